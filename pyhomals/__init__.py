@@ -1,0 +1,64 @@
+"""Gifi methods for optimal scaling: R's numbers under R's names.
+
+>>> import pyhomals as ph
+>>> fit = ph.homals(ph.datasets.load("galo").iloc[:, :4])
+>>> fit.niter
+49
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from pyhomals.core.errors import (
+    ConvergenceWarning,
+    DataWarning,
+    PyhomalsError,
+    PyhomalsWarning,
+    RCompatibilityWarning,
+)
+
+if TYPE_CHECKING:
+    from pyhomals import datasets
+    from pyhomals.classic.api import homals
+    from pyhomals.classic.prediction import HomalsPrediction
+    from pyhomals.classic.result import HomalsResult
+    from pyhomals.generics import predict, summary
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "ConvergenceWarning",
+    "DataWarning",
+    "HomalsPrediction",
+    "HomalsResult",
+    "PyhomalsError",
+    "PyhomalsWarning",
+    "RCompatibilityWarning",
+    "datasets",
+    "homals",
+    "predict",
+    "summary",
+]
+
+# Loaded on first use, so that importing the package costs nothing.
+_SUBMODULES = {"datasets"}
+_HOMES = {
+    "homals": "classic.api",
+    "HomalsResult": "classic.result",
+    "HomalsPrediction": "classic.prediction",
+    "predict": "generics",
+    "summary": "generics",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBMODULES:
+        return import_module(f"{__name__}.{name}")
+    if name in _HOMES:
+        globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,121 @@
+"""The public function `homals`."""
+
+import inspect
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from pyhomals.classic import defects
+from pyhomals.classic.exact_solver import solve_exactly
+from pyhomals.classic.problem import code_sample, require_two_active_sets, specify
+from pyhomals.classic.r_solver import R_VERSIONS, solve_as_r
+from pyhomals.classic.result import HomalsResult, label
+from pyhomals.core import options
+from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.frames import as_frame
+from pyhomals.core.results import call_text
+
+
+def homals(
+    data: Any,
+    ndim: int = 2,
+    rank: int | Sequence[int | None] | Mapping[Any, int | None] | None = None,
+    level: str | Sequence[str] | Mapping[Any, str] = "nominal",
+    sets: Sequence[Any] | int | None = None,
+    active: bool | Sequence[Any] | Mapping[Any, bool] = True,
+    eps: float = 1e-6,
+    itermax: int = 1000,
+    verbose: int = 0,
+    *,
+    exact: bool = False,
+    weights: ArrayLike | None = None,
+    r_version: str = "1.0-11",
+) -> HomalsResult:
+    """Homogeneity analysis (MCA), nonlinear PCA, canonical analysis and regression.
+
+    By default the result is that of R's ``homals``, with an `RCompatibilityWarning` where a known
+    defect of the original changes it. ``exact=True`` gives the true optimum instead.
+
+    `rank`, `level` and `active` take one value, one for each variable, or a dict by name.
+
+    Parameters
+    ----------
+    data : pandas or Polars DataFrame, 2-D array or dict of columns, (n, m)
+        Each distinct value of a column is a category. None, NaN, NA and NaT are missing.
+    ndim : int
+        The number of dimensions.
+    rank : int, optional
+        The rank of a variable's quantifications; 1 gives nonlinear PCA. The default is `ndim`.
+        With ``exact=True``, a nominal variable with no rank is unrestricted.
+    level : {"nominal", "ordinal", "numerical", "polynomial"}
+        The restriction on a variable's transformation.
+    sets : list, optional
+        A partition of the variables, by name or by position counted from 1:
+        ``[[1, 2, 4], 3, 5]``. None or 0 makes each variable its own set.
+    active : bool
+        Whether a variable shapes the solution. A list of the active variables also works.
+    eps : float
+        The iteration stops at a smaller gain: in the sum of R's eigenvalues, or with
+        ``exact=True`` in the loss.
+    itermax : int
+        The most iterations. Reaching it warns, and returns a fit with ``converged=False``.
+    verbose : int
+        1 prints each iteration. By default, 2 adds each set and 3 each monotone step.
+    exact : bool
+        Minimise the loss, with categories in their natural order and the textbook's scaling.
+    weights : array (n,), optional
+        Case weights, which need ``exact=True``. Integer weights equal repeated rows.
+    r_version : {"1.0-11", "1.0-0"}
+        The version of the R package to equal. The paper's numbers are those of 1.0-0.
+
+    Returns
+    -------
+    HomalsResult
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> galo = ph.datasets.load("galo")
+    >>> ph.homals(galo, active={"School": False}).eigenvalues.round(4).tolist()
+    [0.0674, 0.0489]
+    >>> ph.homals(galo, active={"School": False}, exact=True).eigenvalues.round(4).tolist()
+    [0.5392, 0.3915]
+    """
+    arguments = dict(locals())
+    frame = as_frame(data)
+    model = specify(frame, ndim, rank, level, sets, active)
+    eps = options.tolerance("eps", eps)
+    itermax = options.whole_number("itermax", itermax, 1)
+    verbose = verbose if options.is_flag(verbose) else options.whole_number("verbose", verbose, 0)
+    exact = options.flag("exact", exact)
+    r_version = options.one_of("r_version", r_version, R_VERSIONS)
+    if weights is not None and not exact:
+        raise PyhomalsError("weights need exact=True, because R's homals has no case weights.")
+    case_weights = None if weights is None else options.case_weights(weights, frame.index)
+
+    if not exact:
+        model = defects.one_set_means_none(model)
+    require_two_active_sets(model)
+    sample = code_sample(frame, model, case_weights)
+    if exact:
+        solution = solve_exactly(sample.fitted_part(), model, eps, itermax, verbose)
+    else:
+        sample = defects.in_text_order(sample, model)
+        fitted = sample.fitted_part()
+        solution = solve_as_r(fitted, model, eps, itermax, verbose, r_version)
+        defects.check_missing(fitted, model)
+    return label(
+        solution,
+        sample,
+        model,
+        frame,
+        eps=eps,
+        itermax=itermax,
+        exact=exact,
+        r_version=r_version,
+        call=call_text("homals", _SIGNATURE, arguments),
+    )
+
+
+_SIGNATURE = inspect.signature(homals)

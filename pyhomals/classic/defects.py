@@ -1,0 +1,156 @@
+"""The known defects of R's homals: how each is reproduced, and when it is worth a warning."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from pyhomals.classic.problem import Model, Sample
+from pyhomals.core.coding import Variable, text_order
+from pyhomals.core.errors import ConvergenceWarning, RCompatibilityWarning, listing, warn
+
+EIGENVALUE_NOTE = (
+    "Eigenvalues are as R scales them, and not sorted; exact=True gives the true ones."
+)
+
+# A fit has stopped early if the share of variance that it explains would still change by more
+# than this part of itself.
+_MATERIAL_CHANGE = 1e-3
+_LOOK_AHEAD = 25
+
+
+def one_set_means_none(model: Model) -> Model:
+    """R reads a list of one set as no sets at all."""
+    if len(model.sets) > 1:
+        return model
+    warn(
+        "sets holds a single set, which R ignores: each variable is fitted as its own set. "
+        "Leave sets out, or give at least two sets (exact=True refuses a single one).",
+        RCompatibilityWarning,
+    )
+    return replace(model, sets=[[place] for place in range(len(model.levels))])
+
+
+def in_text_order(sample: Sample, model: Model) -> Sample:
+    """Sort categories as text, as R does, unless the user declared their order."""
+    variables, disordered, local = [], [], []
+    for variable, level in zip(sample.variables, model.levels, strict=True):
+        if variable.ordered:
+            variables.append(variable)
+            continue
+        order = text_order(variable)
+        variables.append(variable.with_categories(order))
+        if level == "nominal":
+            continue
+        if (np.diff(order) < 0).any():
+            disordered.append(variables[-1])
+        elif _depends_on_locale(variable):
+            local.append(variable)
+    if disordered:
+        warn(
+            f"R sorts categories as text, which puts those of {_names(disordered)} out of their "
+            f"natural order ({_example(disordered[0])}), and the level is imposed on that order. "
+            "Use exact=True, or declare the order with an ordered Categorical.",
+            RCompatibilityWarning,
+        )
+    if local:
+        warn(
+            f"R's order for the categories of {_names(local)} depends on its locale, and so does "
+            f"this fit. It is R's in the C locale ({_example(local[0])}). Declare the order with "
+            "an ordered Categorical, which holds with and without exact=True.",
+            RCompatibilityWarning,
+        )
+    return replace(sample, variables=variables)
+
+
+def check_missing(sample: Sample, model: Model) -> None:
+    """R's inverse weights in the normalisation matter when rows differ in their answers."""
+    if sample.answered.min() == sample.answered.max():
+        return
+    incomplete = [
+        variable
+        for variable, active in zip(sample.variables, model.active, strict=True)
+        if active and variable.has_missing()
+    ]
+    warn(
+        f"With missing values (in {_names(incomplete)}) R normalises the object scores with the "
+        "inverse of the right weights, so the scores and eigenvalues are not those that minimise "
+        "the loss. Use exact=True for the optimum.",
+        RCompatibilityWarning,
+    )
+
+
+def check_stop(iterations: int, misfit: float, later: Iterator[float]) -> bool:
+    """Whether the fit had settled where R's rule stopped it, judged by the steps that follow."""
+    allowed = _MATERIAL_CHANGE * (1 - misfit)
+    previous = misfit
+    for current in islice(later, _LOOK_AHEAD):
+        if abs(current - misfit) > allowed:
+            warn(
+                f"R's stopping rule ended this fit after {iterations} iterations, before it had "
+                "converged: more iterations still change the loss, and the result depends on "
+                "the order of the rows. Use exact=True for the optimum.",
+                RCompatibilityWarning,
+            )
+            return False
+        if abs(current - previous) * _LOOK_AHEAD < allowed:
+            break
+        previous = current
+    return True
+
+
+def warn_of_lost_start() -> None:
+    warn(
+        "R's start, made of polynomials in the row number, is uncorrelated with these data in "
+        "some dimension, so rounding errors decide R's result. This fit has another start and "
+        "will differ from R's. Use exact=True, which does not depend on the order of the rows.",
+        RCompatibilityWarning,
+    )
+
+
+def warn_of_iteration_limit(itermax: int) -> None:
+    """In R this is an error, and the fit is lost."""
+    warn(
+        f"The fit reached itermax={itermax} before it converged, and is returned with "
+        "converged=False. Raise itermax or eps.",
+        ConvergenceWarning,
+    )
+
+
+def check_rates(reported: "pd.Series[float]", true: "pd.Series[float]") -> None:
+    """R's rate is the diagonal of a table that lacks the categories never predicted."""
+    wrong = reported.index[reported != true]
+    if len(wrong):
+        first = wrong[0]
+        warn(
+            f"R's classification rate is wrong for {listing(wrong)}: some categories are never "
+            "predicted, and R sums the diagonal of a table whose rows and columns then differ "
+            f"({first!r}: {reported[first]:.4f}, where the true rate is {true[first]:.4f}). "
+            "Fit with exact=True for true rates.",
+            RCompatibilityWarning,
+        )
+
+
+def _depends_on_locale(variable: Variable) -> bool:
+    """Whether a dictionary, which looks past case, accents and signs, has another order."""
+    from unicodedata import normalize
+
+    if variable.values() is not None:
+        return False
+    keys = [
+        ("".join(filter(str.isalnum, normalize("NFKD", text))).casefold(), text.swapcase())
+        for text in variable.texts()
+    ]
+    return keys != sorted(keys)
+
+
+def _names(variables: list[Variable]) -> str:
+    return listing(variable.name for variable in variables)
+
+
+def _example(variable: Variable) -> str:
+    texts = variable.texts()
+    shown = texts if len(texts) <= 8 else [*texts[:3], "...", *texts[-3:]]
+    return f"{variable.name!r} runs {' < '.join(shown)}"

@@ -1,0 +1,227 @@
+"""The minimum of the paper's loss (23), with X'M*X = nKI and u'M*X = 0.
+
+For given transformations Z_j, the best X and A_j solve an eigenproblem. Where every Z_j is free or
+known in advance that is the whole solution; otherwise it alternates with a step for the Z_j.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyhomals.classic.defects import warn_of_iteration_limit
+from pyhomals.classic.design import ActiveSet, Design
+from pyhomals.classic.exact_levels import Restriction
+from pyhomals.classic.problem import Model, Sample, require_room, unsupported_dimensions
+from pyhomals.classic.solution import Quantification, Solution, report_iteration
+from pyhomals.core import eigen
+from pyhomals.core.arrays import Floats, consecutive_slices, first_largest
+from pyhomals.core.bases import block_diagonal
+from pyhomals.core.crosstables import cross_table, in_basis
+from pyhomals.core.progress import Progress
+
+# Larger eigenproblems are solved by Lanczos iterations.
+LARGEST_DENSE_PROBLEM = 600
+# Free variables in a set with more categories than this are fitted by iteration, because the
+# set's table is too large to invert.
+LARGEST_INVERTED_SET = 3_000
+_ZERO = 1e-10
+
+# A basis for each active variable: Z_j, or the diagonal of D_j^-1/2 if the variable is free.
+Bases = list[Floats]
+
+
+@dataclass(frozen=True)
+class _Optimum:
+    """The best X and Y for some bases, with X = M*^-1 G centred(Y) / eigenvalues."""
+
+    bases: Bases
+    eigenvalues: Floats
+    quantifications: Floats
+
+    @property
+    def loss(self) -> float:
+        return float(len(self.eigenvalues) - self.eigenvalues.sum())
+
+
+@dataclass(frozen=True)
+class _Run:
+    optimum: _Optimum
+    history: list[float]
+    converged: bool
+
+
+def solve_exactly(sample: Sample, model: Model, eps: float, itermax: int, verbose: int) -> Solution:
+    problem = _Problem(sample, model)
+    best = None
+    for number, start in enumerate(problem.starts(), start=1):
+        if verbose and problem.iterated:
+            print(f"Start {number}")
+        run = problem.descend(start, eps, itermax, verbose)
+        # A later start must win clearly, so that rounding never chooses between equals.
+        if best is None or run.optimum.loss < best.optimum.loss - max(eps, _ZERO):
+            best = run
+    assert best is not None
+    supported = int(np.count_nonzero(best.optimum.eigenvalues > _ZERO))
+    if supported < model.ndim:
+        raise unsupported_dimensions(model.ndim, supported, "the other eigenvalues are 0")
+    if not best.converged:
+        warn_of_iteration_limit(itermax)
+    return problem.solution(best)
+
+
+class _Problem:
+    def __init__(self, sample: Sample, model: Model) -> None:
+        self.sample, self.model = sample, model
+        self.design = design = Design(sample, model)
+        self.n_sets = len(design.sets)
+        self.restrictions = [self._restriction(each.place, each.counts) for each in design.members]
+        require_room(model, sample, [restriction.rank for restriction in self.restrictions])
+
+        # G'M*^-1 G is `table` times `table_scale`; complete data is counted in whole numbers.
+        weights, self.table_scale = sample.weights, 1 / self.n_sets
+        if not design.complete:
+            weights, self.table_scale = (1.0 if weights is None else weights) / sample.answered, 1.0
+        self.table = cross_table(design.indicator, weights)
+
+        self.first_bases: Bases = []
+        self.iterated: list[int] = []
+        for number, (member, restriction) in enumerate(
+            zip(design.members, self.restrictions, strict=True)
+        ):
+            set_size = member.set_block.stop - member.set_block.start
+            if restriction.free and (member.with_set is None or set_size <= LARGEST_INVERTED_SET):
+                self.first_bases.append(member.counts**-0.5)
+            else:
+                self.first_bases.append(restriction.polynomials)
+                if restriction.free or not restriction.linear:
+                    self.iterated.append(number)
+
+    def _restriction(self, place: int, counts: Floats) -> Restriction:
+        variable, level = self.sample.variables[place], self.model.levels[place]
+        rank = self.model.rank(place, variable.size)
+        # Without missing values, centroids are centred, and so of rank k - 1 at most.
+        centred = self.design.complete and not variable.has_missing()
+        if not centred and self.sample.weights is not None:
+            absent = (self.sample.answered < self.n_sets) | (variable.codes < 0)
+            centred = not self.sample.weights[absent].any()
+        if level == "nominal" and self.model.ranks[place] is None:
+            rank = min(self.model.ndim, variable.size - centred)
+            return Restriction(variable, counts, level, rank, free=True, centred=centred)
+        free = level == "nominal" and centred and rank == min(self.model.ndim, variable.size - 1)
+        return Restriction(variable, counts, level, rank, free, centred=True)
+
+    def starts(self) -> Iterator[Bases]:
+        """Starts that owe nothing to the row order: polynomials, then the unrestricted fit."""
+        yield self.first_bases
+        if self.iterated and len(self.design.counts) <= LARGEST_DENSE_PROBLEM:
+            relaxed = list(self.first_bases)
+            for number in self.iterated:
+                relaxed[number] = self.design.members[number].counts ** -0.5
+            quantifications = self._optimum(relaxed).quantifications
+            for number in self.iterated:
+                target = quantifications[self.design.members[number].block]
+                relaxed[number] = self.restrictions[number].settle(target)
+            yield relaxed
+
+    def descend(self, bases: Bases, eps: float, itermax: int, verbose: int) -> _Run:
+        optimum = self._optimum(bases)
+        history = [optimum.loss]
+        converged = not self.iterated
+        if verbose:
+            report_iteration(1, optimum.loss)
+        with Progress("Fitting") as progress:
+            while not converged and len(history) < itermax:
+                candidate = self._optimum(self._improved_bases(optimum))
+                converged = optimum.loss - candidate.loss <= eps
+                # Only rounding can make the loss rise.
+                if candidate.loss <= optimum.loss:
+                    optimum = candidate
+                    history.append(optimum.loss)
+                    if verbose:
+                        report_iteration(len(history), optimum.loss)
+                progress.step()
+        return _Run(optimum, history, converged)
+
+    def _optimum(self, bases: Bases) -> _Optimum:
+        """Solve (9) within the bases, each set's made orthonormal, without the trivial root."""
+        basis = block_diagonal(bases)
+        spans = consecutive_slices(len(active_set.members) for active_set in self.design.sets)
+        whitening = block_diagonal(
+            [_whitening(each, bases[span]) for each, span in zip(self.design.sets, spans, strict=True)]
+        )
+        trivial = whitening.T @ (basis.T @ self.design.counts) / self.design.total_answered**0.5
+        size, ndim = len(trivial), self.model.ndim
+        count = min(ndim, size)
+        if size <= max(LARGEST_DENSE_PROBLEM, 4 * ndim):
+            matrix = whitening.T @ (whitening.T @ in_basis(self.table, basis)).T * self.table_scale
+            values, vectors = eigen.leading_dense(matrix - np.outer(trivial, trivial), count)
+        else:
+            back, whitening_back = basis.T.tocsr(), whitening.T.tocsr()
+
+            def multiply(column: Floats) -> Floats:
+                product = whitening_back @ (back @ (self.table @ (basis @ (whitening @ column))))
+                return product * self.table_scale - np.outer(trivial, trivial @ column)
+
+            values, vectors = eigen.leading_by_products(multiply, size, count)
+
+        eigenvalues = np.pad(values.clip(0, 1), (0, ndim - count))
+        lengths = np.sqrt(eigenvalues * self.sample.total_weight * self.n_sets)
+        vectors = np.pad(vectors, ((0, 0), (0, ndim - count)))
+        return _Optimum(bases, eigenvalues, basis @ (whitening @ vectors) * lengths)
+
+    def _coefficients(self, optimum: _Optimum) -> Floats:
+        """C in X = M*^-1 G C."""
+        return self.design.centred(optimum.quantifications) / optimum.eigenvalues.clip(_ZERO)
+
+    def _improved_bases(self, optimum: _Optimum) -> Bases:
+        """A step for each Z_j in turn, given X and the rest of its set."""
+        sums = self.table @ self._coefficients(optimum) * self.table_scale
+        quantifications, bases = optimum.quantifications.copy(), list(optimum.bases)
+        for number in self.iterated:
+            member, restriction = self.design.members[number], self.restrictions[number]
+            target = member.target(sums, quantifications)
+            bases[number] = basis = restriction.improve(target, bases[number])
+            quantifications[member.block] = basis @ restriction.loadings(target, basis)
+        return bases
+
+    def solution(self, run: _Run) -> Solution:
+        design, optimum, total = self.design, run.optimum, self.sample.total_weight
+        coefficients = self._coefficients(optimum)
+        sums = self.table @ coefficients * self.table_scale
+        # The sign rule: on each axis, the active centroid farthest from the origin is positive.
+        in_data_order = sorted(design.members, key=lambda member: member.place)
+        means = np.vstack([sums[each.block] / each.counts[:, None] for each in in_data_order])
+        signs = np.sign(means[first_largest(means), np.arange(self.model.ndim)])
+        object_scores = design.indicator.expand(coefficients * signs)
+        object_scores /= self.n_sets if design.complete else self.sample.answered[:, None]
+
+        numbers = {member.place: number for number, member in enumerate(design.members)}
+        variables = []
+        for place, (counts, centroids) in enumerate(design.centroids(sums * signs, object_scores)):
+            if place in numbers:
+                restriction = self.restrictions[numbers[place]]
+                scores = optimum.quantifications[design.members[numbers[place]].block] * signs
+                first = optimum.bases[numbers[place]].reshape(len(counts), -1)[:, 0]
+                basis = restriction.completed(scores, first)
+            else:
+                restriction = self._restriction(place, counts)
+                basis = restriction.settle(centroids)
+                scores = basis @ restriction.loadings(centroids, basis)
+            # With Z'DZ = nI, the loadings of a variable alone in its set are correlations.
+            basis = restriction.oriented(basis)
+            loadings = restriction.loadings(scores, basis) / total**0.5
+            discrimination = counts @ (scores * centroids) / total
+            variables.append(
+                Quantification(centroids, basis * total**0.5, loadings, scores, discrimination)
+            )
+        return Solution(object_scores, variables, optimum.eigenvalues, run.history, run.converged)
+
+
+def _whitening(active_set: ActiveSet, bases: Bases) -> Floats:
+    """T such that G_v B T is orthonormal. Directions that the set repeats are left out."""
+    if active_set.table is None:
+        return np.ones(bases[0].shape[-1])
+    values, vectors = np.linalg.eigh(in_basis(active_set.table, block_diagonal(bases)))
+    kept = values > _ZERO
+    return vectors[:, kept] / np.sqrt(values[kept])

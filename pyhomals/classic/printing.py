@@ -1,0 +1,86 @@
+"""The printouts of a fit and of a prediction, laid out as R's are."""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from pyhomals.classic.defects import EIGENVALUE_NOTE
+from pyhomals.core.results import dimension_labels, html_view
+from pyhomals.core.rtext import format_frame, format_numbers, format_table, format_vector
+
+if TYPE_CHECKING:
+    from pyhomals.classic.result import HomalsResult
+
+
+def fit_text(fit: "HomalsResult") -> str:
+    return "\n".join(
+        [
+            f"Call: {fit.call}",
+            "",
+            f"Loss: {format_numbers([fit.loss])[0]} ",
+            "",
+            "Eigenvalues:",
+            format_vector(fit.eigenvalues.round(4)),
+            *_notes(fit),
+            "",
+            "Variable Loadings:",
+            format_frame(_first_loadings(fit)),
+        ]
+    )
+
+
+def fit_html(fit: "HomalsResult") -> str:
+    return html_view(
+        f"Call: {fit.call}",
+        f"Loss: {format_numbers([fit.loss])[0]}",
+        fit.eigenvalues.to_frame("Eigenvalues").T,
+        *_notes(fit),
+        "Variable Loadings:",
+        _first_loadings(fit),
+    )
+
+
+def fit_summary(fit: "HomalsResult") -> str:
+    lines = [f"Number of dimensions: {fit.ndim}", f"Number of iterations: {fit.niter}"]
+    for name, rank in fit.rank_vec.items():
+        tables = {
+            f"Variable: {name}\nLoadings:": fit.loadings,
+            "Category centroids:": fit.cat_centroids,
+            "Category quantifications (scores):": fit.catscores,
+            f"Lower rank quantifications (rank = {rank}):": fit.low_rank,
+        }
+        lines += ["", "---------"]
+        for heading, by_variable in tables.items():
+            lines += ["", heading, format_frame(by_variable[name].round(4))]
+    return "\n".join(lines)
+
+
+def rate_table(rates: "pd.Series[float]") -> pd.DataFrame:
+    columns = {
+        "Variable": list(rates.index),
+        "Cl. Rate": [round(rate, 4) for rate in rates],
+        "%Cl. Rate": [round(100 * rate, 2) for rate in rates],
+    }
+    return pd.DataFrame(columns, pd.RangeIndex(1, len(rates) + 1))
+
+
+def prediction_text(rates: "pd.Series[float]") -> str:
+    return f"Classification rate:\n{format_frame(rate_table(rates))}"
+
+
+def prediction_summary(tables: dict[Hashable, pd.DataFrame]) -> str:
+    parts = [f"Variable: {name} \n{format_table(table)}" for name, table in tables.items()]
+    return "\n\n".join(["Classification Tables (observed vs. predicted): ", *parts])
+
+
+def _first_loadings(fit: "HomalsResult") -> pd.DataFrame:
+    rows = [loadings.iloc[0, : fit.ndim].to_numpy() for loadings in fit.loadings.values()]
+    return pd.DataFrame(rows, fit.discrim.index, dimension_labels(fit.ndim))
+
+
+def _notes(fit: "HomalsResult") -> list[str]:
+    notes = [] if fit.exact else [f"Note: {EIGENVALUE_NOTE}"]
+    if not fit.converged:
+        notes.append(f"Note: The fit had not converged when it stopped, at iteration {fit.niter}.")
+    return notes

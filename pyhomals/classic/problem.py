@@ -1,0 +1,192 @@
+"""From the user's arguments to a checked problem on coded variables."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyhomals.core import options
+from pyhomals.core.arrays import Flags, Floats, Ints
+from pyhomals.core.coding import Variable, encode_frame
+from pyhomals.core.errors import DataWarning, PyhomalsError, listing, warn
+from pyhomals.core.limits import MAX_DIMENSIONS, check_array_size
+from pyhomals.core.screening import looks_like_id, require_variation
+
+LEVELS = ("nominal", "ordinal", "numerical", "polynomial")
+
+
+@dataclass(frozen=True)
+class Model:
+    """What is asked for. Each list has an entry per variable, but `sets`, which holds places."""
+
+    ndim: int
+    ranks: list[int | None]
+    levels: list[str]
+    active: list[bool]
+    sets: list[list[int]]
+
+    @cached_property
+    def active_sets(self) -> list[list[int]]:
+        members = ([place for place in places if self.active[place]] for places in self.sets)
+        return [places for places in members if places]
+
+    def rank(self, place: int, n_categories: int) -> int:
+        """The rank that a variable gets: r_j <= min(k_j - 1, p), as in (11)."""
+        return min(self.ranks[place] or self.ndim, self.ndim, n_categories - 1)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The coded data.
+
+    Attributes
+    ----------
+    variables : list of Variable
+        A row that misses one active variable of a set misses them all (M_v in (23)).
+    answered : (rows,) integers
+        The number of active sets that each row answered: the diagonal of M*.
+    weights : (rows,) floats or None
+    """
+
+    variables: list[Variable]
+    answered: Ints
+    weights: Floats | None
+
+    @cached_property
+    def placed(self) -> Flags:
+        """The rows that get a score."""
+        return self.answered > 0
+
+    @cached_property
+    def total_weight(self) -> float:
+        return float(len(self.answered) if self.weights is None else self.weights.sum())
+
+    def fitted_part(self) -> "Sample":
+        """The sample without the rows that answered nothing."""
+        if self.placed.all():
+            return self
+        return Sample(
+            [variable.at_rows(self.placed) for variable in self.variables],
+            self.answered[self.placed],
+            None if self.weights is None else self.weights[self.placed],
+        )
+
+
+def specify(
+    frame: pd.DataFrame, ndim: Any, rank: Any, level: Any, sets: Any, active: Any
+) -> Model:
+    """Check the arguments that describe the model."""
+    names = list(frame.columns)
+    if len(names) < 2:
+        raise PyhomalsError(
+            f"homals needs at least two variables; data has {len(names)}"
+            + (f", {names[0]!r}." if names else ".")
+        )
+    model = Model(
+        ndim=options.whole_number("ndim", ndim, 1, MAX_DIMENSIONS),
+        ranks=[
+            None if value is None else options.whole_number("rank", value, 1)
+            for value in options.per_variable("rank", rank, names, None)
+        ],
+        levels=[
+            options.one_of("level", value, LEVELS)
+            for value in options.per_variable("level", level, names, "nominal")
+        ],
+        active=options.active_flags(active, names),
+        sets=options.partition(sets, names),
+    )
+    check_array_size("objscores", len(frame), model.ndim, "Lower ndim.")
+    return model
+
+
+def require_two_active_sets(model: Model) -> None:
+    if sum(model.active) < 2:
+        raise PyhomalsError(
+            f"homals needs at least two active variables; active leaves {sum(model.active)}."
+        )
+    if len(model.active_sets) < 2:
+        raise PyhomalsError(
+            "sets puts every active variable in one set, which any scores fit perfectly. "
+            "Make at least two sets with an active variable."
+        )
+
+
+def code_sample(frame: pd.DataFrame, model: Model, weights: Floats | None) -> Sample:
+    """Code the data, keeping only the categories that take part in the fit."""
+    variables = encode_frame(frame)
+    require_variation(variables)
+    sample = _with_sets_blanked(variables, model, weights)
+    if weights is not None and not weights.all():
+        # Losing a category can leave a row of weight 0 with a set that is incomplete.
+        variables = [variable.without_unused(weights) for variable in sample.variables]
+        sample = _with_sets_blanked(variables, model, weights)
+    if not sample.placed.all():
+        counted = sample.placed * (1.0 if weights is None else weights)
+        variables = [variable.without_unused(counted) for variable in sample.variables]
+        sample = Sample(variables, sample.answered, weights)
+    require_variation(
+        sample.variables,
+        " in the rows that count (those with a positive weight, an active answer, and no missing "
+        "value in the variable's set)",
+    )
+    check_array_size(
+        "catscores", sum(variable.size for variable in variables), model.ndim, "Lower ndim."
+    )
+    for message in _cautions(sample, model, frame.index):
+        warn(message, DataWarning)
+    return sample
+
+
+def unsupported_dimensions(ndim: int, most: int, reason: str) -> PyhomalsError:
+    advice = "Lower ndim." if most else "These variables cannot be fitted."
+    return PyhomalsError(
+        f"ndim={ndim} is more than the data supports: at most {most}, because {reason}. {advice}"
+    )
+
+
+def require_room(model: Model, sample: Sample, ranks: list[int]) -> None:
+    """Refuse an `ndim` past what the number of rows and the active variables' ranks allow."""
+    rows = len(sample.answered) if sample.weights is None else np.count_nonzero(sample.weights)
+    most, reason = min(
+        (int(rows) - 1, f"there are {rows} rows"),
+        (sum(ranks), f"the ranks of the active variables add up to {sum(ranks)}"),
+    )
+    if model.ndim > most:
+        raise unsupported_dimensions(model.ndim, most, reason)
+
+
+def _with_sets_blanked(variables: list[Variable], model: Model, weights: Floats | None) -> Sample:
+    variables = list(variables)
+    n_sets = len(model.active_sets)
+    answered = np.full(len(variables[0].codes), n_sets, dtype=np.min_scalar_type(n_sets))
+    for places in model.active_sets:
+        gaps = [variables[place].codes < 0 for place in places if variables[place].has_missing()]
+        if gaps:
+            incomplete = np.logical_or.reduce(gaps)
+            answered -= incomplete
+            for place in places if len(places) > 1 else ():
+                variables[place] = variables[place].blanked(incomplete).without_unused()
+    return Sample(variables, answered, weights)
+
+
+def _cautions(sample: Sample, model: Model, index: pd.Index) -> Iterator[str]:
+    if not sample.placed.all():
+        rows = index[~sample.placed]
+        yield (
+            f"No active answers in {len(rows):,} of {len(index):,} rows ({listing(rows)}). "
+            "Their scores are NaN (missing), and the other rows are fitted without them."
+        )
+    suspects = [
+        variable.name
+        for variable, level, active in zip(sample.variables, model.levels, model.active, strict=True)
+        if active and looks_like_id(variable, scaled=level != "nominal")
+    ]
+    if suspects:
+        yield (
+            f"Nearly every row has its own category in {listing(suspects)}, as in an ID column. "
+            "Such a variable fits any scores and says nothing about them. Drop it or make it "
+            "inactive; if it is a measurement, give it level='numerical' and rank=1."
+        )

@@ -1,0 +1,248 @@
+"""The alternating least squares of section 2.3 along R's path, run on cross-tables.
+
+R normalises the scores by X = M*^-1/2 orth(M*^-1/2 X~), with X~ = M*^-1 G Y centred. So after
+the first step X = M*^-2 G C for some C of order (categories, p), and a step needs only
+
+    G'X = (G' M*^-2 G) C    and, to find C from Y,    Y' (G' M*^-3 G) Y.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from pyhomals.classic import defects
+from pyhomals.classic.design import Design
+from pyhomals.classic.problem import Model, Sample, require_room, unsupported_dimensions
+from pyhomals.classic.r_levels import RRestriction
+from pyhomals.classic.solution import Quantification, Solution, report_iteration
+from pyhomals.core.arrays import Floats, fixed_noise
+from pyhomals.core.bases import orthogonal_polynomials
+from pyhomals.core.crosstables import cross_table
+from pyhomals.core.indicator import Indicator
+from pyhomals.core.progress import Progress
+
+R_VERSIONS = ("1.0-11", "1.0-0")
+
+# A Gram matrix holds a column's independent part to about 1e-8 of its length.
+_DEPENDENT = 1e-6
+_VANISHED = 1e-13
+
+
+class _CollapseError(Exception):
+    """The scores span fewer dimensions than were asked for."""
+
+    def __init__(self, rank: int) -> None:
+        self.rank = rank
+
+
+@dataclass(frozen=True)
+class _Conventions:
+    """All that sets the two versions of the R package apart."""
+
+    score_scale: float
+    loss_divisor: float
+    eigenvalue_divisor: float
+    updates_before_loop: bool
+
+    @classmethod
+    def of(cls, r_version: str, cells: int, ndim: int) -> "_Conventions":
+        if r_version == "1.0-0":
+            return cls(cells**0.5, 1, 1, updates_before_loop=True)
+        return cls(1, cells * ndim, 2, updates_before_loop=False)
+
+
+@dataclass(frozen=True)
+class _Step:
+    coefficients: Floats  # C
+    sums: Floats  # G'X
+    eigenvalues: Floats
+    loss: float
+    # The loss as a share of tr X'M*X: 0 for a perfect fit and 1 for none.
+    misfit: float
+
+
+def solve_as_r(
+    sample: Sample, model: Model, eps: float, itermax: int, verbose: int, r_version: str
+) -> Solution:
+    """R's solution, with a warning for each of R's defects that the iteration meets."""
+    ranks = [model.rank(place, variable.size) for place, variable in enumerate(sample.variables)]
+    require_room(model, sample, [ranks[place] for places in model.active_sets for place in places])
+    path = _Path(sample, model, ranks, r_version, verbose)
+    n_rows = len(sample.answered)
+    try:
+        row_numbers = np.arange(n_rows, dtype=float)
+        start = orthogonal_polynomials(row_numbers, path.answered, model.ndim)
+        return path.follow(start, eps, itermax)
+    except _CollapseError:
+        pass
+    try:
+        solution = path.follow(fixed_noise(n_rows, model.ndim), eps, itermax)
+    except _CollapseError as collapse:
+        reason = "the variables repeat each other"
+        raise unsupported_dimensions(model.ndim, collapse.rank, reason) from None
+    defects.warn_of_lost_start()
+    return solution
+
+
+class _Path:
+    def __init__(
+        self, sample: Sample, model: Model, ranks: list[int], r_version: str, verbose: int
+    ) -> None:
+        self.design = design = Design(sample, model)
+        self.model, self.ranks, self.verbose = model, ranks, verbose
+        self.answered = sample.answered.astype(float)
+        cells = len(self.answered) * len(sample.variables)
+        self.conventions = _Conventions.of(r_version, cells, model.ndim)
+
+        if design.complete:
+            self.tables = [cross_table(design.indicator, None)]
+        else:
+            squares = 1 / (self.answered * self.answered)
+            weights = (squares, squares / self.answered)
+            self.tables = [cross_table(design.indicator, each) for each in weights]
+        head = slice(model.ndim)
+        self.head = Indicator.of([each.at_rows(head) for each in design.indicator.variables])
+
+        # A nominal variable alone in its set, and of full rank, is quantified by its centroids.
+        # Those are found for all such variables at once; the others need a step of their own.
+        self.restricted = []
+        for member in design.members:
+            level, rank = model.levels[member.place], ranks[member.place]
+            full_rank = min(model.ndim, len(member.counts) - design.complete)
+            free = level == "nominal" and rank == full_rank
+            if not free or member.with_set is not None:
+                restriction = None if free else RRestriction(level, rank, member.counts, verbose > 2)
+                self.restricted.append((member, restriction))
+
+    def follow(self, start: Floats, eps: float, itermax: int) -> Solution:
+        """Iterate until the sum of R's eigenvalues rises by less than `eps`."""
+        steps = self._steps(self._first_sums(start))
+        history, criterion, stopped = [], 0.0, False
+        with Progress("Fitting") as progress:
+            for step in islice(steps, itermax):
+                history.append(step.loss)
+                if self.verbose:
+                    report_iteration(len(history), step.loss)
+                previous, criterion = criterion, step.eigenvalues.sum()
+                if stopped := criterion - previous < eps:
+                    break
+                progress.step()
+
+        self.verbose = 0
+        converged = stopped and defects.check_stop(
+            len(history), step.misfit, (later.misfit for later in steps)
+        )
+        if not stopped:
+            defects.warn_of_iteration_limit(itermax)
+        return self._solution(step, history, converged)
+
+    def _first_sums(self, start: Floats) -> Floats:
+        """G'X for the normalised start."""
+        start = start - self.answered @ start / self.design.total_answered
+        scores = start / self.answered[:, None]
+        factor = _inverse_factor(start.T @ scores)
+        head = np.sqrt(self.answered[: self.model.ndim, None]) * scores[: self.model.ndim]
+        factor *= _householder_signs(head @ factor) * self.conventions.score_scale
+        return self.design.indicator.collect(scores) @ factor
+
+    def _steps(self, sums: Floats) -> Iterator[_Step]:
+        design, conventions = self.design, self.conventions
+        total = self.model.ndim * conventions.score_scale**2
+        quantifications = sums / design.counts[:, None]
+        if conventions.updates_before_loop:
+            quantifications = self._quantify(sums, quantifications)
+        while True:
+            quantifications = self._quantify(sums, quantifications)
+            set_losses = design.set_losses(sums, quantifications)
+            loss = max(total + float(set_losses.sum()), 0.0)
+            if self.verbose > 1:
+                for number, set_loss in enumerate(set_losses, start=1):
+                    print(f"  Set: {number:3d} Fit: {-set_loss / conventions.loss_divisor:.6g}")
+            coefficients, sums, lengths = self._normalise(design.centred(quantifications))
+            eigenvalues = lengths / conventions.eigenvalue_divisor
+            yield _Step(
+                coefficients, sums, eigenvalues, loss / conventions.loss_divisor, loss / total
+            )
+
+    def _quantify(self, sums: Floats, previous: Floats) -> Floats:
+        """Step 1: each Y_j in turn, given X and the others of its set."""
+        quantifications = sums / self.design.counts[:, None]
+        for active_set in self.design.sets:
+            if active_set.table is not None:
+                quantifications[active_set.block] = previous[active_set.block]
+        for member, restriction in self.restricted:
+            target = member.target(sums, quantifications)
+            if restriction is not None:
+                transformation, loadings = restriction.factors(target)
+                target = transformation @ loadings
+            quantifications[member.block] = target
+        return quantifications
+
+    def _normalise(self, coefficients: Floats) -> tuple[Floats, Floats, Floats]:
+        """Steps 2 and 3, by Cholesky QR: C, G'X and the diagonal of the triangular factor."""
+        n_sets = len(self.design.sets)
+        lengths = np.ones(self.model.ndim)
+        floor = _VANISHED * self.conventions.score_scale / n_sets
+        # One pass loses the square of the condition number; a second pass wins it back.
+        for _ in range(2):
+            if self.design.complete:
+                sums = self.tables[0] @ coefficients / n_sets**2
+                gram = coefficients.T @ sums / n_sets
+            else:
+                sums = self.tables[0] @ coefficients
+                gram = coefficients.T @ (self.tables[1] @ coefficients)
+            factor = _inverse_factor(gram, floor)
+            coefficients, sums = coefficients @ factor, sums @ factor
+            lengths /= factor.diagonal()
+            if (factor.diagonal() ** 2 * gram.diagonal()).max() < 1e2:
+                break
+        head = self.head.expand(coefficients) / self.answered[: self.model.ndim, None] ** 1.5
+        signs = _householder_signs(head) * self.conventions.score_scale
+        return coefficients * signs, sums * signs, lengths
+
+    def _solution(self, step: _Step, history: list[float], converged: bool) -> Solution:
+        """R reports each variable's restricted centroids, also where the variable is in a set."""
+        object_scores = self.design.indicator.expand(step.coefficients)
+        object_scores /= (self.answered * self.answered)[:, None]
+        variables = []
+        for place, (counts, centroids) in enumerate(self.design.centroids(step.sums, object_scores)):
+            restriction = RRestriction(self.model.levels[place], self.ranks[place], counts)
+            transformation, loadings = restriction.factors(centroids)
+            scores = transformation @ loadings
+            discrimination = counts @ scores**2 / len(object_scores)
+            variables.append(
+                Quantification(centroids, transformation, loadings, scores, discrimination)
+            )
+        return Solution(object_scores, variables, step.eigenvalues, history, converged)
+
+
+def _inverse_factor(gram: Floats, floor: float = 0.0) -> Floats:
+    """R^-1, for the upper triangular R with R'R = `gram`."""
+    squares = gram.diagonal()
+    try:
+        lower = np.linalg.cholesky(gram)
+        pivots = lower.diagonal()
+        if pivots.min() > floor and (pivots * pivots > _DEPENDENT**2 * squares).all():
+            return np.linalg.inv(lower).T
+    except np.linalg.LinAlgError:
+        pass
+    values = np.linalg.eigvalsh(gram)
+    rank = np.count_nonzero(values > max(floor**2, _DEPENDENT**2 * values[-1]))
+    raise _CollapseError(min(int(rank), len(gram) - 1))
+
+
+def _householder_signs(head: Floats) -> Floats:
+    """The signs that Householder QR gives the columns of an orthonormal matrix.
+
+    They follow from its first p rows: each reflection takes the sign opposite to its pivot, and
+    changes the later pivots as a step of Gaussian elimination on Q - diag(signs) would.
+    """
+    signs = np.empty(len(head))
+    for place in range(len(signs)):
+        pivot = head[0, 0]
+        signs[place] = sign = -1.0 if pivot >= 0 else 1.0
+        if len(head) > 1:
+            head = head[1:, 1:] - head[1:, :1] * (head[0, 1:] / (pivot - sign))
+    return signs

@@ -1,0 +1,29 @@
+"""What a solver returns: arrays, without labels."""
+
+from dataclasses import dataclass
+
+from pyhomals.core.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Quantification:
+    """One variable's part of a solution: Y_j = Z_j A_j, with k categories and rank r."""
+
+    centroids: Floats  # (k, p)
+    transformation: Floats  # Z_j, (k, r)
+    loadings: Floats  # A_j, (r, p)
+    scores: Floats  # Y_j, (k, p)
+    discrimination: Floats  # (p,)
+
+
+@dataclass(frozen=True)
+class Solution:
+    object_scores: Floats
+    variables: list[Quantification]
+    eigenvalues: Floats
+    history: list[float]
+    converged: bool
+
+
+def report_iteration(iteration: int, loss: float) -> None:
+    print(f"Iteration: {iteration:3d} Loss Value:  {loss:.6f} ")

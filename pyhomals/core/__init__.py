@@ -1,0 +1,1 @@
+"""What every family shares: coding, cross-tables, projections, results and errors."""

@@ -1,0 +1,64 @@
+"""The package's errors and warnings, and helpers for wording them."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterable
+from types import FrameType
+
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+
+
+class PyhomalsError(ValueError):
+    """The base of every error that pyhomals raises."""
+
+
+class UnknownFieldError(PyhomalsError, KeyError):
+    """A result was asked for a field that it does not have."""
+
+    __str__ = ValueError.__str__
+
+
+class PyhomalsWarning(UserWarning):
+    """The base of every warning that pyhomals raises."""
+
+
+class RCompatibilityWarning(PyhomalsWarning):
+    """The result is R's, and a known defect of the R original changed it."""
+
+
+class ConvergenceWarning(PyhomalsWarning):
+    """The iteration limit was reached."""
+
+
+class DataWarning(PyhomalsWarning):
+    """Something in the data was left out or is likely a mistake."""
+
+
+def warn(message: str, category: type[PyhomalsWarning]) -> None:
+    """Warn, pointing at the caller's line and not at one inside the package."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """The first few items, quoted, for a message.
+
+    >>> listing("abcd", most=2)
+    "'a', 'b' and 2 more"
+    """
+    items = list(items)
+    shown = ", ".join(repr(item) if isinstance(item, str) else str(item) for item in items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def suggestion(word: object, choices: Iterable[object]) -> str:
+    """A sentence naming the choice that `word` most resembles, or nothing."""
+    from difflib import get_close_matches
+
+    spellings = {str(choice).casefold(): choice for choice in choices}
+    close = get_close_matches(str(word).casefold(), spellings, n=1)
+    return f" Did you mean {spellings[close[0]]!r}?" if close else ""

@@ -1,0 +1,92 @@
+"""What all results have in common: R's ``$``, a notebook view, and a versioned pickle."""
+
+import reprlib
+from dataclasses import dataclass, fields
+from functools import cached_property
+from html import escape
+from inspect import Signature
+from typing import Any
+
+import pandas as pd
+
+from pyhomals.core.errors import PyhomalsError, UnknownFieldError, suggestion
+
+PICKLE_FORMAT = 1
+
+
+class Printout(str):
+    """Text that shows itself without quotes, at a prompt and in a notebook."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(self)}</pre>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A frozen result. Its fields are the dataclass's and the ones built on first use."""
+
+    def keys(self) -> list[str]:
+        """The names of the fields, like R's ``names(fit)``."""
+        stored = [field.name for field in fields(self)]
+        lazy = [
+            name
+            for name in dir(type(self))
+            if isinstance(getattr(type(self), name), cached_property)
+        ]
+        return [name for name in stored + lazy if not name.startswith("_")]
+
+    def __getitem__(self, name: str) -> Any:
+        """A field by its R or Python name, like R's ``fit$cat.centroids``."""
+        if name not in self:
+            raise UnknownFieldError(
+                f"The result has no field {name!r}.{suggestion(name, self.keys())} "
+                f"Its fields are: {', '.join(self.keys())}."
+            )
+        return getattr(self, name.replace(".", "_"))
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and name.replace(".", "_") in self.keys()
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Fields built on first use are large and can be built again.
+        stored = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {"format": PICKLE_FORMAT, "fields": stored}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["format"] > PICKLE_FORMAT:
+            raise PyhomalsError(
+                f"This result was saved in format {state['format']} by a newer pyhomals; this one "
+                f"reads formats up to {PICKLE_FORMAT}. Upgrade pyhomals."
+            )
+        self.__dict__.update(state["fields"])
+
+
+def call_text(function: str, signature: Signature, arguments: dict[str, Any]) -> str:
+    """The call as a printout shows it: the arguments that are not at their defaults, in brief."""
+    shown = []
+    for name, parameter in signature.parameters.items():
+        value, default = arguments[name], parameter.default
+        if default is parameter.empty:
+            shown.append(name)
+        elif getattr(value, "ndim", 0) > 0:
+            shown.append(f"{name}=<{len(value):,} values>")
+        elif type(value) is not type(default) or value != default:
+            shown.append(f"{name}={reprlib.repr(value)}")
+    return f"{function}({', '.join(shown)})"
+
+
+def dimension_labels(ndim: int) -> pd.Index:
+    return pd.Index([f"D{dimension}" for dimension in range(1, ndim + 1)])
+
+
+def html_view(*parts: str | pd.DataFrame) -> str:
+    """Paragraphs and tables for a notebook, with every label escaped."""
+    return "\n".join(
+        f"<p>{escape(part)}</p>"
+        if isinstance(part, str)
+        else part.to_html(max_rows=60, float_format="{:.4g}".format)
+        for part in parts
+    )

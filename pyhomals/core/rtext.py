@@ -1,0 +1,118 @@
+"""Numbers, vectors and matrices written as R writes them."""
+
+from collections.abc import Iterable, Sequence
+from math import isfinite
+from unicodedata import combining, east_asian_width
+
+import numpy as np
+import pandas as pd
+
+LINE_WIDTH = 80
+
+
+def format_numbers(numbers: Iterable[float], digits: int = 7) -> list[str]:
+    """One common format that shows each number to `digits` significant digits.
+
+    Fixed notation is used unless scientific notation is narrower.
+
+    >>> format_numbers([0.5, -12.125]), format_numbers([0.00002894385056])
+    (['0.500', '-12.125'], ['2.894385e-05'])
+    """
+    values = [float(number) + 0.0 for number in numbers]  # adding 0.0 clears the sign of -0.0
+    decimals = mantissa_decimals = 0
+    for value in filter(isfinite, values):
+        mantissa, exponent = f"{abs(value):.{digits - 1}e}".split("e")
+        needed = len(mantissa[2:].rstrip("0"))
+        mantissa_decimals = max(mantissa_decimals, needed)
+        decimals = max(decimals, needed - int(exponent))
+    fixed = [f"{value:.{decimals}f}" for value in values]
+    scientific = [f"{value:.{mantissa_decimals}e}" for value in values]
+    narrower = max(map(len, scientific), default=0) < max(map(len, fixed), default=0)
+    return scientific if narrower else fixed
+
+
+def as_character(value: object) -> str:
+    """A category label as R's ``as.character`` writes it.
+
+    >>> [as_character(value) for value in (3.0, 100000.0, 100000, True)]
+    ['3', '1e+05', '100000', 'TRUE']
+    """
+    if isinstance(value, bool | np.bool_):
+        return "TRUE" if value else "FALSE"
+    if isinstance(value, float | np.floating):
+        text = f"{value:.15g}"
+        if "e" in text or "000" in text or text == "-0":
+            return format_numbers([float(value)], digits=15)[0]
+        return text
+    return str(value)
+
+
+def format_vector(vector: "pd.Series[float]") -> str:
+    """A named vector: names above values, wrapped."""
+    names = [as_character(name) for name in vector.index]
+    cells = format_numbers(vector)
+    width = max(map(_width, names + cells))
+    per_line = max(1, LINE_WIDTH // (width + 1))
+    return "\n".join(
+        "".join(_right(text, width) + " " for text in texts[start : start + per_line])
+        for start in range(0, len(cells), per_line)
+        for texts in (names, cells)
+    )
+
+
+def format_frame(frame: pd.DataFrame) -> str:
+    """A matrix or data frame: each column in its own format."""
+    columns = [
+        format_numbers(column) if column.dtype.kind == "f" else [str(cell) for cell in column]
+        for _, column in frame.items()
+    ]
+    return _grid("", [as_character(name) for name in frame.index], frame.columns, columns)
+
+
+def format_table(table: pd.DataFrame) -> str:
+    """A table of counts, with the names of its two axes."""
+    counts = table.to_numpy()
+    if counts.dtype.kind == "f":
+        cells = np.reshape(format_numbers(counts.ravel()), counts.shape)
+    else:
+        cells = counts.astype(str)
+    rows = [f"  {as_character(name)}" for name in table.index]
+    return _grid(
+        str(table.index.name), rows, table.columns, cells.T.tolist(), str(table.columns.name)
+    )
+
+
+def _grid(
+    corner: str,
+    rows: list[str],
+    headers: Iterable[object],
+    columns: Sequence[list[str]],
+    title: str = "",
+) -> str:
+    """Right-aligned columns beside row labels, in as many blocks as the line width needs."""
+    margin_width = max(map(_width, [corner, *rows]))
+    margin = [text + " " * (margin_width - _width(text)) for text in [corner, *rows]]
+    blocks: list[list[list[str]]] = []
+    used = LINE_WIDTH
+    for header, cells in zip(headers, columns, strict=True):
+        texts = [as_character(header), *cells]
+        width = max(map(_width, texts)) + 1
+        if used + width > LINE_WIDTH:
+            blocks.append([margin])
+            used = margin_width
+        blocks[-1].append([_right(text, width) for text in texts])
+        used += width
+    heading = [" " * margin_width + title] if title else []
+    return "\n".join(
+        line for block in blocks for line in heading + list(map("".join, zip(*block, strict=True)))
+    )
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(0 if combining(char) else 1 + (east_asian_width(char) in "WF") for char in text)
+
+
+def _right(text: str, width: int) -> str:
+    return " " * (width - _width(text)) + text

@@ -1,0 +1,62 @@
+"""The example datasets of the R packages, as R's ``data()`` gives them."""
+
+import json
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pyhomals.core.errors import PyhomalsError, suggestion
+
+__all__ = ["catalogue", "load", "names"]
+
+_NUMERIC_TYPES = {"integer": "int64", "double": "float64"}
+
+
+def _folder() -> Path:
+    # A wheel carries the checkout's top-level datasets/ inside the package.
+    package = Path(__file__).parent
+    return package / "_data" if (package / "_data").is_dir() else package.parent / "datasets"
+
+
+@cache
+def _entries() -> dict[str, Any]:
+    return json.loads((_folder() / "catalogue.json").read_text(encoding="utf-8"))
+
+
+def names() -> list[str]:
+    """The names that `load` accepts."""
+    return list(_entries())
+
+
+def catalogue() -> pd.DataFrame:
+    """The title, credit and source of each dataset.
+
+    >>> catalogue().loc["galo", "credit"]
+    'Peschar (1975), School, Milieu, Beroep'
+    """
+    return pd.DataFrame.from_dict(_entries(), orient="index").drop(columns="columns")
+
+
+def load(name: str) -> pd.DataFrame:
+    """A fresh copy of a dataset, with R's column types, factor levels and row names.
+
+    >>> galo = load("galo")
+    >>> galo.shape
+    (1290, 5)
+    >>> list(galo["advice"].cat.categories)
+    ['Agr', 'Ext', 'Gen', 'Grls', 'Man', 'None', 'Uni']
+    """
+    key = str(name).replace(".", "_")
+    if key not in _entries():
+        raise PyhomalsError(
+            f"There is no dataset {name!r}.{suggestion(key, names())} "
+            f"The datasets are: {', '.join(names())}."
+        )
+    text = pd.read_csv(_folder() / f"{key}.csv", dtype=str, keep_default_na=False, na_values=[""])
+    types = {
+        column: pd.CategoricalDtype(kind) if isinstance(kind, list) else _NUMERIC_TYPES[kind]
+        for column, kind in _entries()[key]["columns"].items()
+    }
+    return text.set_index(text.columns[0]).rename_axis(None).astype(types)
