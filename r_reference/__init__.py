@@ -1,0 +1,1 @@
+"""The parity harness: runs the original R code, records its numbers, and compares ours."""

@@ -1,0 +1,69 @@
+# The R side of the harness. Each function returns a flat named list of plain arrays.
+
+# Parity is defined in the C locale, where text sorts by code point.
+invisible(Sys.setlocale("LC_COLLATE", "C"))
+Sys.setenv(RGL_USE_NULL = "TRUE")
+
+# The library that holds this version of homals, or "".
+homals_library <- function(version) {
+  own <- file.path(tools::R_user_dir("pyhomals"), paste0("homals-", version))
+  for (path in c(own, .libPaths())) {
+    if (dir.exists(file.path(path, "homals")) && packageVersion("homals", path) == version) {
+      return(path)
+    }
+  }
+  ""
+}
+
+use_homals <- function(version) {
+  if (isNamespaceLoaded("homals") && package_version(getNamespaceVersion("homals")) != version) {
+    unloadNamespace("homals")
+  }
+  loadNamespace("homals", lib.loc = c(homals_library(version), .libPaths()))
+}
+
+fit_homals <- function(data, arguments, version) {
+  package <- use_homals(version)
+  call <- as.call(c(package$homals, quote(data), arguments))
+  capture.output(fit <- suppressWarnings(eval(call)))
+  fit
+}
+
+time_homals <- function(data, arguments, version, repeats) {
+  seconds <- numeric(repeats)
+  for (i in seq_len(repeats)) {
+    start <- Sys.time()
+    fit <- fit_homals(data, arguments, version)
+    seconds[i] <- as.numeric(Sys.time() - start, units = "secs")
+  }
+  list(seconds = seconds, loss = fit$loss)
+}
+
+run_homals <- function(data, arguments, version) {
+  fit <- fit_homals(data, arguments, version)
+  fit$call <- quote(homals(data))
+  prediction <- predict(fit)
+  whole <- c(
+    "objscores", "discrim", "eigenvalues", "loss", "niter", "scoremat", "ind.mat", "rank.vec",
+    "level", "active", "ndim"
+  )
+  by_variable <- list(
+    catscores = fit$catscores, cat.centroids = fit$cat.centroids, loadings = fit$loadings,
+    low.rank = fit$low.rank, cl.table = lapply(prediction$cl.table, unclass),
+    predicted = lapply(prediction$cl.table, colnames), categories = lapply(fit$dframe, levels),
+    printed.categories = lapply(fit$catscores, rownames)
+  )
+  fields <- c(fit[whole], list(
+    cr.vec = prediction$cr.vec, dframe = data.matrix(fit$dframe),
+    row.names = rownames(fit$objscores), variables = names(fit$catscores),
+    ind.mat.names = colnames(fit$ind.mat),
+    print = capture.output(print(fit)), summary = capture.output(summary(fit)),
+    predict.print = capture.output(print(prediction)),
+    predict.summary = capture.output(summary(prediction)),
+    versions = c(as.character(getRversion()), getNamespaceVersion("homals"))
+  ))
+  for (field in names(by_variable)) {
+    fields[paste0(field, "/", seq_along(data))] <- by_variable[[field]]
+  }
+  fields
+}

@@ -1,0 +1,29 @@
+# Installs from CRAN what the live parity tests call. Run: Rscript r_reference/install.R
+
+if (identical(unname(getOption("repos")["CRAN"]), "@CRAN@")) {
+  chooseCRANmirror(graphics = FALSE, ind = 1, local.only = TRUE)
+}
+Sys.setenv(RGL_USE_NULL = "TRUE")
+
+library_path <- .libPaths()[1]
+if (file.access(library_path, mode = 2) != 0) {
+  library_path <- path.expand(strsplit(Sys.getenv("R_LIBS_USER"), .Platform$path.sep)[[1]][1])
+  dir.create(library_path, recursive = TRUE, showWarnings = FALSE)
+  .libPaths(c(library_path, .libPaths()))
+}
+
+# homals needs ape and scatterplot3d, and its version 1.0-0 needs rgl.
+needed <- c("remotes", "ca", "FactoMineR", "ape", "scatterplot3d", "rgl")
+absent <- function() needed[!nzchar(vapply(needed, function(p) system.file(package = p), ""))]
+if (length(absent())) install.packages(absent(), lib = library_path)
+if (length(absent())) stop("Could not install: ", toString(absent()))
+
+# A library holds one version of a package, so each gets its own; homals.R looks there.
+for (version in c("1.0-11", "1.0-0")) {
+  own <- file.path(tools::R_user_dir("pyhomals"), paste0("homals-", version))
+  dir.create(own, recursive = TRUE, showWarnings = FALSE)
+  if (!dir.exists(file.path(own, "homals"))) {
+    remotes::install_version("homals", version, lib = own, dependencies = FALSE, upgrade = "never")
+  }
+  stopifnot(packageVersion("homals", lib.loc = own) == version)
+}
