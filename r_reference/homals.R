@@ -22,25 +22,19 @@ use_homals <- function(version) {
   loadNamespace("homals", lib.loc = c(homals_library(version), .libPaths()))
 }
 
-fit_homals <- function(data, arguments, version) {
-  package <- use_homals(version)
-  call <- as.call(c(package$homals, quote(data), arguments))
-  capture.output(fit <- suppressWarnings(eval(call)))
-  fit
-}
-
-time_homals <- function(data, arguments, version, repeats) {
-  seconds <- numeric(repeats)
-  for (i in seq_len(repeats)) {
-    start <- Sys.time()
-    fit <- fit_homals(data, arguments, version)
-    seconds[i] <- as.numeric(Sys.time() - start, units = "secs")
+# A function of no arguments that does the fit and nothing else, so that it can be timed.
+prepare_homals <- function(data, arguments, version) {
+  force(data)
+  call <- as.call(c(use_homals(version)$homals, quote(data), arguments))
+  function() {
+    sink(nullfile())
+    on.exit(sink())
+    suppressWarnings(eval(call))
   }
-  list(seconds = seconds, loss = fit$loss)
 }
 
 run_homals <- function(data, arguments, version) {
-  fit <- fit_homals(data, arguments, version)
+  fit <- prepare_homals(data, arguments, version)()
   fit$call <- quote(homals(data))
   prediction <- predict(fit)
   whole <- c(

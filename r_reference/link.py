@@ -1,6 +1,7 @@
 """The link to R through rpy2. R starts on first use."""
 
 import shutil
+from collections.abc import Callable
 from functools import cache
 from importlib.util import find_spec
 from os import environ
@@ -50,6 +51,12 @@ def run_homals(data: pd.DataFrame, arguments: dict[str, Any]) -> Fields:
     arguments = dict(arguments)
     version = arguments.pop("r_version", "1.0-11")
     return call("run_homals", data, arguments, version)
+
+
+def prepared_fit(data: pd.DataFrame, arguments: dict[str, Any]) -> Callable[[], float]:
+    """R's fit as a function that returns the loss, with the data already in R."""
+    fit = _robjects().r["prepare_homals"](_to_r(data), _to_r(arguments), "1.0-11")
+    return lambda: fit().rx2("loss")[0]
 
 
 def _to_r(value: Any) -> Any:

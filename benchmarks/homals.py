@@ -1,0 +1,140 @@
+"""homals beside R's homals and prince, in one run. Prints Markdown tables.
+
+    python -m benchmarks.homals [targets] [paper] [more]
+"""
+
+import os
+import platform
+import sys
+from collections.abc import Callable
+from functools import cache
+from importlib.metadata import version
+from importlib.util import find_spec
+from typing import Any
+
+import pandas as pd
+
+import pyhomals as ph
+from benchmarks.measuring import Measurement, measure
+from benchmarks.tables import Survey
+from r_reference import link
+from r_reference.cases import PAPER
+
+MakeData = Callable[[], pd.DataFrame]
+MILLION = Survey(1_000_000)
+EXACT = {"exact": True}
+ORDINAL = {"level": "ordinal", "rank": 1}
+
+MORE: list[tuple[str, Survey, dict[str, Any]]] = [
+    ("100,000 rows", Survey(100_000), {}),
+    ("1,000,000 rows", MILLION, {}),
+    ("10,000,000 rows", Survey(10_000_000), {}),
+    ("1,000,000 rows, 10% missing", Survey(1_000_000, share_missing=0.1), {}),
+    ("1,000,000 rows, ordinal, rank 1", MILLION, ORDINAL),
+    ("1,000,000 rows, one variable of 5,000 categories", Survey(10**6, first_categories=5000), {}),
+    ("100,000 rows, 500 variables", Survey(100_000, variables=500), {}),
+    ("1,000,000 rows, Categorical columns", Survey(1_000_000, dtype="category"), {}),
+    ("1,000,000 rows, text columns", Survey(1_000_000, dtype="str"), {}),
+]
+
+
+def ours(make_data: MakeData, arguments: dict[str, Any]) -> Callable[[], float]:
+    # A small fit first, here and for the peers, so that imports are not counted.
+    ph.homals(ph.datasets.load("galo"), level="ordinal")
+    data = make_data()
+    return lambda: ph.homals(data, **arguments).loss
+
+
+def r_homals(make_data: MakeData, arguments: dict[str, Any]) -> Callable[[], float]:
+    link.prepared_fit(ph.datasets.load("small"), {})()
+    return link.prepared_fit(make_data(), arguments)
+
+
+def prince_mca(make_data: MakeData, _: dict[str, Any]) -> Callable[[], float]:
+    import prince
+
+    prince.MCA().fit(ph.datasets.load("small"))
+    data = make_data()
+    return lambda: 2 - float(prince.MCA(n_components=2, random_state=0).fit(data).eigenvalues_.sum())
+
+
+@cache
+def _peer_is_here(peer: Any) -> bool:
+    if peer is prince_mca:
+        reason = None if find_spec("prince") else "prince is not installed"
+    else:
+        reason = link.why_unavailable("homals", "1.0-11")
+    if reason:
+        print(f"Left out: {reason}", file=sys.stderr)
+    return not reason
+
+
+def _peer(peer: Any, make_data: MakeData, arguments: dict[str, Any]) -> Measurement | None:
+    return measure(peer, make_data, arguments) if _peer_is_here(peer) else None
+
+
+def _cells(found: Measurement | None) -> list[str]:
+    if found is None:
+        return ["not run", "", ""]
+    seconds = found.seconds
+    time = f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
+    return [time, f"{found.megabytes:,.0f} MB", f"{found.loss:.7g}"]
+
+
+def _row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def _header(*cells: str) -> None:
+    print()
+    _row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def _against(work: str, found: Measurement, peer: Measurement | None, target: int) -> None:
+    ratio = f"{peer.seconds / found.seconds:,.1f}x" if peer else ""
+    _row(work, *_cells(found), *_cells(peer), ratio, f"{target}x")
+
+
+def _comparison_header() -> None:
+    _header("work", "time", "memory", "loss", "peer's time", "memory", "loss", "faster", "target")
+
+
+def targets() -> None:
+    _comparison_header()
+    data = Survey(100_000)
+    _against("100,000 rows, beside R", measure(ours, data, {}), _peer(r_homals, data, {}), 500)
+    prince = _peer(prince_mca, MILLION, {})
+    _against("1,000,000 rows, exact, beside prince", measure(ours, MILLION, EXACT), prince, 100)
+    _against("1,000,000 rows, default, beside prince", measure(ours, MILLION, {}), prince, 50)
+
+
+def paper() -> None:
+    _comparison_header()
+    for case in PAPER:
+        work = case.data, case.arguments
+        _against(case.name.replace("-paper", ""), measure(ours, *work), _peer(r_homals, *work), 5)
+
+
+def more() -> None:
+    _header("work", "default", "memory", "loss", "exact", "memory", "loss")
+    for work, data, arguments in MORE:
+        default, exact = (measure(ours, data, arguments | mode) for mode in ({}, EXACT))
+        _row(work, *_cells(default), *_cells(exact))
+
+
+def main(chosen: list[str]) -> None:
+    parts = {part.__name__: part for part in (targets, paper, more)}
+    if not set(chosen) <= set(parts):
+        sys.exit(__doc__)
+    packages = [name for name in ("numpy", "scipy", "pandas", "prince") if find_spec(name)]
+    print(
+        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, "
+        + ", ".join(f"{name} {version(name)}" for name in packages)
+    )
+    for name in chosen or parts:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,62 @@
+"""Times one piece of work and finds its peak memory, in a process of its own."""
+
+import ctypes
+import gc
+import re
+import warnings
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import median
+from time import perf_counter
+from typing import Any
+
+# Work is repeated until it has taken this long, and the median time is reported.
+SECONDS_OF_REPEATS = 4.0
+MOST_REPEATS = 200
+
+# Makes the input and returns the work on it, which returns the loss.
+Setup = Callable[..., Callable[[], float]]
+
+
+@dataclass(frozen=True)
+class Measurement:
+    seconds: float
+    megabytes: float
+    loss: float
+
+
+def measure(setup: Setup, *arguments: Any) -> Measurement:
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+        return pool.submit(_measure_here, setup, arguments).result()
+
+
+def _measure_here(setup: Setup, arguments: tuple[Any, ...]) -> Measurement:
+    warnings.simplefilter("ignore")
+    work = setup(*arguments)
+    before = _reset_peak()
+    times: list[float] = []
+    while sum(times) < SECONDS_OF_REPEATS and len(times) < MOST_REPEATS:
+        start = perf_counter()
+        loss = work()
+        times.append(perf_counter() - start)
+        if len(times) == 1:
+            megabytes = _resident("VmHWM") - before
+    return Measurement(median(times), megabytes, loss)
+
+
+def _reset_peak() -> float:
+    """Give back freed memory, which would hide the work's own, and restart Linux's peak."""
+    gc.collect()
+    if Path("/proc/self/clear_refs").exists():
+        ctypes.CDLL(None).malloc_trim(0)
+        Path("/proc/self/clear_refs").write_text("5")
+    return _resident("VmRSS")
+
+
+def _resident(field: str) -> float:
+    status = Path("/proc/self/status")
+    found = re.search(rf"{field}:\s*(\d+) kB", status.read_text()) if status.exists() else None
+    return int(found[1]) * 1024 / 1e6 if found else float("nan")
