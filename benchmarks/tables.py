@@ -19,10 +19,10 @@ class Survey:
 
     def __call__(self) -> pd.DataFrame:
         rng = np.random.default_rng(1)
+        loadings = rng.uniform([0.5, -0.9], [1.2, 0.9], (self.variables, 2))
         factors = rng.standard_normal((2, self.rows))
         columns = {}
-        for place in range(self.variables):
-            weights = np.array([rng.uniform(0.5, 1.2), rng.uniform(-0.9, 0.9)])
+        for place, weights in enumerate(loadings):
             scores = weights @ factors + rng.standard_normal(self.rows)
             size = 5 if place else self.first_categories
             quantiles = ndtr(scores / np.sqrt(1 + weights @ weights))

@@ -10,7 +10,7 @@ import numpy as np
 from pyhomals.core.arrays import Floats
 from pyhomals.core.bases import orthogonal_polynomials
 from pyhomals.core.coding import Variable
-from pyhomals.core.cones import monotone_either_way
+from pyhomals.core.cones import MonotoneCone
 
 _NEGLIGIBLE = 1e-12
 _SETTLING_STEPS = 200
@@ -54,6 +54,10 @@ class Restriction:
         """A Z_j that every level allows."""
         degree = min(self.rank, len(self._counts) - 1)
         return orthogonal_polynomials(self._positions, self._counts, degree)
+
+    @cached_property
+    def _cone(self) -> MonotoneCone:
+        return MonotoneCone([self._counts])
 
     def improve(self, target: Floats, basis: Floats) -> Floats:
         """A Z_j that fits `target` in (17) at least as well as `basis` does."""
@@ -116,7 +120,7 @@ class Restriction:
         if np.linalg.norm(direction) <= 1e-9 * scale:
             return basis[:, 0]
         wanted = target @ direction
-        fitted = monotone_either_way(wanted, self._counts)
+        fitted = self._cone.either_way(wanted)
         fitted = fitted - self._counts @ fitted / self._counts.sum()
         length = np.sqrt(self._counts @ fitted**2)
         if length <= 1e-9 * scale * np.linalg.norm(direction):

@@ -13,9 +13,9 @@ from itertools import islice
 import numpy as np
 
 from pyhomals.classic import defects
-from pyhomals.classic.design import Design
+from pyhomals.classic.design import Design, Member
 from pyhomals.classic.problem import Model, Sample, require_room, unsupported_dimensions
-from pyhomals.classic.r_levels import RRestriction
+from pyhomals.classic.r_levels import RRestriction, SingleOrdinals
 from pyhomals.classic.solution import Quantification, Solution, report_iteration
 from pyhomals.core.arrays import Floats, fixed_noise
 from pyhomals.core.bases import orthogonal_polynomials
@@ -105,16 +105,21 @@ class _Path:
         head = slice(model.ndim)
         self.head = Indicator.of([each.at_rows(head) for each in design.indicator.variables])
 
-        # A nominal variable alone in its set, and of full rank, is quantified by its centroids.
-        # Those are found for all such variables at once; the others need a step of their own.
-        self.restricted = []
+        # Variables alone in their sets are updated together where they can be: the nominal ones
+        # of full rank are their centroids, and the single ordinal ones share each regression.
+        self.one_by_one: list[tuple[Member, RRestriction | None]] = []
+        ordinals, self.ordinal_rows = [], np.zeros(len(design.counts), dtype=bool)
         for member in design.members:
             level, rank = model.levels[member.place], ranks[member.place]
             full_rank = min(model.ndim, len(member.counts) - design.complete)
             free = level == "nominal" and rank == full_rank
-            if not free or member.with_set is not None:
-                restriction = None if free else RRestriction(level, rank, member.counts, verbose > 2)
-                self.restricted.append((member, restriction))
+            restriction = RRestriction(level, rank, member.counts)
+            if member.with_set is None and (level, rank) == ("ordinal", 1):
+                ordinals.append(restriction)
+                self.ordinal_rows[member.block] = True
+            elif member.with_set is not None or not free:
+                self.one_by_one.append((member, None if free else restriction))
+        self.ordinals = SingleOrdinals(ordinals) if ordinals else None
 
     def follow(self, start: Floats, eps: float, itermax: int) -> Solution:
         """Iterate until the sum of R's eigenvalues rises by less than `eps`."""
@@ -130,7 +135,7 @@ class _Path:
                     break
                 progress.step()
 
-        self.verbose = 0
+        self.verbose = 0  # the steps that look ahead are not the fit's
         converged = stopped and defects.check_stop(
             len(history), step.misfit, (later.misfit for later in steps)
         )
@@ -172,12 +177,14 @@ class _Path:
         for active_set in self.design.sets:
             if active_set.table is not None:
                 quantifications[active_set.block] = previous[active_set.block]
-        for member, restriction in self.restricted:
+        trace = self.verbose > 2
+        if self.ordinals is not None:
+            rows = self.ordinal_rows
+            quantifications[rows] = self.ordinals.fitted(quantifications[rows], trace)
+        for member, restriction in self.one_by_one:
             target = member.target(sums, quantifications)
-            if restriction is not None:
-                transformation, loadings = restriction.factors(target)
-                target = transformation @ loadings
-            quantifications[member.block] = target
+            fitted = target if restriction is None else restriction.fitted(target, trace)
+            quantifications[member.block] = fitted
         return quantifications
 
     def _normalise(self, coefficients: Floats) -> tuple[Floats, Floats, Floats]:

@@ -147,7 +147,9 @@ def _recode(codes: Ints, new_codes: Ints, size: int) -> Ints:
 
 def _encode_integers(name: Hashable, column: Ints) -> Variable | None:
     """Integers in a narrow range are their own codes, with no hashing."""
-    column = np.ascontiguousarray(column)
+    # One pass shows that the usual survey codes fit in a byte, which makes the other passes short.
+    small = 0 <= np.bitwise_or.reduce(column) <= np.iinfo(np.int8).max
+    column = column.astype(np.int8) if small else column
     low, high = int(column.min()), int(column.max())
     size = high - low + 1
     if size > _WIDEST_INTEGER_RANGE or high >= np.iinfo(np.int64).max:

@@ -1,26 +1,47 @@
 """Least-squares projections on cones: the one monotone regression."""
 
+from collections.abc import Sequence
+
+import numpy as np
 import scipy
 
 from pyhomals.core.arrays import Floats
 
 
-def monotone_regression(target: Floats, weights: Floats, increasing: bool = True) -> Floats:
-    """The monotone vector nearest to `target` in the weighted sum of squares."""
-    return scipy.optimize.isotonic_regression(target, weights=weights, increasing=increasing).x
+class MonotoneCone:
+    """Monotone regression for several variables at once, their categories stacked in one vector.
 
+    Parameters
+    ----------
+    weights : one (categories,) array of positive weights for each variable
 
-def monotone_either_way(target: Floats, weights: Floats) -> Floats:
-    """The nearer of the increasing and the decreasing fit; the decreasing one on a tie.
-
-    >>> import numpy as np
-    >>> monotone_either_way(np.array([3.0, 1.0, 2.0]), np.ones(3))
-    array([3. , 1.5, 1.5])
+    Examples
+    --------
+    >>> cone = MonotoneCone([np.ones(3), np.ones(2)])
+    >>> cone.either_way(np.array([4.0, 1.0, 2.0, 1.0, 2.0]))
+    array([4. , 1.5, 1.5, 1. , 2. ])
     """
-    steps = target[1:] - target[:-1]
-    if steps.min() >= 0 or steps.max() <= 0:
-        return target
-    rising = monotone_regression(target, weights)
-    falling = monotone_regression(target, weights, increasing=False)
-    rising_is_nearer = weights @ (rising - target) ** 2 < weights @ (falling - target) ** 2
-    return rising if rising_is_nearer else falling
+
+    def __init__(self, weights: Sequence[Floats]) -> None:
+        sizes = [len(each) for each in weights]
+        self.weights = np.concatenate(weights)
+        self.owners = np.repeat(np.arange(len(sizes)), sizes)
+        self._starts = np.cumsum([0, *sizes[:-1]])
+
+    def sums(self, by_category: Floats) -> Floats:
+        """Each variable's sum over its categories."""
+        return np.add.reduceat(by_category, self._starts)
+
+    def increasing(self, target: Floats) -> Floats:
+        """For each variable, the increasing vector nearest to `target`."""
+        # Scaled to [-1, 1] and set on steps of 4, no variable can pool with its neighbour.
+        scales = np.maximum.reduceat(np.abs(target), self._starts)[self.owners] + 1e-300
+        steps = 4 * self.owners
+        pooled = scipy.optimize.isotonic_regression(target / scales + steps, weights=self.weights)
+        return (pooled.x - steps) * scales
+
+    def either_way(self, target: Floats) -> Floats:
+        """The nearer of the increasing and the decreasing fit; the decreasing one on a tie."""
+        rising, falling = self.increasing(target), -self.increasing(-target)
+        advantage = self.sums(self.weights * ((falling - target) ** 2 - (rising - target) ** 2))
+        return np.where(advantage[self.owners] > 0, rising, falling)

@@ -108,6 +108,14 @@ class _Pack:
         return self.members @ by_category
 
     def tally(self, weights: Floats | None) -> Floats:
+        """The weighted number of rows in each cell."""
+        return self._unweighted_tally if weights is None else self._count(weights)
+
+    @cached_property
+    def _unweighted_tally(self) -> Floats:
+        return self._count(None)
+
+    def _count(self, weights: Floats | None) -> Floats:
         by_cell = np.zeros(self.n_cells)
         for rows in _row_chunks(len(self.codes), self.n_cells):
             by_cell += np.bincount(self.codes[rows], _part(weights, rows), self.n_cells)
