@@ -1,6 +1,6 @@
 """homals beside R's homals and prince, in one run. Prints Markdown tables.
 
-    python -m benchmarks.homals [targets] [paper] [more]
+python -m benchmarks.homals [targets] [paper] [more]
 """
 
 import os
@@ -55,7 +55,9 @@ def prince_mca(make_data: MakeData, _: dict[str, Any]) -> Callable[[], float]:
 
     prince.MCA().fit(ph.datasets.load("small"))
     data = make_data()
-    return lambda: 2 - float(prince.MCA(n_components=2, random_state=0).fit(data).eigenvalues_.sum())
+    return lambda: (
+        2 - float(prince.MCA(n_components=2, random_state=0).fit(data).eigenvalues_.sum())
+    )
 
 
 @cache

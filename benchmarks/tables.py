@@ -29,5 +29,7 @@ class Survey:
             column = pd.Series(np.minimum(quantiles * size, size - 1).astype(np.int64) + 1)
             if self.share_missing:
                 column = column.mask(rng.random(self.rows) < self.share_missing)
-            columns[f"v{place + 1}"] = column if self.dtype == "int64" else column.astype(self.dtype)
+            columns[f"v{place + 1}"] = (
+                column if self.dtype == "int64" else column.astype(self.dtype)
+            )
         return pd.DataFrame(columns)

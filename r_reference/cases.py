@@ -30,15 +30,15 @@ class Case:
         # A checksum picks the cells, since it never changes with a library's version. The last
         # column stays whole: R fails on a row with no answers.
         blank = {
-            name: [crc32(f"{name} {row}".encode()) % 100 < self.percent_missing for row in frame.index]
+            name: [
+                crc32(f"{name} {row}".encode()) % 100 < self.percent_missing for row in frame.index
+            ]
             for name in frame.columns[:-1]
         }
         return frame.assign(**{name: frame[name].mask(rows) for name, rows in blank.items()})
 
 
-def _case(
-    name: str, *, columns: int | None = None, missing: int = 0, **arguments: Any
-) -> Case:
+def _case(name: str, *, columns: int | None = None, missing: int = 0, **arguments: Any) -> Case:
     return Case(name, name.split("-")[0], arguments, columns, missing)
 
 

@@ -8,7 +8,9 @@ import pandas as pd
 LEVELS = ["nominal", "ordinal", "numerical", "polynomial"]
 
 
-def random_case(seed: int, rows: tuple[int, int] = (60, 300)) -> tuple[pd.DataFrame, dict[str, Any]]:
+def random_case(
+    seed: int, rows: tuple[int, int] = (60, 300)
+) -> tuple[pd.DataFrame, dict[str, Any]]:
     """A table of correlated variables of several types, and arguments that R can fit it with."""
     rng = np.random.default_rng(seed)
     n_rows, n_variables, ndim = rng.integers([rows[0], 5, 1], [rows[1], 9, 4]).tolist()

@@ -1,6 +1,6 @@
 """R's results for the cases, stored at full precision. To record them again:
 
-    python -m r_reference.recordings [CASE ...]
+python -m r_reference.recordings [CASE ...]
 """
 
 import json

@@ -72,7 +72,7 @@ class Restriction:
         basis, fit = self.polynomials, 0.0
         for _ in range(_SETTLING_STEPS if self.level == "ordinal" else 1):
             basis = self.improve(target, basis)
-            previous, fit = fit, np.sum(self.loadings(target, basis) ** 2)
+            previous, fit = fit, float(np.sum(self.loadings(target, basis) ** 2))
             if fit - previous <= _NEGLIGIBLE * fit:
                 break
         return basis

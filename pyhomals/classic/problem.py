@@ -75,9 +75,7 @@ class Sample:
         )
 
 
-def specify(
-    frame: pd.DataFrame, ndim: Any, rank: Any, level: Any, sets: Any, active: Any
-) -> Model:
+def specify(frame: pd.DataFrame, ndim: Any, rank: Any, level: Any, sets: Any, active: Any) -> Model:
     """Check the arguments that describe the model."""
     names = list(frame.columns)
     if len(names) < 2:
@@ -181,7 +179,9 @@ def _cautions(sample: Sample, model: Model, index: pd.Index) -> Iterator[str]:
         )
     suspects = [
         variable.name
-        for variable, level, active in zip(sample.variables, model.levels, model.active, strict=True)
+        for variable, level, active in zip(
+            sample.variables, model.levels, model.active, strict=True
+        )
         if active and looks_like_id(variable, scaled=level != "nominal")
     ]
     if suspects:

@@ -77,7 +77,7 @@ class RRestriction:
             basis, triangle = np.linalg.qr(self._roots * np.column_stack([monotone, free]))
             basis *= np.copysign(1, triangle.diagonal()) / self._roots
             loadings = basis.T @ weighted
-            loss = total - np.vdot(loadings, loadings)
+            loss = float(total - np.vdot(loadings, loadings))
             if not _keeps_going(previous, loss, trace):
                 break
             previous = loss

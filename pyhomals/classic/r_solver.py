@@ -155,7 +155,7 @@ class _Path:
     def _steps(self, sums: Floats) -> Iterator[_Step]:
         design, conventions = self.design, self.conventions
         total = self.model.ndim * conventions.score_scale**2
-        quantifications = sums / design.counts[:, None]
+        quantifications: Floats = sums / design.counts[:, None]
         if conventions.updates_before_loop:
             quantifications = self._quantify(sums, quantifications)
         while True:
@@ -190,8 +190,9 @@ class _Path:
     def _normalise(self, coefficients: Floats) -> tuple[Floats, Floats, Floats]:
         """Steps 2 and 3, by Cholesky QR: C, G'X and the diagonal of the triangular factor."""
         n_sets = len(self.design.sets)
-        lengths = np.ones(self.model.ndim)
+        lengths: Floats = np.ones(self.model.ndim)
         floor = _VANISHED * self.conventions.score_scale / n_sets
+        sums: Floats
         # One pass loses the square of the condition number; a second pass wins it back.
         for _ in range(2):
             if self.design.complete:
@@ -214,7 +215,9 @@ class _Path:
         object_scores = self.design.indicator.expand(step.coefficients)
         object_scores /= (self.answered * self.answered)[:, None]
         variables = []
-        for place, (counts, centroids) in enumerate(self.design.centroids(step.sums, object_scores)):
+        for place, (counts, centroids) in enumerate(
+            self.design.centroids(step.sums, object_scores)
+        ):
             restriction = RRestriction(self.model.levels[place], self.ranks[place], counts)
             transformation, loadings = restriction.factors(centroids)
             scores = transformation @ loadings

@@ -117,7 +117,7 @@ def encode(name: Hashable, column: "pd.Series[Any]") -> Variable:
             return variable.without_unused()
 
     if isinstance(dtype, pd.CategoricalDtype):
-        codes = column.array.codes.copy()  # type: ignore[attr-defined]
+        codes = pd.Categorical(column, copy=False).codes.copy()
         variable = Variable(name, codes, dtype.categories, bool(dtype.ordered)).without_unused()
     else:
         variable = _factorize(name, column)
@@ -195,7 +195,7 @@ def _refuse_infinite(variable: Variable) -> None:
 
 def _as_numbers(labels: pd.Index) -> Floats | None:
     if isinstance(labels, pd.DatetimeIndex | pd.TimedeltaIndex):
-        return (labels - labels.min()).total_seconds().to_numpy()
+        return pd.TimedeltaIndex(labels - labels.min()).total_seconds().to_numpy()
     if labels.dtype.kind in "iufb":
         return labels.to_numpy(dtype=float)
     listed = labels.tolist()

@@ -24,12 +24,12 @@ def leading_dense(matrix: Floats, count: int) -> tuple[Floats, Floats]:
     leading = vectors[:, :count].copy()
     first = 0
     while first < count:
-        end = first + np.count_nonzero(values[first:] > values[first] - _TIE)
+        end = first + int(np.count_nonzero(values[first:] > values[first] - _TIE))
         if end > first + 1:
             space = vectors[:, first:end]
             guides = fixed_noise(len(matrix), min(end, count))[:, first:]
             leading[:, first:end] = space @ np.linalg.qr(space.T @ guides)[0]
-        first = int(end)
+        first = end
     return values[:count], leading
 
 

@@ -165,7 +165,7 @@ class PackedIndicator(Indicator):
                 for j, right in enumerate(self._packs[i:], start=i):
                     piece = _with_itself(left, weights) if i == j else _joint(left, right, weights)
                     if dense:
-                        piece = piece.toarray() if sparse.issparse(piece) else piece
+                        piece = piece if isinstance(piece, np.ndarray) else piece.toarray()
                         table[right.block, left.block] = piece.T
                         table[left.block, right.block] = piece
                     else:
@@ -205,7 +205,7 @@ def _joint(left: _Pack, right: _Pack, weights: Floats | None) -> Floats:
     cell_type = np.uint16 if n_cells < 1 << 16 else np.intp
     by_cell = np.zeros(n_cells)
     for rows in _row_chunks(len(left.codes), n_cells):
-        cells = left.codes[rows].astype(cell_type)
+        cells: Ints = left.codes[rows].astype(cell_type)
         cells *= right.n_cells
         np.add(cells, right.codes[rows], out=cells, casting="unsafe")
         by_cell += np.bincount(cells, _part(weights, rows), n_cells)

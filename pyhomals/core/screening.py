@@ -16,7 +16,9 @@ def require_variation(variables: Sequence[Variable], circumstance: str = "") -> 
     for size, fault in enumerate(["all missing", "constant"]):
         names = [variable.name for variable in variables if variable.size == size]
         if names:
-            subject, pronoun = ("Column {} is", "it") if len(names) == 1 else ("Columns {} are", "them")
+            subject, pronoun = (
+                ("Column {} is", "it") if len(names) == 1 else ("Columns {} are", "them")
+            )
             raise PyhomalsError(
                 f"{subject.format(listing(names))} {fault}{circumstance}. A variable needs at "
                 f"least two categories: drop {pronoun}."
