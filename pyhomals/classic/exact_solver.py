@@ -15,7 +15,7 @@ from pyhomals.classic.exact_levels import Restriction
 from pyhomals.classic.problem import Model, Sample, require_room, unsupported_dimensions
 from pyhomals.classic.solution import Quantification, Solution, report_iteration
 from pyhomals.core import eigen
-from pyhomals.core.arrays import Floats, consecutive_slices, first_largest
+from pyhomals.core.arrays import Floats, chunks, consecutive_slices, first_largest, fixed_noise
 from pyhomals.core.bases import block_diagonal
 from pyhomals.core.crosstables import cross_table, in_basis
 from pyhomals.core.progress import Progress
@@ -25,6 +25,11 @@ LARGEST_DENSE_PROBLEM = 600
 # Free variables in a set with more categories than this are fitted by iteration, because the
 # set's table is too large to invert.
 LARGEST_INVERTED_SET = 3_000
+# Restrictions give the loss local minima, which short runs from noise look for. A run's time is
+# in proportion to the restricted variables, so there are fewer runs where those are many.
+_MOST_SCOUTS = 8
+_SCOUTING_BUDGET = 120
+_SCOUTING_STEPS = 10
 _ZERO = 1e-10
 
 # A basis for each active variable: Z_j, or the diagonal of D_j^-1/2 if the variable is free.
@@ -43,6 +48,10 @@ class _Optimum:
     def loss(self) -> float:
         return float(len(self.eigenvalues) - self.eigenvalues.sum())
 
+    @property
+    def dimensions(self) -> int:
+        return int(np.count_nonzero(self.eigenvalues > _ZERO))
+
 
 @dataclass(frozen=True)
 class _Run:
@@ -53,21 +62,24 @@ class _Run:
 
 def solve_exactly(sample: Sample, model: Model, eps: float, itermax: int, verbose: int) -> Solution:
     problem = _Problem(sample, model)
-    best = None
-    for number, start in enumerate(problem.starts(), start=1):
+    runs = []
+    for number, start in enumerate(problem.starts(eps, itermax), start=1):
         if verbose and problem.iterated:
             print(f"Start {number}")
-        run = problem.descend(start, eps, itermax, verbose)
-        # A later start must win clearly, so that rounding never chooses between equals.
-        if best is None or run.optimum.loss < best.optimum.loss - max(eps, _ZERO):
-            best = run
-    assert best is not None
-    supported = int(np.count_nonzero(best.optimum.eigenvalues > _ZERO))
+        runs.append(problem.descend(start, eps, itermax, verbose))
+    supported = max(run.optimum.dimensions for run in runs)
     if supported < model.ndim:
         raise unsupported_dimensions(model.ndim, supported, "the other eigenvalues are 0")
+    best = _best([run for run in runs if run.optimum.dimensions == model.ndim], eps)
     if not best.converged:
         warn_of_iteration_limit(itermax)
     return problem.solution(best)
+
+
+def _best(runs: list[_Run], eps: float) -> _Run:
+    # A later run must win clearly, so that rounding never chooses between equals.
+    good_enough = min(run.optimum.loss for run in runs) + max(eps, _ZERO)
+    return next(run for run in runs if run.optimum.loss <= good_enough)
 
 
 class _Problem:
@@ -111,18 +123,33 @@ class _Problem:
         free = level == "nominal" and centred and rank == min(self.model.ndim, variable.size - 1)
         return Restriction(variable, counts, level, rank, free, centred=True)
 
-    def starts(self) -> Iterator[Bases]:
-        """Starts that owe nothing to the row order: polynomials, then the unrestricted fit."""
+    def starts(self, eps: float, itermax: int) -> Iterator[Bases]:
+        """Starts that owe nothing to the row order.
+
+        They are the polynomials, the unrestricted fit, and the best of a few short runs from noise.
+        """
         yield self.first_bases
-        if self.iterated and len(self.design.counts) <= LARGEST_DENSE_PROBLEM:
-            relaxed = list(self.first_bases)
-            for number in self.iterated:
-                relaxed[number] = self.design.members[number].counts ** -0.5
-            quantifications = self._optimum(relaxed).quantifications
-            for number in self.iterated:
-                target = quantifications[self.design.members[number].block]
-                relaxed[number] = self.restrictions[number].settle(target)
-            yield relaxed
+        if not self.iterated or len(self.design.counts) > LARGEST_DENSE_PROBLEM:
+            return
+        relaxed = list(self.first_bases)
+        for number in self.iterated:
+            relaxed[number] = self.design.members[number].counts ** -0.5
+        yield self._settled(self._optimum(relaxed).quantifications)
+        extra = min(_MOST_SCOUTS, _SCOUTING_BUDGET // len(self.iterated))
+        noise = fixed_noise(len(self.design.counts), extra * self.model.ndim)
+        scouts = [
+            self.descend(self._settled(noise[:, columns]), eps, min(itermax, _SCOUTING_STEPS), 0)
+            for columns in chunks(noise.shape[1], self.model.ndim)
+        ]
+        if scouts:
+            yield _best(scouts, eps).optimum.bases
+
+    def _settled(self, targets: Floats) -> Bases:
+        bases = list(self.first_bases)
+        for number in self.iterated:
+            target = targets[self.design.members[number].block]
+            bases[number] = self.restrictions[number].settle(target)
+        return bases
 
     def descend(self, bases: Bases, eps: float, itermax: int, verbose: int) -> _Run:
         optimum = self._optimum(bases)
@@ -148,7 +175,10 @@ class _Problem:
         basis = block_diagonal(bases)
         spans = consecutive_slices(len(active_set.members) for active_set in self.design.sets)
         whitening = block_diagonal(
-            [_whitening(each, bases[span]) for each, span in zip(self.design.sets, spans, strict=True)]
+            [
+                _whitening(each, bases[span])
+                for each, span in zip(self.design.sets, spans, strict=True)
+            ]
         )
         trivial = whitening.T @ (basis.T @ self.design.counts) / self.design.total_answered**0.5
         size, ndim = len(trivial), self.model.ndim
