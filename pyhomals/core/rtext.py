@@ -72,10 +72,9 @@ def format_frame(frame: pd.DataFrame) -> str:
 def format_table(table: pd.DataFrame) -> str:
     """A table of counts, with the names of its two axes."""
     counts = table.to_numpy()
-    if counts.dtype.kind == "f":
-        cells = np.reshape(format_numbers(counts.ravel()), counts.shape)
-    else:
-        cells = counts.astype(str)
+    texts = format_numbers(counts.ravel()) if counts.dtype.kind == "f" else counts.astype(str).flat
+    cells = np.reshape(list(texts), counts.shape)
+    cells = np.char.rjust(cells, np.char.str_len(cells).max())
     rows = [f"  {as_character(name)}" for name in table.index]
     return _grid(
         str(table.index.name), rows, table.columns, cells.T.tolist(), str(table.columns.name)
@@ -97,7 +96,7 @@ def _grid(
     for header, cells in zip(headers, columns, strict=True):
         texts = [as_character(header), *cells]
         width = max(map(_width, texts)) + 1
-        if used + width > LINE_WIDTH:
+        if used + width >= LINE_WIDTH:
             blocks.append([margin])
             used = margin_width
         blocks[-1].append([_right(text, width) for text in texts])

@@ -1,0 +1,83 @@
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+import pyhomals as ph
+from pyhomals.cli import main
+
+
+@pytest.fixture
+def run(capsys):
+    def run(line):
+        return main(shlex.split(line)), *capsys.readouterr()
+
+    return run
+
+
+def test_the_readme_command_prints_the_fit_and_its_rates(run):
+    status, out, err = run("homals senate --ndim 3 --inactive Party")
+    assert status == 0
+    assert "Loss: 0.0003456364" in out
+    assert ["1", "Party", "0.9000", "90.00"] in [line.split() for line in out.splitlines()]
+    assert all(line.startswith("pyhomals: warning:") for line in err.splitlines())
+    assert "Use --exact" in err
+
+
+@pytest.mark.parametrize(
+    ("options", "loss"),
+    [
+        ("galo --inactive 5 --set gender,IQ,SES", "2.894385e-05"),
+        ("galo --inactive School --set 1,2,4 --r-version 1.0-0", "2407.526"),
+        ("galo --drop School --rank IQ=2", "0.000103635"),
+        ("roskam --level ordinal --rank 1", "0.001644901"),
+        ("iris --set 1,2,3,4 --level polynomial --level Species=nominal", "6.924934e-05"),
+    ],
+)
+def test_options_reach_the_fit(run, options, loss):
+    assert f"Loss: {loss} " in run(f"homals {options}")[1]
+
+
+def test_a_file_gives_the_fit_of_its_dataset(run, galo, tmp_path):
+    galo.to_csv(tmp_path / "pupils.csv")
+    options = "--exact --summary --inactive School"
+    assert run(f"homals '{tmp_path}/pupils.csv' {options}") == run(f"homals galo {options}")
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("homals senat", "Did you mean 'senate'"),
+        ("homals galo --inactive school", "Did you mean 'School'"),
+        ("homals galo --set 0,1", "counted from 1"),
+        ("homals galo --level ratio", "'numerical'"),
+        ("homals galo --rank one", "rank must be"),
+        ("homals .", "Cannot read"),
+    ],
+)
+def test_a_mistake_is_one_line(run, line, message):
+    status, out, err = run(line)
+    assert (status, out, err.count("\n")) == (1, "", 1)
+    assert message in err
+
+
+def test_datasets_are_listed(run):
+    assert all(name in run("datasets")[1] for name in ph.datasets.names())
+
+
+def modules_after(code):
+    script = f"import sys\n{code}\nprint(*sys.modules)"
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    return set(done.stdout.split())
+
+
+def test_importing_the_command_loads_no_numerical_library():
+    assert not {"numpy", "pandas"} & modules_after("import pyhomals.cli")
+
+
+def test_a_fit_loads_no_plotting_library_or_extra():
+    loaded = modules_after("import pyhomals as ph; ph.homals(ph.datasets.load('small'))")
+    assert not {"matplotlib", "numba", "rpy2", "plotly", "polars", "sklearn"} & loaded
