@@ -1,6 +1,7 @@
 """The ``pyhomals`` command. It imports the numerical libraries only when it has work for them."""
 
 import argparse
+import csv
 import io
 import os
 import sys
@@ -55,6 +56,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--set", **repeated, metavar="COLUMNS", help="one set; columns in none form their own")
     add("--inactive", **repeated, metavar="COLUMNS", help="columns that do not shape the fit")
     add("--drop", **repeated, metavar="COLUMNS", help="columns to leave out altogether")
+    add("--order", **repeated, metavar="COLUMNS=LABELS", help="categories from low to high")
     add("--eps", type=float, default=1e-6, help="the stopping tolerance (default: 1e-6)")
     add("--itermax", type=int, default=1000, help="the most iterations (default: 1000)")
     add("--exact", action="store_true", help="the true optimum, in place of R's numbers")
@@ -88,7 +90,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _tell(kind: str, message: object) -> None:
-    print(f"pyhomals: {kind}: {str(message).replace('exact=True', '--exact')}", file=sys.stderr)
+    text = (
+        str(message).replace("exact=True", "--exact").replace("an ordered Categorical", "--order")
+    )
+    print(f"pyhomals: {kind}: {text}", file=sys.stderr)
 
 
 def _run_datasets(_: argparse.Namespace) -> None:
@@ -99,6 +104,10 @@ def _run_datasets(_: argparse.Namespace) -> None:
 def _run_homals(arguments: argparse.Namespace) -> None:
     data = _load(arguments.data, arguments.encoding)
     names = list(data.columns)
+    for setting in arguments.order:
+        columns, _, labels = setting.partition("=")
+        for name in _columns("--order", columns, names):
+            data[name] = _ordered(data[name], labels)
     dropped = [name for text in arguments.drop for name in _columns("--drop", text, names)]
     kept = [name for name in names if name not in dropped]
     sets = [_columns("--set", text, names) for text in arguments.set]
@@ -141,6 +150,20 @@ def _columns(flag: str, text: str, names: list[str]) -> list[str]:
     parts = [text] if text in names else [part.strip() for part in text.split(",")]
     chosen = [int(part) if part.isdecimal() and part not in names else part for part in parts]
     return [names[place] for place in select(flag, chosen, names)]
+
+
+def _ordered(column: "pd.Series[Any]", listed: str) -> "pd.Categorical[str]":
+    """The column with its categories in the order of one line of CSV."""
+    import pandas as pd
+
+    from pyhomals.core.errors import listing
+    from pyhomals.core.rtext import as_character
+
+    labels = [label.strip() for label in next(csv.reader([listed], skipinitialspace=True))]
+    texts = column.astype(object).map(as_character, na_action="ignore")
+    if absent := [text for text in texts.dropna().unique() if text not in labels]:
+        raise PyhomalsError(f"--order for {column.name!r} leaves out {listing(absent)}.")
+    return pd.Categorical(texts, list(dict.fromkeys(labels)), ordered=True)
 
 
 def _per_column(

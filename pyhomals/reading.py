@@ -28,7 +28,15 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"PAR1", b"$FL2", b"%PDF")
+_NOT_TEXT = (
+    b"PK\x03\x04",
+    b"\xd0\xcf\x11\xe0",
+    b"\x1f\x8b",
+    b"PAR1",
+    b"$FL2",
+    b"%PDF",
+    b"<stata_dta>",
+)
 # Ways to write a number: a pattern, the thousands separator and the decimal mark.
 _POINT = (r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf)", "", ".")
 _GROUPED_POINT = (r"[-+]?([1-9]\d{0,2}(,\d{3})+|\d+)(\.\d+)?", ",", ".")
@@ -48,6 +56,13 @@ def read_csv(path: Path, encoding: str | None = None) -> pd.DataFrame:
     except csv.Error as error:
         raise PyhomalsError(f"{path} cannot be read as CSV: {error}.") from error
     names, body = _header_and_body(rows, path)
+
+    if len(names) == 1:
+        raise PyhomalsError(
+            f"{path} has a single column. Part its values with commas, semicolons or tabs."
+        )
+    if len(set(names)) < len(names) and all(re.fullmatch(_POINT[0], name) for name in names):
+        raise PyhomalsError(f"{path} starts with numbers. Add a first line of column names.")
 
     columns = zip(*(cells for _, cells in body), strict=True)
     index, table = None, []
@@ -85,7 +100,8 @@ def _decode(path: Path, encoding: str | None) -> str:
     except UnicodeError as error:
         if known:
             raise PyhomalsError(
-                f"{path} is not {known} text ({error}). Name its encoding with --encoding."
+                f"{path} is not {known} text ({error}). Save the table as CSV, or name its "
+                "encoding with --encoding."
             ) from error
         text = raw.decode("cp1252", errors="backslashreplace")
         warn(
@@ -191,8 +207,9 @@ def _numbers(name: str, texts: list[str], delimiter: str) -> dict[str, str] | No
             numbers = {
                 text: plain[text].replace(thousands, "").replace(decimal, ".") for text in texts
             }
-            if delimiter == ";":
-                _check_marks(name, numbers)
+            if delimiter == ";" or (delimiter, decimal) == (",", ","):
+                _check_marks(name, numbers, delimiter)
+            _check_merged(name, numbers)
             return numbers
         fewest_words = min(fewest_words, words, key=len)
     if 2 * len(fewest_words) < len(texts) or any(map(_is_accounting_negative, fewest_words)):
@@ -208,12 +225,30 @@ def _is_accounting_negative(text: str) -> bool:
     return bool(re.fullmatch(r"\([\d.,]+\)|[\d.,]+-", text))
 
 
-def _check_marks(name: str, numbers: dict[str, str]) -> None:
-    """Files with semicolons come from places where 1.880 may well be a thousand."""
+def _check_marks(name: str, numbers: dict[str, str], delimiter: str) -> None:
+    """Between semicolons 1.880 may well be a thousand, and between commas "1,2" a list."""
     marked = [text for text in numbers if "." in text or "," in text]
-    if 0 < len(marked) < len(numbers) and all(map(_THOUSAND_OR_FRACTION.fullmatch, marked)):
-        warn(
-            f"In column {name!r}, {marked[0]!r} was read as {numbers[marked[0]]}, with a decimal "
-            "mark. If that is a thousands separator, save the file without it.",
-            DataWarning,
-        )
+    if delimiter == ",":
+        advice = "If it is a list of answers, part them with another sign."
+    elif 0 < len(marked) < len(numbers) and all(map(_THOUSAND_OR_FRACTION.fullmatch, marked)):
+        advice = "If that is a thousands separator, save the file without it."
+    else:
+        return
+    warn(
+        f"In column {name!r}, {marked[0]!r} was read as {numbers[marked[0]]}, with a decimal "
+        f"mark. {advice}",
+        DataWarning,
+    )
+
+
+def _check_merged(name: str, numbers: dict[str, str]) -> None:
+    """Codes such as 1.1 and 1.10 differ as text, but not as numbers."""
+    spellings: dict[float, str] = {}
+    for text, number in numbers.items():
+        if (first := spellings.setdefault(float(number), text)) != text:
+            warn(
+                f"In column {name!r}, {first!r} and {text!r} were read as the same number. If "
+                "they are different codes, put a letter before each.",
+                DataWarning,
+            )
+            return

@@ -10,6 +10,7 @@ import pandas as pd
 from pyhomals.classic.problem import Model, Sample
 from pyhomals.core.coding import Variable, text_order
 from pyhomals.core.errors import ConvergenceWarning, RCompatibilityWarning, listing, warn
+from pyhomals.core.screening import order_text
 
 EIGENVALUE_NOTE = (
     "Eigenvalues are as R scales them, and not sorted; exact=True gives the true ones."
@@ -51,14 +52,14 @@ def in_text_order(sample: Sample, model: Model) -> Sample:
     if disordered:
         warn(
             f"R sorts categories as text, which puts those of {_names(disordered)} out of their "
-            f"natural order ({_example(disordered[0])}), and the level is imposed on that order. "
+            f"natural order ({order_text(disordered[0])}), and the level is imposed on that order. "
             "Use exact=True, or declare the order with an ordered Categorical.",
             RCompatibilityWarning,
         )
     if local:
         warn(
             f"R's order for the categories of {_names(local)} depends on its locale, and so does "
-            f"this fit. It is R's in the C locale ({_example(local[0])}). Declare the order with "
+            f"this fit. It is R's in the C locale ({order_text(local[0])}). Declare the order with "
             "an ordered Categorical, which holds with and without exact=True.",
             RCompatibilityWarning,
         )
@@ -82,23 +83,43 @@ def check_missing(sample: Sample, model: Model) -> None:
     )
 
 
-def check_stop(iterations: int, misfit: float, later: Iterator[float]) -> bool:
-    """Whether the fit had settled where R's rule stopped it, judged by the steps that follow."""
+def check_stop(iterations: int, misfit: float, attainable: float, later: Iterator[float]) -> bool:
+    """Whether the fit had settled where R's rule stopped it.
+
+    It had not if a clearly lower misfit is `attainable`, or if the `later` steps move away.
+    """
     allowed = _MATERIAL_CHANGE * (1 - misfit)
+    if misfit - attainable <= allowed and _stays(misfit, later, allowed):
+        return True
+    warn(
+        f"R's stopping rule ended this fit after {iterations} iterations, before it had "
+        "converged: more iterations still change the loss, and the result depends on "
+        "the order of the rows. Use exact=True for the optimum.",
+        RCompatibilityWarning,
+    )
+    return False
+
+
+def _stays(misfit: float, later: Iterator[float], allowed: float) -> bool:
     previous = misfit
     for current in islice(later, _LOOK_AHEAD):
         if abs(current - misfit) > allowed:
-            warn(
-                f"R's stopping rule ended this fit after {iterations} iterations, before it had "
-                "converged: more iterations still change the loss, and the result depends on "
-                "the order of the rows. Use exact=True for the optimum.",
-                RCompatibilityWarning,
-            )
             return False
         if abs(current - previous) * _LOOK_AHEAD < allowed:
             break
         previous = current
     return True
+
+
+def unevenly_spaced(variables: list[Variable], levels: list[str]) -> list[str]:
+    """A note for the printout, if R's even spacing misplaces a variable's values."""
+    uneven = []
+    for variable, level in zip(variables, levels, strict=True):
+        values = variable.values() if level in ("numerical", "polynomial") else None
+        if values is not None and np.ptp(steps := np.diff(np.sort(values))) > 1e-9 * steps.max():
+            uneven.append(variable)
+    note = f"As in R, the values of {_names(uneven)} are spaced evenly; exact=True uses them."
+    return [note] if uneven else []
 
 
 def warn_of_lost_start() -> None:
@@ -148,9 +169,3 @@ def _depends_on_locale(variable: Variable) -> bool:
 
 def _names(variables: list[Variable]) -> str:
     return listing(variable.name for variable in variables)
-
-
-def _example(variable: Variable) -> str:
-    texts = variable.texts()
-    shown = texts if len(texts) <= 8 else [*texts[:3], "...", *texts[-3:]]
-    return f"{variable.name!r} runs {' < '.join(shown)}"

@@ -9,53 +9,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pyhomals.classic import eigenproblem
 from pyhomals.classic.defects import warn_of_iteration_limit
-from pyhomals.classic.design import ActiveSet, Design
+from pyhomals.classic.design import Design
+from pyhomals.classic.eigenproblem import ZERO, Bases, Optimum, optimum_within
 from pyhomals.classic.exact_levels import Restriction
 from pyhomals.classic.problem import Model, Sample, require_room, unsupported_dimensions
 from pyhomals.classic.solution import Quantification, Solution, report_iteration
-from pyhomals.core import eigen
-from pyhomals.core.arrays import Floats, chunks, consecutive_slices, first_largest, fixed_noise
-from pyhomals.core.bases import block_diagonal
-from pyhomals.core.crosstables import cross_table, in_basis
+from pyhomals.core.arrays import Floats, chunks, first_largest, fixed_noise
+from pyhomals.core.crosstables import cross_table
 from pyhomals.core.progress import Progress
 
-# Larger eigenproblems are solved by Lanczos iterations.
-LARGEST_DENSE_PROBLEM = 600
-# Free variables in a set with more categories than this are fitted by iteration, because the
-# set's table is too large to invert.
-LARGEST_INVERTED_SET = 3_000
 # Restrictions give the loss local minima, which short runs from noise look for. A run's time is
 # in proportion to the restricted variables, so there are fewer runs where those are many.
 _MOST_SCOUTS = 8
 _SCOUTING_BUDGET = 120
 _SCOUTING_STEPS = 10
-_ZERO = 1e-10
-
-# A basis for each active variable: Z_j, or the diagonal of D_j^-1/2 if the variable is free.
-Bases = list[Floats]
-
-
-@dataclass(frozen=True)
-class _Optimum:
-    """The best X and Y for some bases, with X = M*^-1 G centred(Y) / eigenvalues."""
-
-    bases: Bases
-    eigenvalues: Floats
-    quantifications: Floats
-
-    @property
-    def loss(self) -> float:
-        return float(len(self.eigenvalues) - self.eigenvalues.sum())
-
-    @property
-    def dimensions(self) -> int:
-        return int(np.count_nonzero(self.eigenvalues > _ZERO))
 
 
 @dataclass(frozen=True)
 class _Run:
-    optimum: _Optimum
+    optimum: Optimum
     history: list[float]
     converged: bool
 
@@ -78,7 +52,7 @@ def solve_exactly(sample: Sample, model: Model, eps: float, itermax: int, verbos
 
 def _best(runs: list[_Run], eps: float) -> _Run:
     # A later run must win clearly, so that rounding never chooses between equals.
-    good_enough = min(run.optimum.loss for run in runs) + max(eps, _ZERO)
+    good_enough = min(run.optimum.loss for run in runs) + max(eps, ZERO)
     return next(run for run in runs if run.optimum.loss <= good_enough)
 
 
@@ -102,7 +76,9 @@ class _Problem:
             zip(design.members, self.restrictions, strict=True)
         ):
             set_size = member.set_block.stop - member.set_block.start
-            if restriction.free and (member.with_set is None or set_size <= LARGEST_INVERTED_SET):
+            # In a set too large to invert, even a free variable is fitted by iteration.
+            invertible = member.with_set is None or set_size <= eigenproblem.LARGEST_INVERTED_SET
+            if restriction.free and invertible:
                 self.first_bases.append(member.counts**-0.5)
             else:
                 self.first_bases.append(restriction.polynomials)
@@ -129,7 +105,7 @@ class _Problem:
         They are the polynomials, the unrestricted fit, and the best of a few short runs from noise.
         """
         yield self.first_bases
-        if not self.iterated or len(self.design.counts) > LARGEST_DENSE_PROBLEM:
+        if not self.iterated or len(self.design.counts) > eigenproblem.LARGEST_DENSE_PROBLEM:
             return
         relaxed = list(self.first_bases)
         for number in self.iterated:
@@ -170,41 +146,14 @@ class _Problem:
                 progress.step()
         return _Run(optimum, history, converged)
 
-    def _optimum(self, bases: Bases) -> _Optimum:
-        """Solve (9) within the bases, each set's made orthonormal, without the trivial root."""
-        basis = block_diagonal(bases)
-        spans = consecutive_slices(len(active_set.members) for active_set in self.design.sets)
-        whitening = block_diagonal(
-            [
-                _whitening(each, bases[span])
-                for each, span in zip(self.design.sets, spans, strict=True)
-            ]
-        )
-        trivial = whitening.T @ (basis.T @ self.design.counts) / self.design.total_answered**0.5
-        size, ndim = len(trivial), self.model.ndim
-        count = min(ndim, size)
-        if size <= max(LARGEST_DENSE_PROBLEM, 4 * ndim):
-            matrix = whitening.T @ (whitening.T @ in_basis(self.table, basis)).T * self.table_scale
-            values, vectors = eigen.leading_dense(matrix - np.outer(trivial, trivial), count)
-        else:
-            back, whitening_back = basis.T.tocsr(), whitening.T.tocsr()
+    def _optimum(self, bases: Bases) -> Optimum:
+        return optimum_within(bases, self.design, self.table, self.table_scale, self.model.ndim)
 
-            def multiply(column: Floats) -> Floats:
-                product = whitening_back @ (back @ (self.table @ (basis @ (whitening @ column))))
-                return product * self.table_scale - np.outer(trivial, trivial @ column)
-
-            values, vectors = eigen.leading_by_products(multiply, size, count)
-
-        eigenvalues = np.pad(values.clip(0, 1), (0, ndim - count))
-        lengths = np.sqrt(eigenvalues * self.sample.total_weight * self.n_sets)
-        vectors = np.pad(vectors, ((0, 0), (0, ndim - count)))
-        return _Optimum(bases, eigenvalues, basis @ (whitening @ vectors) * lengths)
-
-    def _coefficients(self, optimum: _Optimum) -> Floats:
+    def _coefficients(self, optimum: Optimum) -> Floats:
         """C in X = M*^-1 G C."""
-        return self.design.centred(optimum.quantifications) / optimum.eigenvalues.clip(_ZERO)
+        return self.design.centred(optimum.quantifications) / optimum.eigenvalues.clip(ZERO)
 
-    def _improved_bases(self, optimum: _Optimum) -> Bases:
+    def _improved_bases(self, optimum: Optimum) -> Bases:
         """A step for each Z_j in turn, given X and the rest of its set."""
         sums = self.table @ self._coefficients(optimum) * self.table_scale
         quantifications, bases = optimum.quantifications.copy(), list(optimum.bases)
@@ -246,12 +195,3 @@ class _Problem:
                 Quantification(centroids, basis * total**0.5, loadings, scores, discrimination)
             )
         return Solution(object_scores, variables, optimum.eigenvalues, run.history, run.converged)
-
-
-def _whitening(active_set: ActiveSet, bases: Bases) -> Floats:
-    """T such that G_v B T is orthonormal. Directions that the set repeats are left out."""
-    if active_set.table is None:
-        return np.ones(bases[0].shape[-1])
-    values, vectors = np.linalg.eigh(in_basis(active_set.table, block_diagonal(bases)))
-    kept = values > _ZERO
-    return vectors[:, kept] / np.sqrt(values[kept])

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from pyhomals.classic.defects import EIGENVALUE_NOTE
+from pyhomals.classic.defects import EIGENVALUE_NOTE, unevenly_spaced
 from pyhomals.core.results import dimension_labels, html_view
 from pyhomals.core.rtext import format_frame, format_numbers, format_table, format_vector
 
@@ -80,7 +80,9 @@ def _first_loadings(fit: "HomalsResult") -> pd.DataFrame:
 
 
 def _notes(fit: "HomalsResult") -> list[str]:
-    notes = [] if fit.exact else [f"Note: {EIGENVALUE_NOTE}"]
+    notes = []
+    if not fit.exact:
+        notes += [EIGENVALUE_NOTE, *unevenly_spaced(fit._variables, list(fit.level))]
     if not fit.converged:
-        notes.append(f"Note: The fit had not converged when it stopped, at iteration {fit.niter}.")
-    return notes
+        notes.append(f"The fit had not converged when it stopped, at iteration {fit.niter}.")
+    return [f"Note: {note}" for note in notes]

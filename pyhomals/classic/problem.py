@@ -12,8 +12,14 @@ from pyhomals.core import options
 from pyhomals.core.arrays import Flags, Floats, Ints
 from pyhomals.core.coding import Variable, encode_frame
 from pyhomals.core.errors import DataWarning, PyhomalsError, listing, warn
+from pyhomals.core.frames import came_as_categorical
 from pyhomals.core.limits import MAX_DIMENSIONS, check_array_size
-from pyhomals.core.screening import looks_like_id, require_variation
+from pyhomals.core.screening import (
+    looks_like_id,
+    order_looks_accidental,
+    order_text,
+    require_variation,
+)
 
 LEVELS = ("nominal", "ordinal", "numerical", "polynomial")
 
@@ -114,7 +120,7 @@ def require_two_active_sets(model: Model) -> None:
 
 def code_sample(frame: pd.DataFrame, model: Model, weights: Floats | None) -> Sample:
     """Code the data, keeping only the categories that take part in the fit."""
-    variables = encode_frame(frame)
+    variables = coded = encode_frame(frame)
     require_variation(variables)
     sample = _with_sets_blanked(variables, model, weights)
     if weights is not None and not weights.all():
@@ -125,15 +131,13 @@ def code_sample(frame: pd.DataFrame, model: Model, weights: Floats | None) -> Sa
         counted = sample.placed * (1.0 if weights is None else weights)
         variables = [variable.without_unused(counted) for variable in sample.variables]
         sample = Sample(variables, sample.answered, weights)
-    require_variation(
-        sample.variables,
-        " in the rows that count (those with a positive weight, an active answer, and no missing "
-        "value in the variable's set)",
-    )
+    _require_variation_in_sets(coded, sample, model)
+    counting = "an active answer" if weights is None else "an active answer and a positive weight"
+    require_variation(sample.variables, f" in the rows that count (those with {counting})")
     check_array_size(
         "catscores", sum(variable.size for variable in variables), model.ndim, "Lower ndim."
     )
-    for message in _cautions(sample, model, frame.index):
+    for message in _cautions(sample, model, frame):
         warn(message, DataWarning)
     return sample
 
@@ -170,23 +174,50 @@ def _with_sets_blanked(variables: list[Variable], model: Model, weights: Floats 
     return Sample(variables, answered, weights)
 
 
-def _cautions(sample: Sample, model: Model, index: pd.Index) -> Iterator[str]:
+def _require_variation_in_sets(coded: list[Variable], sample: Sample, model: Model) -> None:
+    """Name the cause where a question is asked only of those who gave one answer to another."""
+    for places in model.active_sets:
+        for place in (place for place in places if sample.variables[place].size < 2):
+            others = [coded[other] for other in places if other != place]
+            if gaps := [other for other in others if other.has_missing()]:
+                require_variation(
+                    [sample.variables[place]],
+                    f" in the rows that also answer {listing(each.name for each in gaps)}, of the "
+                    "same set",
+                    ", or move it to another set",
+                )
+
+
+def _cautions(sample: Sample, model: Model, frame: pd.DataFrame) -> Iterator[str]:
+    index = frame.index
     if not sample.placed.all():
         rows = index[~sample.placed]
         yield (
             f"No active answers in {len(rows):,} of {len(index):,} rows ({listing(rows)}). "
             "Their scores are NaN (missing), and the other rows are fitted without them."
         )
-    suspects = [
-        variable.name
-        for variable, level, active in zip(
-            sample.variables, model.levels, model.active, strict=True
-        )
-        if active and looks_like_id(variable, scaled=level != "nominal")
-    ]
-    if suspects:
+    identifiers, unordered = [], []
+    for place, variable in enumerate(sample.variables):
+        level, rank = model.levels[place], model.rank(place, variable.size)
+        # Past the first, the columns of an ordinal or numerical variable are free.
+        scaled = level == "polynomial" or (level != "nominal" and rank == 1)
+        if model.active[place] and looks_like_id(variable, scaled):
+            identifiers.append(variable.name)
+        elif (
+            level != "nominal"
+            and order_looks_accidental(variable)
+            and not came_as_categorical(frame, variable.name)
+        ):
+            unordered.append(variable)
+    if identifiers:
         yield (
-            f"Nearly every row has its own category in {listing(suspects)}, as in an ID column. "
-            "Such a variable fits any scores and says nothing about them. Drop it or make it "
-            "inactive; if it is a measurement, give it level='numerical' and rank=1."
+            f"Nearly every row has its own category in {listing(identifiers)}, as in an ID column. "
+            "If it is one, drop it or make it inactive. A measurement needs an ordinal or "
+            "numerical level and rank 1, or it fits any scores."
+        )
+    if unordered:
+        yield (
+            f"The categories of {listing(each.name for each in unordered)} are text with no "
+            "declared order, so their level is imposed on them as sorted: "
+            f"{order_text(unordered[0])}. Declare the order with an ordered Categorical."
         )

@@ -12,7 +12,7 @@ from itertools import islice
 
 import numpy as np
 
-from pyhomals.classic import defects
+from pyhomals.classic import defects, eigenproblem
 from pyhomals.classic.design import Design, Member
 from pyhomals.classic.problem import Model, Sample, require_room, unsupported_dimensions
 from pyhomals.classic.r_levels import RRestriction, SingleOrdinals
@@ -55,6 +55,7 @@ class _Conventions:
 
 @dataclass(frozen=True)
 class _Step:
+    quantifications: Floats  # Y
     coefficients: Floats  # C
     sums: Floats  # G'X
     eigenvalues: Floats
@@ -111,8 +112,7 @@ class _Path:
         ordinals, self.ordinal_rows = [], np.zeros(len(design.counts), dtype=bool)
         for member in design.members:
             level, rank = model.levels[member.place], ranks[member.place]
-            full_rank = min(model.ndim, len(member.counts) - design.complete)
-            free = level == "nominal" and rank == full_rank
+            free = self._is_free(member)
             restriction = RRestriction(level, rank, member.counts)
             if member.with_set is None and (level, rank) == ("ordinal", 1):
                 ordinals.append(restriction)
@@ -137,11 +137,39 @@ class _Path:
 
         self.verbose = 0  # the steps that look ahead are not the fit's
         converged = stopped and defects.check_stop(
-            len(history), step.misfit, (later.misfit for later in steps)
+            len(history), step.misfit, self._attainable(step), (later.misfit for later in steps)
         )
         if not stopped:
             defects.warn_of_iteration_limit(itermax)
         return self._solution(step, history, converged)
+
+    def _attainable(self, step: _Step) -> float:
+        """The least misfit with the present transformations, which shows up a saddle point.
+
+        With missing data R minimises something else, so there is nothing to compare with.
+        """
+        design = self.design
+        sizes = [
+            each.block.stop - each.block.start for each in design.sets if each.table is not None
+        ]
+        if not design.complete or max(sizes, default=0) > eigenproblem.LARGEST_INVERTED_SET:
+            return step.misfit
+        bases = []
+        for member in design.members:
+            scales = member.counts**-0.5
+            if self._is_free(member):
+                bases.append(scales)
+                continue
+            scaled = step.quantifications[member.block] / scales[:, None]
+            left, values, _ = np.linalg.svd(scaled, full_matrices=False)
+            rank = np.count_nonzero(values >= _DEPENDENT * values[0])
+            bases.append(scales[:, None] * left[:, : min(int(rank), self.ranks[member.place])])
+        ndim, scale = self.model.ndim, 1 / len(design.sets)
+        return eigenproblem.optimum_within(bases, design, self.tables[0], scale, ndim).loss / ndim
+
+    def _is_free(self, member: Member) -> bool:
+        full_rank = min(self.model.ndim, len(member.counts) - self.design.complete)
+        return (self.model.levels[member.place], self.ranks[member.place]) == ("nominal", full_rank)
 
     def _first_sums(self, start: Floats) -> Floats:
         """G'X for the normalised start."""
@@ -167,9 +195,8 @@ class _Path:
                     print(f"  Set: {number:3d} Fit: {-set_loss / conventions.loss_divisor:.6g}")
             coefficients, sums, lengths = self._normalise(design.centred(quantifications))
             eigenvalues = lengths / conventions.eigenvalue_divisor
-            yield _Step(
-                coefficients, sums, eigenvalues, loss / conventions.loss_divisor, loss / total
-            )
+            reported = loss / conventions.loss_divisor
+            yield _Step(quantifications, coefficients, sums, eigenvalues, reported, loss / total)
 
     def _quantify(self, sums: Floats, previous: Floats) -> Floats:
         """Step 1: each Y_j in turn, given X and the others of its set."""

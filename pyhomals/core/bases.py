@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pyhomals.core.arrays import Floats
+from pyhomals.core.arrays import Floats, consecutive_slices
 
 
 def orthogonal_polynomials(points: Floats, weights: Floats, degree: int) -> Floats:
@@ -31,8 +31,15 @@ def orthogonal_polynomials(points: Floats, weights: Floats, degree: int) -> Floa
     return rows[1:].T
 
 
-def block_diagonal(blocks: Sequence[Floats]) -> Any:
-    """A sparse block-diagonal matrix. A 1-D block stands for the diagonal matrix that it holds."""
+def block_diagonal(blocks: Sequence[Floats], dense: bool = False) -> Any:
+    """A block-diagonal matrix. A 1-D block stands for the diagonal matrix that it holds."""
+    if dense:
+        rows = consecutive_slices(len(block) for block in blocks)
+        spans = consecutive_slices(block.shape[-1] for block in blocks)
+        matrix = np.zeros((rows[-1].stop, spans[-1].stop))
+        for block, own_rows, span in zip(blocks, rows, spans, strict=True):
+            matrix[own_rows, span] = np.diag(block) if block.ndim == 1 else block
+        return matrix
     columns, widths = [], []
     first = 0
     for block in blocks:

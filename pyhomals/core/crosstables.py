@@ -60,10 +60,10 @@ def cross_table(indicator: Indicator, weights: Floats | None) -> CrossTable:
 
 
 def in_basis(table: CrossTable, basis: Any) -> Floats:
-    """B' (G'WG) B, dense, for a sparse B of shape (categories, columns)."""
+    """B' (G'WG) B, dense, for a B of shape (categories, columns)."""
     if not isinstance(table, _Operator):
         product = basis.T @ (basis.T @ table).T
         return product.toarray() if sparse.issparse(product) else product
-    columns = basis.tocsc()
+    columns = sparse.csc_array(basis)
     batches = chunks(basis.shape[1], _BATCH)
     return np.hstack([basis.T @ (table @ columns[:, batch].toarray()) for batch in batches])

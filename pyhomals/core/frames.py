@@ -10,6 +10,7 @@ from pyhomals.core.errors import PyhomalsError, listing
 from pyhomals.core.limits import check_data_size
 
 _KINDS = "a pandas or Polars DataFrame, a 2-D array or a dict of columns"
+_MADE_CATEGORICAL = "pyhomals_text_columns"
 
 
 def as_frame(data: Any) -> pd.DataFrame:
@@ -36,6 +37,12 @@ def as_frame(data: Any) -> pd.DataFrame:
             f"data has duplicate column names: {listing(repeated)}. Give each column its own name."
         )
     return frame
+
+
+def came_as_categorical(frame: pd.DataFrame, name: Any) -> bool:
+    """Whether the user's column had categories, and with them an order, of its own."""
+    made = frame.attrs.get(_MADE_CATEGORICAL, ())
+    return isinstance(frame.dtypes[name], pd.CategoricalDtype) and name not in made
 
 
 def _from_columns(columns: Mapping[Any, Any]) -> pd.DataFrame:
@@ -94,4 +101,6 @@ def _from_polars(data: Any) -> pd.DataFrame:
             columns[column.name] = pd.Categorical.from_codes(codes, categories, ordered=declared)
         else:
             columns[column.name] = column.to_numpy()
-    return _from_columns(columns)
+    frame = _from_columns(columns)
+    frame.attrs[_MADE_CATEGORICAL] = [name for name in columns if data.schema[name] != pl.Enum]
+    return frame

@@ -88,6 +88,11 @@ def per_variable(argument: str, option: Any, names: Names, default: Any) -> list
         values = [default] * len(names)
         places = {name: place for place, name in enumerate(names)}
         for key, value in option.items():
+            if key not in places and is_whole(key) and any(map(is_whole, names)):
+                raise PyhomalsError(
+                    f"{argument} names {key!r}, which is not a column. Where columns are named by "
+                    f"numbers, a dict's keys are those names: {listing(names)}."
+                )
             values[places[key] if key in places else locate(argument, key, names)] = value
         return values
     if isinstance(option, set | frozenset):
@@ -143,15 +148,21 @@ def partition(sets: Any, names: Names) -> list[list[int]]:
 
 def case_weights(weights: Any, index: pd.Index) -> Floats:
     """A private copy of the weights, one for each row. A Series is matched by its index."""
-    if (
-        isinstance(weights, pd.Series)
-        and weights.index.is_unique
-        and not weights.index.equals(index)
-        and len(weights) == len(index)
-        and index.is_unique
-        and index.isin(weights.index).all()
-    ):
-        weights = weights.reindex(index)
+    if isinstance(weights, str):
+        raise PyhomalsError(
+            f"weights must be numbers, not a name. Pass data[{weights!r}], and drop that column "
+            "from data."
+        )
+    if isinstance(weights, pd.Series) and not weights.index.equals(index):
+        # Rows numbered afresh after a filter no longer say which of more weights are theirs.
+        renumbered = len(weights) > len(index) and index.equals(pd.RangeIndex(len(index)))
+        if not renumbered and weights.index.is_unique and index.isin(weights.index).all():
+            weights = weights.reindex(index)
+        elif not weights.index.equals(pd.RangeIndex(len(weights))):
+            raise PyhomalsError(
+                "weights is a Series whose index does not match the rows of data. Give it the "
+                "same index, or pass weights.to_numpy() to match them by position."
+            )
     try:
         values = np.array(weights, dtype=float)
     except (TypeError, ValueError) as error:

@@ -1,5 +1,6 @@
 """Checks on coded columns that hold for every method."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,7 +12,9 @@ _FEWEST_ROWS_FOR_AN_ID = 10
 _DISTINCT_SHARE_OF_AN_ID = 0.9
 
 
-def require_variation(variables: Sequence[Variable], circumstance: str = "") -> None:
+def require_variation(
+    variables: Sequence[Variable], circumstance: str = "", remedy: str = ""
+) -> None:
     """Refuse columns with fewer than two categories, naming them."""
     for size, fault in enumerate(["all missing", "constant"]):
         names = [variable.name for variable in variables if variable.size == size]
@@ -21,14 +24,14 @@ def require_variation(variables: Sequence[Variable], circumstance: str = "") -> 
             )
             raise PyhomalsError(
                 f"{subject.format(listing(names))} {fault}{circumstance}. A variable needs at "
-                f"least two categories: drop {pronoun}."
+                f"least two categories: drop {pronoun}{remedy}."
             )
 
 
 def looks_like_id(variable: Variable, scaled: bool) -> bool:
     """Whether nearly every row has a category of its own.
 
-    That is normal for a measurement that is `scaled` (not nominal), unless it counts the rows.
+    That is normal for a measurement that is `scaled` (held to a level), unless it counts the rows.
     """
     if variable.size < _FEWEST_ROWS_FOR_AN_ID:
         return False
@@ -39,3 +42,28 @@ def looks_like_id(variable: Variable, scaled: bool) -> bool:
     if not scaled or values is None:
         return True
     return bool((np.diff(values[variable.codes]) == 1).all())
+
+
+def order_looks_accidental(variable: Variable) -> bool:
+    """Whether sorting as text is unlikely to give the order that was meant.
+
+    It is likely to for single letters, and for labels that it puts in the order of their numbers.
+    """
+    if variable.ordered or variable.size < 3 or variable.values() is not None:
+        return False
+    if not all(isinstance(label, str) for label in variable.labels):
+        return False
+    texts = variable.texts()
+    found = [re.search(r"-?\d+(\.\d+)?", text) for text in texts]
+    numbers = [float(match[0]) for match in found if match]
+    if len(numbers) == len(texts):
+        is_iso_date = all(re.match(r"\d{4}-\d\d", text) for text in texts)
+        return not is_iso_date and not (np.diff(numbers) > 0).all()
+    return max(map(len, texts)) > 1
+
+
+def order_text(variable: Variable) -> str:
+    """The order of the categories, in brief, for a message."""
+    texts = variable.texts()
+    shown = texts if len(texts) <= 8 else [*texts[:3], "...", *texts[-3:]]
+    return f"{variable.name!r} runs {' < '.join(shown)}"

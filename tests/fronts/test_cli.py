@@ -53,6 +53,7 @@ def test_a_file_gives_the_fit_of_its_dataset(run, galo, tmp_path):
         ("homals galo --set 0,1", "counted from 1"),
         ("homals galo --level ratio", "'numerical'"),
         ("homals galo --rank one", "rank must be"),
+        ("homals galo --order gender=F", "leaves out 'M'"),
         ("homals .", "Cannot read"),
     ],
 )
@@ -60,6 +61,17 @@ def test_a_mistake_is_one_line(run, line, message):
     status, out, err = run(line)
     assert (status, out, err.count("\n")) == (1, "", 1)
     assert message in err
+
+
+def test_a_declared_order_equals_numbered_categories(run, pupils, tmp_path):
+    words = ["low", "so, so", "high"]
+    thirds = (pupils["IQ"].astype(int) - 1) // 3
+    pupils.assign(IQ=thirds).to_csv(tmp_path / "numbers.csv")
+    pupils.assign(IQ=[words[third] for third in thirds]).to_csv(tmp_path / "words.csv")
+    options = "--exact --level IQ=numerical --rank IQ=1"
+    assert "Declare the order with --order" in run(f"homals {tmp_path}/words.csv {options}")[2]
+    declared = run(f"""homals {tmp_path}/words.csv {options} --order 'IQ=low,"so, so",high'""")
+    assert declared == run(f"homals {tmp_path}/numbers.csv {options}")
 
 
 def test_datasets_are_listed(run):

@@ -71,6 +71,8 @@ def test_a_named_encoding(read):
         (CLEAN.replace("NA", "n/a"), "'score' holds numbers but for 'n/a'"),
         (CLEAN + "Total,,1199.75\n", "Line 6.*totals"),
         ("a;b\n1.880;x\n950;y\n", "'1.880' was read as 1.880"),
+        ('a,b\n"1,2",x\n3,y\n', "'1,2' was read as 1.2"),
+        ("a,b\n1.1,x\n1.10,y\n", "'1.1' and '1.10' were read as the same"),
     ],
 )
 def test_a_likely_mistake_warns(read, content, message):
@@ -83,6 +85,8 @@ def test_a_likely_mistake_warns(read, content, message):
     [
         ("", "no rows"),
         ("a,b\n", "no rows"),
+        ("a b\n1 2\n", "single column"),
+        ("1,2,1\n2,1,1\n", "Add a first line of column names"),
         (CLEAN + "Graz,Uni\n", "Line 6.*has 2 values, but the header has 3"),
         ("a,,c\n1,2,3\n4,5,6\n", "Column 2.*no name"),
         (b"PK\x03\x04rest of a workbook", "not a text file"),

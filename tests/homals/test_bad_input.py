@@ -77,6 +77,9 @@ def test_bad_options(options, message, exact):
         (ONES, "length 7, but data has 8 rows"),
         (["heavy"] * 8, "must be numbers"),
         ([0] * 8, "all 0"),
+        (pd.Series([1] * 9), "length 9"),
+        ("w", r"Pass data\['w'\]"),
+        (pd.Series([1] * 8, range(3, 11)), "index does not match"),
         ([1, 0, 0, 1, 0, 0, 1, 1], "'a' is constant in the rows that count"),
     ],
 )
@@ -113,3 +116,16 @@ def test_a_field_past_the_limit_is_refused_before_it_is_built():
 def test_generics_need_a_fit():
     with pytest.raises(ph.PyhomalsError, match=r"predict\(\) needs a fit.*DataFrame"):
         ph.predict(GOOD)
+
+
+def test_a_follow_up_question_in_the_set_of_its_filter_is_named():
+    data = GOOD.assign(more=GOOD["b"].where(GOOD["c"] == "p"))
+    with pytest.raises(
+        ph.PyhomalsError, match="'c' is constant in the rows that also answer 'more'"
+    ):
+        ph.homals(data, sets=[["c", "more"], "a", "b"])
+
+
+def test_keys_are_not_positions_where_columns_are_numbered():
+    with pytest.raises(ph.PyhomalsError, match="keys are those names: 0, 1, 2"):
+        ph.homals(GOOD.set_axis(range(3), axis=1), rank={1: 1, 3: 1})

@@ -131,6 +131,7 @@ def test_integer_weights_equal_repeated_rows(pupils, options):
 def test_a_series_of_weights_is_matched_by_its_index(pupils):
     weights = pd.Series(np.linspace(1, 5, len(pupils)), pupils.index)
     same_fit(*(ph.homals(pupils, exact=True, weights=w) for w in (weights, weights[::-1])))
+    same_fit(*(ph.homals(pupils[::2], exact=True, weights=w) for w in (weights, weights[::2])))
 
 
 def test_inactive_variables_do_not_shape_the_fit(galo, pupils):

@@ -7,7 +7,7 @@ import pytest
 
 import pyhomals as ph
 from benchmarks.tables import Survey
-from pyhomals.classic import exact_solver
+from pyhomals.classic import eigenproblem
 from pyhomals.core import crosstables, indicator
 from r_reference import recordings
 from r_reference.cases import CASES
@@ -21,8 +21,11 @@ by_name = {case.name: case for case in CASES}
 PATHS = {
     "packed": {(indicator, "PACKING_ROWS"): 0, (indicator, "CHUNK_ROWS"): 128},
     "operator": {(crosstables, "ALWAYS_DENSE"): 0, (crosstables, "MOST_STORED_CELLS"): 0},
-    "lanczos": {(exact_solver, "LARGEST_DENSE_PROBLEM"): 0},
-    "uninverted sets": {(exact_solver, "LARGEST_INVERTED_SET"): 0},
+    "lanczos": {
+        (eigenproblem, "LARGEST_DENSE_PROBLEM"): 0,
+        (eigenproblem, "_LARGEST_DENSE_BASIS"): 0,
+    },
+    "uninverted sets": {(eigenproblem, "LARGEST_INVERTED_SET"): 0},
 }
 PATHS["all"] = {key: value for settings in PATHS.values() for key, value in settings.items()}
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 
 import pyhomals as ph
@@ -117,9 +118,49 @@ def test_an_id_column_is_named(pupils):
     ph.homals(data, exact=True, active={"pupil": False})
     measured = data.assign(pupil=np.random.default_rng(0).normal(size=129))
     ph.homals(measured, exact=True, level={"pupil": "numerical"}, rank={"pupil": 1})
+    assert "ID column" in messages(measured, level={"pupil": "numerical"})
 
 
 def test_a_warning_points_at_the_callers_line(votes):
     with pytest.warns(ph.RCompatibilityWarning) as caught:
         ph.homals(votes)
     assert {each.filename for each in caught} == {__file__}
+
+
+def test_a_stop_at_a_saddle_point_warns():
+    # Two unrelated pairs of variables. The rows are sorted by the weaker pair, and so is R's start.
+    strong = [(0, 0), (1, 1)] * 9 + [(0, 1), (1, 0)]
+    weak = [(0, 0)] * 4 + [(0, 1), (1, 0)] + [(1, 1)] * 4
+    rows = [(*second, *first) for second in weak for first in [*strong, *strong[::-1]]]
+    with pytest.warns(ph.RCompatibilityWarning, match="before it had converged"):
+        fit = ph.homals(rows, ndim=1)
+    best = ph.homals(rows, ndim=1, exact=True)
+    close(best.eigenvalues, (1 + 0.8) / 4)
+    close(fit.objscores["D1"].corr(best.objscores["D1"]), 0, 1e-6)
+    assert not fit.converged
+
+
+@pytest.mark.parametrize(
+    ("labels", "order"),
+    [
+        (["never", "often", "always"], "always < never < often"),
+        (["3", "12", "DK"], "12 < 3 < DK"),
+        (["2.5%", "5%", "10%"], "10% < 2.5% < 5%"),
+        (["A", "B", "C"], None),
+        (["1 never", "2 often", "3 always"], None),
+        (["2020-01", "2020-02", "2021-01"], None),
+    ],
+)
+@pytest.mark.parametrize("table", [pd.DataFrame, pl.DataFrame])
+def test_a_level_on_words_without_an_order_warns(labels, order, table):
+    data = table({"a": labels * 2, "b": [1, 2, 2, 1, 2, 1]})
+    found = messages(data, ndim=1, exact=True, level="ordinal")
+    assert f"'a' runs {order}" in found if order else not found
+    assert not messages(data, ndim=1, exact=True)
+
+
+def test_even_spacing_of_uneven_values_is_noted_in_the_printout(pupils):
+    data, options = pupils.astype({"IQ": int}), {"level": {"IQ": "numerical"}}
+    assert "spaced evenly" not in str(quietly(ph.homals, data, **options))
+    uneven = data.assign(IQ=data["IQ"].replace(9, 9.9))
+    assert "'IQ' are spaced evenly" in str(quietly(ph.homals, uneven, **options))
