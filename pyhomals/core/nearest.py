@@ -10,15 +10,20 @@ _MOST_SITES_WITHOUT_TREE = 64
 _SAME_PLACE = 1e-10
 
 
+def distinct_sites(sites: Floats) -> Ints:
+    """The first row at each place."""
+    scale = np.abs(sites).max() or 1.0
+    places = np.round(sites / (scale * _SAME_PLACE)).astype(np.int64)
+    return np.sort(np.unique(places, axis=0, return_index=True)[1])
+
+
 def nearest(points: Floats, sites: Floats) -> Ints:
     """For each point, the row of its nearest site. Of sites at one place, the first is taken.
 
     >>> nearest(np.array([[0.9], [-2.0]]), np.array([[0.0], [1.0], [1.0]]))
     array([1, 0])
     """
-    scale = np.abs(sites).max() or 1.0
-    places = np.round(sites / (scale * _SAME_PLACE)).astype(np.int64)
-    distinct = np.sort(np.unique(places, axis=0, return_index=True)[1])
+    distinct = distinct_sites(sites)
     sites = sites[distinct]
     if len(sites) > _MOST_SITES_WITHOUT_TREE:
         return distinct[scipy.spatial.KDTree(sites).query(points)[1]]
