@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from pyhomals.classic.api import homals
     from pyhomals.classic.prediction import HomalsPrediction
     from pyhomals.classic.result import HomalsResult
-    from pyhomals.generics import predict, summary
+    from pyhomals.generics import plot, plot3d, plot3dstatic, predict, summary
 
 __version__ = "0.1.0"
 
@@ -36,6 +36,9 @@ __all__ = [
     "RCompatibilityWarning",
     "datasets",
     "homals",
+    "plot",
+    "plot3d",
+    "plot3dstatic",
     "predict",
     "summary",
 ]
@@ -46,8 +49,7 @@ _HOMES = {
     "homals": "classic.api",
     "HomalsResult": "classic.result",
     "HomalsPrediction": "classic.prediction",
-    "predict": "generics",
-    "summary": "generics",
+    **dict.fromkeys(["plot", "plot3d", "plot3dstatic", "predict", "summary"], "generics"),
 }
 
 

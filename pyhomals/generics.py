@@ -1,9 +1,12 @@
 """R's generics as functions. Each calls the method of the same name on a result."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.core.results import Printout, Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def predict(fit: Result) -> Any:
@@ -20,6 +23,27 @@ def predict(fit: Result) -> Any:
 def summary(fit: Result) -> Printout:
     """The long printout of a fit or a prediction, like R's ``summary(fit)``."""
     return _method(fit, "summary")()
+
+
+def plot(fit: Result, *arguments: Any, **options: Any) -> "Figure":
+    """Draw a fit, like R's ``plot(fit, ...)``. ``help(fit.plot)`` lists the types and arguments.
+
+    >>> import pyhomals as ph
+    >>> fit = ph.homals(ph.datasets.load("small"))
+    >>> len(ph.plot(fit, plot_dim=(1, 2), plot_type="starplot", var_subset=[1, 2]).axes)
+    2
+    """
+    return _method(fit, "plot")(*arguments, **options)
+
+
+def plot3dstatic(fit: Result, *arguments: Any, **options: Any) -> "Figure":
+    """Draw three dimensions with Matplotlib. ``help(fit.plot3dstatic)`` lists the arguments."""
+    return _method(fit, "plot3dstatic")(*arguments, **options)
+
+
+def plot3d(fit: Result, *arguments: Any, **options: Any) -> Any:
+    """Draw three dimensions that rotate, with Plotly. ``help(fit.plot3d)`` lists the arguments."""
+    return _method(fit, "plot3d")(*arguments, **options)
 
 
 def _method(fit: object, name: str) -> Any:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.classic import printing
+from pyhomals.classic.plots import api as plots
 from pyhomals.classic.prediction import HomalsPrediction, classify
 from pyhomals.classic.problem import Model, Sample
 from pyhomals.classic.solution import Solution
@@ -109,6 +110,10 @@ class HomalsResult(Result):
             cells[:, place] = np.vstack([scores, np.full(self.ndim, np.nan)])[variable.codes]
         cells.flags.writeable = False
         return cells
+
+    plot = plots.plot
+    plot3dstatic = plots.plot3dstatic
+    plot3d = plots.plot3d
 
     def predict(self) -> HomalsPrediction:
         """Assign each object to the nearest category point of each variable."""

@@ -1,0 +1,148 @@
+"""A fit as one plot sees it: some dimensions, some variables, and the user's style."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from pyhomals.core.arrays import Floats, Ints
+from pyhomals.core.coding import Variable
+from pyhomals.core.rtext import as_character
+from pyhomals.drawing import pieces
+from pyhomals.drawing.crowds import Crowd, Spots
+from pyhomals.drawing.layout import check_panel_count
+from pyhomals.drawing.marks import Dots, Panel, Picture
+from pyhomals.drawing.palettes import GREY, Palette
+from pyhomals.drawing.style import Style
+
+if TYPE_CHECKING:
+    from pyhomals.classic.result import HomalsResult
+
+
+@dataclass(frozen=True)
+class View:
+    """`dimensions` are counted from 1, and `places`, those of the chosen variables, from 0."""
+
+    fit: "HomalsResult"
+    all_variables: list[Variable]
+    dimensions: list[int]
+    places: list[int]
+    style: Style
+
+    @property
+    def variables(self) -> list[Variable]:
+        return [self.all_variables[place] for place in self.places]
+
+    @property
+    def names(self) -> list[str]:
+        return [as_character(variable.name) for variable in self.variables]
+
+    @property
+    def axis_titles(self) -> list[str]:
+        return [f"Dimension {dimension}" for dimension in self.dimensions]
+
+    def level(self, variable: Variable) -> str:
+        return self.fit.level.iloc[self.all_variables.index(variable)]
+
+    def rank(self, variable: Variable) -> int:
+        return len(self.fit.loadings[variable.name])
+
+    def fitted_order(self, variable: Variable, palette: Palette) -> list[int]:
+        """The order that the fit imposed the level on; the natural one if it imposed none."""
+        nominal = self.level(variable) == "nominal"
+        return palette.order.tolist() if nominal else list(range(variable.size))
+
+    def coordinates(self, table: pd.DataFrame) -> Floats:
+        return table[[f"D{dimension}" for dimension in self.dimensions]].to_numpy()
+
+    def quantifications(self, variable: Variable) -> Floats:
+        return self.coordinates(self.fit.catscores[variable.name])
+
+    def centroids(self, variable: Variable) -> Floats:
+        return self.coordinates(self.fit.cat_centroids[variable.name])
+
+    def first_loadings(self, name: Hashable) -> Floats:
+        return self.coordinates(self.fit.loadings[name])[0]
+
+    @cached_property
+    def _placed(self) -> Any:
+        """The rows that have scores."""
+        placed = self.fit.objscores["D1"].notna().to_numpy()
+        return slice(None) if placed.all() else placed
+
+    @cached_property
+    def scores(self) -> Floats:
+        return np.ascontiguousarray(self.coordinates(self.fit.objscores)[self._placed])
+
+    @cached_property
+    def row_names(self) -> pd.Index:
+        return self.fit.objscores.index[self._placed]
+
+    def codes(self, variable: Variable) -> Ints:
+        return variable.codes[self._placed]
+
+    def _crowd(self, times: int) -> Crowd:
+        weights = None if self.fit.weights is None else self.fit.weights[self._placed]
+        return Crowd(self.scores, weights, times, list(self.style.limits[: len(self.dimensions)]))
+
+    @cached_property
+    def _crowd_in_panels(self) -> Crowd:
+        return self._crowd(len(self.places))
+
+    def spots(self, variable: Variable) -> Spots:
+        """The objects, apart by their answer to this variable."""
+        return self._crowd_in_panels.spots(self.codes(variable))
+
+    def palette(self, variable: Variable) -> Palette:
+        return Palette.of_variable(variable, self.style)
+
+    def variable_palette(self) -> Palette:
+        """A look for each variable of the fit, so that a subset keeps its colours."""
+        return Palette.of_texts(
+            [as_character(each.name) for each in self.all_variables], self.style
+        )
+
+    def background_objects(self) -> Dots:
+        """The objects in grey, for plots that are about something else."""
+        palette = replace(Palette.of_texts([""], Style()), colours=GREY + (1 - GREY) / 4)
+        return pieces.objects(self._crowd(1).spots(), palette, self.row_names)
+
+    def styled_objects(self) -> Dots:
+        """The objects in `col` and `pch`, which are recycled over the rows as in R."""
+        default = Palette.of_texts([""], Style())
+        colours, markers = (
+            self._by_row(chosen, fallback)
+            for chosen, fallback in (
+                (self.style.col, tuple(default.colours[0])),
+                (self.style.pch, default.markers[0]),
+            )
+        )
+        groups, pairs = pd.factorize(colours[0] * len(markers[1]) + markers[0])
+        palette = replace(
+            default,
+            colours=np.array(colours[1])[pairs // len(markers[1])],
+            markers=[markers[1][pair % len(markers[1])] for pair in pairs],
+        )
+        return pieces.objects(self._crowd(1).spots(groups), palette, self.row_names)
+
+    def _by_row(self, chosen: Any, fallback: Any) -> tuple[Ints, list[Any]]:
+        """A code for each placed row, and the value that each code stands for."""
+        if isinstance(chosen, dict):
+            chosen = [chosen.get(name, fallback) for name in self.fit.objscores.index]
+        codes, values = pd.factorize(pd.Series(chosen or [fallback], dtype=object))
+        rows = np.arange(len(self.fit.objscores))[self._placed]
+        return codes[rows % len(codes)], list(values)
+
+    def by_variable(
+        self, title: str, panel: Callable[[Variable, Palette], Panel], **settings: Any
+    ) -> Picture:
+        """A picture with a panel for each variable."""
+        check_panel_count(len(self.places))
+        panels = [
+            replace(panel(variable, self.palette(variable)), name=name)
+            for variable, name in zip(self.variables, self.names, strict=True)
+        ]
+        return Picture(title, panels, **{"axis_titles": self.axis_titles, **settings})
