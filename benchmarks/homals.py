@@ -3,18 +3,16 @@
 python -m benchmarks.homals [targets] [paper] [more]
 """
 
-import os
-import platform
 import sys
 from collections.abc import Callable
 from functools import cache
-from importlib.metadata import version
 from importlib.util import find_spec
 from typing import Any
 
 import pandas as pd
 
 import pyhomals as ph
+from benchmarks import report
 from benchmarks.measuring import Measurement, measure
 from benchmarks.tables import Survey
 from r_reference import link
@@ -66,40 +64,22 @@ def _peer_is_here(peer: Any) -> bool:
         reason = None if find_spec("prince") else "prince is not installed"
     else:
         reason = link.why_unavailable("homals", "1.0-11")
-    if reason:
-        print(f"Left out: {reason}", file=sys.stderr)
-    return not reason
+    return report.present(reason)
 
 
 def _peer(peer: Any, make_data: MakeData, arguments: dict[str, Any]) -> Measurement | None:
     return measure(peer, make_data, arguments) if _peer_is_here(peer) else None
 
 
-def _cells(found: Measurement | None) -> list[str]:
-    if found is None:
-        return ["not run", "", ""]
-    seconds = found.seconds
-    time = f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
-    return [time, f"{found.megabytes:,.0f} MB", f"{found.loss:.7g}"]
-
-
-def _row(*cells: str) -> None:
-    print(f"| {' | '.join(cells)} |", flush=True)
-
-
-def _header(*cells: str) -> None:
-    print()
-    _row(*cells)
-    print("|---" * len(cells) + "|")
-
-
 def _against(work: str, found: Measurement, peer: Measurement | None, target: int) -> None:
     ratio = f"{peer.seconds / found.seconds:,.1f}x" if peer else ""
-    _row(work, *_cells(found), *_cells(peer), ratio, f"{target}x")
+    report.row(work, *report.cells(found), *report.cells(peer), ratio, f"{target}x")
 
 
 def _comparison_header() -> None:
-    _header("work", "time", "memory", "loss", "peer's time", "memory", "loss", "faster", "target")
+    report.header(
+        "work", "time", "memory", "loss", "peer's time", "memory", "loss", "faster", "target"
+    )
 
 
 def targets() -> None:
@@ -119,21 +99,17 @@ def paper() -> None:
 
 
 def more() -> None:
-    _header("work", "default", "memory", "loss", "exact", "memory", "loss")
+    report.header("work", "default", "memory", "loss", "exact", "memory", "loss")
     for work, data, arguments in MORE:
         default, exact = (measure(ours, data, arguments | mode) for mode in ({}, EXACT))
-        _row(work, *_cells(default), *_cells(exact))
+        report.row(work, *report.cells(default), *report.cells(exact))
 
 
 def main(chosen: list[str]) -> None:
     parts = {part.__name__: part for part in (targets, paper, more)}
     if not set(chosen) <= set(parts):
         sys.exit(__doc__)
-    packages = [name for name in ("numpy", "scipy", "pandas", "prince") if find_spec(name)]
-    print(
-        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, "
-        + ", ".join(f"{name} {version(name)}" for name in packages)
-    )
+    report.machine("numpy", "scipy", "pandas", "prince")
     for name in chosen or parts:
         parts[name]()
 

@@ -33,6 +33,16 @@ prepare_homals <- function(data, arguments, version) {
   }
 }
 
+prepare_plot <- function(data, type) {
+  fit <- prepare_homals(data, list(), "1.0-11")()
+  function() {
+    png(file.path(tempdir(), "page%03d.png"))
+    on.exit(dev.off())
+    plot(fit, plot.type = type)
+    fit$loss
+  }
+}
+
 run_homals <- function(data, arguments, version) {
   fit <- prepare_homals(data, arguments, version)()
   fit$call <- quote(homals(data))

@@ -59,6 +59,12 @@ def prepared_fit(data: pd.DataFrame, arguments: dict[str, Any]) -> Callable[[], 
     return lambda: fit().rx2("loss")[0]
 
 
+def prepared_plot(data: pd.DataFrame, plot_type: str) -> Callable[[], float]:
+    """A function that draws R's plot of a fit to PNG files, and returns the loss."""
+    draw = _robjects().r["prepare_plot"](_to_r(data), plot_type)
+    return lambda: draw()[0]
+
+
 def _to_r(value: Any) -> Any:
     ro = _robjects()
     if isinstance(value, pd.DataFrame):

@@ -1,0 +1,99 @@
+"""Draws the pictures of docs/gallery.md. Run: python docs/gallery.py [FOLDER]"""
+
+import sys
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+import pyhomals as ph
+
+Pictures = Iterator[tuple[str, Figure]]
+
+
+def as_in_paper(name: str, **arguments: Any) -> ph.HomalsResult:
+    """The paper's limits suit the scale of homals 1.0-0."""
+    return ph.homals(ph.datasets.load(name), r_version="1.0-0", **arguments)
+
+
+def page(rows: int, columns: int, first_in_3d: bool = False) -> tuple[Figure, list[Any]]:
+    figure = Figure(figsize=(5 * columns, 5.3 * rows), layout="constrained")
+    kinds = ["3d" if first_in_3d else None] + [None] * (rows * columns - 1)
+    return figure, [
+        figure.add_subplot(rows, columns, number, projection=kind)
+        for number, kind in enumerate(kinds, start=1)
+    ]
+
+
+def paper() -> Pictures:
+    senate = as_in_paper("senate", active={"Party": False}, ndim=3)
+    figure, axes = page(2, 2, first_in_3d=True)
+    senate.plot3dstatic(plot_type="objplot", cex=0.8, ax=axes[0])
+    for plot_dim, ax in zip([(1, 2), (1, 3), (2, 3)], axes[1:], strict=True):
+        senate.plot(plot_dim, "spanplot", 1, xlim=(-2, 3), ylim=(-2, 3.4), asp=1, ax=ax)
+    yield "figure-1", figure
+    yield "figure-2", senate.plot3dstatic(plot_type="loadplot")
+
+    galo = as_in_paper("galo", active={"School": False}, sets=[[1, 2, 4], 3, 5])
+    figure, (left, right) = page(1, 2)
+    galo.plot(plot_type="vorplot", var_subset=3, asp=1, ax=left)
+    galo.plot(plot_type="labplot", var_subset=2, asp=1, ax=right)
+    yield "figure-3", figure
+
+    iris = as_in_paper("iris", sets=[[1, 2, 3, 4], 5], level=["polynomial"] * 4 + ["nominal"])
+    figure, (left, right) = page(1, 2)
+    iris.plot(plot_type="hullplot", var_subset=5, xlim=(-3, 3), ylim=(-4, 3), ax=left)
+    iris.plot(plot_type="labplot", var_subset=3, xlim=(-3, 3), ylim=(-4, 3), cex=0.7, ax=right)
+    yield "figure-4", figure
+    yield "figure-5", iris.plot(plot_type="lossplot", var_subset=range(1, 5), cex=0.7)
+
+    regressions = {
+        name: as_in_paper("neumann", sets=[3, [1, 2]], level=level, rank=1)
+        for name, level in (("linear", "numerical"), ("monotone", "ordinal"))
+    }
+    figure, axes = page(1, 2)
+    for (name, fit), ax in zip(regressions.items(), axes, strict=True):
+        fit.plot(main=f"Loadings, {name} regression", xlim=(-10, 10), ylim=(-7, 11), ax=ax)
+    yield "figure-6", figure
+    figure, axes = page(1, 3)
+    for fit, colour in zip(regressions.values(), ["#0072B2", "#D55E00"], strict=True):
+        fit.plot(plot_type="trfplot", col=colour, ax=axes)
+    axes[0].legend(axes[0].lines, list(regressions))
+    yield "figure-7", figure
+
+    roskam = as_in_paper("roskam", rank=1, level="ordinal")
+    figure, (left, right) = page(1, 2)
+    limits = {"xlim": (-3, 3), "ylim": (-3, 3)}
+    roskam.plot(plot_type="objplot", **limits, ax=left)
+    roskam.plot(plot_type="vecplot", var_subset=2, main="Vector plot, rater 2", **limits, ax=right)
+    yield "figure-8", figure
+
+
+def others() -> Pictures:
+    galo = ph.datasets.load("galo").drop(columns="School")
+    fit = ph.homals(galo, exact=True)
+    for plot_type in ("jointplot", "starplot", "catplot"):
+        yield plot_type, fit.plot(plot_type=plot_type)
+    yield "graphplot", ph.homals(ph.datasets.load("small"), exact=True).plot(plot_type="graphplot")
+    single = ph.homals(galo, rank=1, exact=True)
+    yield "prjplot", single.plot(plot_type="prjplot", var_subset="advice")
+    figure, (left, right) = page(1, 2)
+    fit.plot(plot_type="dmplot", ax=left)
+    ph.homals(galo, ndim=8, exact=True).plot(plot_type="screeplot", ax=right)
+    yield "dmplot-screeplot", figure
+    line = ph.homals(galo, ndim=1, exact=True)
+    yield "one-dimension", line.plot(plot_type="starplot", var_subset="advice")
+
+
+def main(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ph.RCompatibilityWarning)
+        for name, figure in (*paper(), *others()):
+            figure.savefig(folder / f"{name}.png", dpi=90, metadata={"Software": None})
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).with_name("gallery"))
