@@ -13,7 +13,7 @@ import pandas as pd
 
 import pyhomals as ph
 from benchmarks import report
-from benchmarks.measuring import Measurement, measure
+from benchmarks.measuring import Measurement, apart, measure
 from benchmarks.tables import Survey
 from r_reference import link
 from r_reference.cases import PAPER
@@ -63,7 +63,7 @@ def _peer_is_here(peer: Any) -> bool:
     if peer is prince_mca:
         reason = None if find_spec("prince") else "prince is not installed"
     else:
-        reason = link.why_unavailable("homals", "1.0-11")
+        reason = apart(link.why_unavailable, "homals", "1.0-11")
     return report.present(reason)
 
 

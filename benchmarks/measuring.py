@@ -29,8 +29,16 @@ class Measurement:
 
 
 def measure(setup: Setup, *arguments: Any) -> Measurement:
+    return apart(_measure_here, setup, arguments)
+
+
+def apart(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call a function in a new process.
+
+    R must start only there: it changes the library path, which later processes would inherit.
+    """
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-        return pool.submit(_measure_here, setup, arguments).result()
+        return pool.submit(function, *arguments).result()
 
 
 def _measure_here(setup: Setup, arguments: tuple[Any, ...]) -> Measurement:

@@ -8,7 +8,7 @@ from io import BytesIO
 
 import pyhomals as ph
 from benchmarks import report
-from benchmarks.measuring import measure
+from benchmarks.measuring import apart, measure
 from benchmarks.tables import Survey
 from r_reference import link
 
@@ -35,7 +35,7 @@ def r_plot(rows: int, plot_type: str) -> Callable[[], float]:
 
 def main() -> None:
     report.machine("numpy", "scipy", "pandas", "matplotlib", "textalloc")
-    r_is_here = report.present(link.why_unavailable("homals", "1.0-11"))
+    r_is_here = report.present(apart(link.why_unavailable, "homals", "1.0-11"))
     few = f"{PEER_ROWS:,} rows"
     report.header("plot", "1,000,000 rows", "memory", "target", few, f"R, {few}")
     for plot_type in TYPES:

@@ -35,6 +35,7 @@ prepare_homals <- function(data, arguments, version) {
 
 prepare_plot <- function(data, type) {
   fit <- prepare_homals(data, list(), "1.0-11")()
+  setHook("before.plot.new", function() devAskNewPage(FALSE), "replace")
   function() {
     png(file.path(tempdir(), "page%03d.png"))
     on.exit(dev.off())

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ DOTS_IN_PANEL = 1_500
 # Merged dots are fewer still, so that there is room to size them by count.
 _MOST_MERGED = 4_000
 _FEWEST_CELLS = 4
+_RIM_CELLS = 100
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,29 @@ class Crowd:
         return Spots(
             rows, self.positions[rows], sizes[order], counts[order], groups[rows], approximate
         )
+
+    def rim(self, groups: Ints) -> Ints:
+        """The rows that can be corners of their group's convex hull: few, in a large crowd.
+
+        A cell is inside the hull if the group has a cell beyond it in each diagonal direction.
+        """
+        shape = (int(groups.max()) + 2, *[_RIM_CELLS + 3] * len(self._columns))
+        if np.prod(shape) > len(groups):
+            return np.arange(len(groups))
+        cells = np.add(groups, 1, dtype=np.intp) * np.prod(shape[1:]) + self._rim_cells
+        filled = np.bincount(cells, minlength=np.prod(shape)).reshape(shape) > 0
+        inside = filled.copy()
+        for directions in product([1, -1], repeat=len(self._columns)):
+            turned = (slice(None), *(slice(None, None, step) for step in directions))
+            beyond = filled[turned]
+            for axis in range(1, len(shape)):
+                beyond = beyond.cumsum(axis) - beyond > 0
+            inside &= beyond[turned]
+        return np.flatnonzero(~inside.ravel().take(cells))
+
+    @cached_property
+    def _rim_cells(self) -> Ints:
+        return self._cells(self._ranges, _RIM_CELLS)
 
     @cached_property
     def _places(self) -> tuple[Ints, int]:

@@ -8,7 +8,6 @@ from scipy import sparse, spatial
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.nearest import distinct_sites
 
-_SAMPLE_POINTS = 2_000
 _CORNERS = np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
 
 
@@ -18,8 +17,6 @@ def convex_hull(points: Floats) -> Floats:
     >>> convex_hull(np.array([[1.0, 1.0], [0.0, 0.0], [3.0, 3.0]])).tolist()
     [[0.0, 0.0], [3.0, 3.0]]
     """
-    if len(points) > _SAMPLE_POINTS:
-        points = _outside(convex_hull(points[:: 1 + len(points) // _SAMPLE_POINTS]), points)
     try:
         return points[spatial.ConvexHull(points).vertices]
     except spatial.QhullError:
@@ -65,20 +62,6 @@ def voronoi_cells(sites: Floats, frame: Floats) -> list[Floats]:
             clipped = np.asarray(outline.clip_to_bbox(box).vertices)
             cells[site] = clipped[:-1] * scale + centre
     return cells
-
-
-def _outside(polygon: Floats, points: Floats) -> Floats:
-    """The points less most of those inside a convex polygon, which spares Qhull their time."""
-    if len(polygon) < 3:
-        return points
-    # Dropped are those in an ellipse of the polygon's shape that just fits inside it.
-    centre = polygon.mean(axis=0)
-    rounding = np.linalg.pinv(np.linalg.qr(polygon - centre, mode="r"))
-    corners = (polygon - centre) @ rounding
-    (x, y), (across, up) = corners.T, (np.roll(corners, -1, axis=0) - corners).T
-    radius = np.abs((x * up - y * across) / np.hypot(across, up)).min()
-    x, y = rounding.T @ (points - centre).T
-    return points[x * x + y * y >= 0.99 * radius**2]
 
 
 def _fenced(points: Floats, region: Floats) -> tuple[Floats, Floats, float]:

@@ -98,7 +98,7 @@ def starplot(view: View) -> Picture:
 def hullplot(view: View) -> Picture:
     def overlay(variable: Variable, palette: Palette, *_: object) -> list[Mark]:
         labels = pieces.categories(view.centroids(variable), palette)[1]
-        return [pieces.hulls(view.scores, view.codes(variable), palette), labels]
+        return [pieces.hulls(*view.rim(variable), palette), labels]
 
     return _objects_by_variable(view, "Hull plot", overlay)
 

@@ -82,8 +82,8 @@ def starplot(view: View) -> Picture:
 
 def hullplot(view: View) -> Picture:
     def overlay(variable: Variable, palette: Palette, _: Spots, rows: Floats) -> list[Mark]:
-        codes = view.codes(variable)
-        return [pieces.hulls(_on_rows(view.scores, rows[codes]), codes, palette)]
+        scores, codes = view.rim(variable)
+        return [pieces.hulls(_on_rows(scores, rows[codes]), codes, palette)]
 
     return _by_category(view, "Hull plot", overlay)
 

@@ -96,6 +96,11 @@ class View:
         """The objects, apart by their answer to this variable."""
         return self._crowd_in_panels.spots(self.codes(variable))
 
+    def rim(self, variable: Variable) -> tuple[Floats, Ints]:
+        """The scores and codes of the objects that can be corners of their category's hull."""
+        rows = self._crowd_in_panels.rim(self.codes(variable))
+        return self.scores[rows], self.codes(variable)[rows]
+
     def palette(self, variable: Variable) -> Palette:
         return Palette.of_variable(variable, self.style)
 
