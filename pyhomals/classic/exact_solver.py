@@ -14,10 +14,11 @@ from pyhomals.classic.defects import warn_of_iteration_limit
 from pyhomals.classic.design import Design
 from pyhomals.classic.eigenproblem import ZERO, Bases, Optimum, optimum_within
 from pyhomals.classic.exact_levels import Restriction
-from pyhomals.classic.problem import Model, Sample, require_room, unsupported_dimensions
+from pyhomals.classic.problem import Model, Sample, require_room
 from pyhomals.classic.solution import Quantification, Solution, report_iteration
 from pyhomals.core.arrays import Floats, chunks, first_largest, fixed_noise
 from pyhomals.core.crosstables import cross_table
+from pyhomals.core.errors import unsupported_dimensions
 from pyhomals.core.progress import Progress
 
 # Restrictions give the loss local minima, which short runs from noise look for. A run's time is

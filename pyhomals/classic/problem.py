@@ -1,6 +1,5 @@
 """From the user's arguments to a checked problem on coded variables."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,14 +10,15 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Flags, Floats, Ints
 from pyhomals.core.coding import Variable, encode_frame
-from pyhomals.core.errors import DataWarning, PyhomalsError, listing, warn
+from pyhomals.core.errors import DataWarning, PyhomalsError, listing, unsupported_dimensions, warn
 from pyhomals.core.frames import came_as_categorical
 from pyhomals.core.limits import MAX_DIMENSIONS, check_array_size
 from pyhomals.core.screening import (
     looks_like_id,
     order_looks_accidental,
-    order_text,
     require_variation,
+    warn_of_accidental_order,
+    warn_of_identifiers,
 )
 
 LEVELS = ("nominal", "ordinal", "numerical", "polynomial")
@@ -137,16 +137,8 @@ def code_sample(frame: pd.DataFrame, model: Model, weights: Floats | None) -> Sa
     check_array_size(
         "catscores", sum(variable.size for variable in variables), model.ndim, "Lower ndim."
     )
-    for message in _cautions(sample, model, frame):
-        warn(message, DataWarning)
+    _caution(sample, model, frame)
     return sample
-
-
-def unsupported_dimensions(ndim: int, most: int, reason: str) -> PyhomalsError:
-    advice = "Lower ndim." if most else "These variables cannot be fitted."
-    return PyhomalsError(
-        f"ndim={ndim} is more than the data supports: at most {most}, because {reason}. {advice}"
-    )
 
 
 def require_room(model: Model, sample: Sample, ranks: list[int]) -> None:
@@ -188,13 +180,14 @@ def _require_variation_in_sets(coded: list[Variable], sample: Sample, model: Mod
                 )
 
 
-def _cautions(sample: Sample, model: Model, frame: pd.DataFrame) -> Iterator[str]:
+def _caution(sample: Sample, model: Model, frame: pd.DataFrame) -> None:
     index = frame.index
     if not sample.placed.all():
         rows = index[~sample.placed]
-        yield (
+        warn(
             f"No active answers in {len(rows):,} of {len(index):,} rows ({listing(rows)}). "
-            "Their scores are NaN (missing), and the other rows are fitted without them."
+            "Their scores are NaN (missing), and the other rows are fitted without them.",
+            DataWarning,
         )
     identifiers, unordered = [], []
     for place, variable in enumerate(sample.variables):
@@ -209,15 +202,5 @@ def _cautions(sample: Sample, model: Model, frame: pd.DataFrame) -> Iterator[str
             and not came_as_categorical(frame, variable.name)
         ):
             unordered.append(variable)
-    if identifiers:
-        yield (
-            f"Nearly every row has its own category in {listing(identifiers)}, as in an ID column. "
-            "If it is one, drop it or make it inactive. A measurement needs an ordinal or "
-            "numerical level and rank 1, or it fits any scores."
-        )
-    if unordered:
-        yield (
-            f"The categories of {listing(each.name for each in unordered)} are text with no "
-            "declared order, so their level is imposed on them as sorted: "
-            f"{order_text(unordered[0])}. Declare the order with an ordered Categorical."
-        )
+    warn_of_identifiers(identifiers, "A measurement needs an ordinal or numerical level and rank 1")
+    warn_of_accidental_order(unordered)

@@ -14,12 +14,13 @@ import numpy as np
 
 from pyhomals.classic import defects, eigenproblem
 from pyhomals.classic.design import Design, Member
-from pyhomals.classic.problem import Model, Sample, require_room, unsupported_dimensions
+from pyhomals.classic.problem import Model, Sample, require_room
 from pyhomals.classic.r_levels import RRestriction, SingleOrdinals
 from pyhomals.classic.solution import Quantification, Solution, report_iteration
 from pyhomals.core.arrays import Floats, fixed_noise
 from pyhomals.core.bases import orthogonal_polynomials
 from pyhomals.core.crosstables import cross_table
+from pyhomals.core.errors import unsupported_dimensions
 from pyhomals.core.indicator import Indicator
 from pyhomals.core.progress import Progress
 

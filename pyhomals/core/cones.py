@@ -8,6 +8,11 @@ import scipy
 from pyhomals.core.arrays import Floats
 
 
+def increasing(target: Floats, weights: Floats | None = None) -> Floats:
+    """The increasing vector nearest to `target`."""
+    return scipy.optimize.isotonic_regression(target, weights=weights).x
+
+
 class MonotoneCone:
     """Monotone regression for several variables at once, their categories stacked in one vector.
 
@@ -37,8 +42,7 @@ class MonotoneCone:
         # Scaled to [-1, 1] and set on steps of 4, no variable can pool with its neighbour.
         scales = np.maximum.reduceat(np.abs(target), self._starts)[self.owners] + 1e-300
         steps = 4 * self.owners
-        pooled = scipy.optimize.isotonic_regression(target / scales + steps, weights=self.weights)
-        return (pooled.x - steps) * scales
+        return (increasing(target / scales + steps, self.weights) - steps) * scales
 
     def either_way(self, target: Floats) -> Floats:
         """The nearer of the increasing and the decreasing fit; the decreasing one on a tie."""

@@ -3,7 +3,8 @@
 import os
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from types import FrameType
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
@@ -33,6 +34,20 @@ class ConvergenceWarning(PyhomalsWarning):
 
 class DataWarning(PyhomalsWarning):
     """Something in the data was left out or is likely a mistake."""
+
+
+def unsupported_dimensions(ndim: int, most: int, reason: str) -> PyhomalsError:
+    advice = "Lower ndim." if most else "These variables cannot be fitted."
+    return PyhomalsError(
+        f"ndim={ndim} is more than the data supports: at most {most}, because {reason}. {advice}"
+    )
+
+
+@contextmanager
+def ignoring(category: type[Warning]) -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", category)
+        yield
 
 
 def warn(message: str, category: type[PyhomalsWarning]) -> None:

@@ -80,6 +80,15 @@ def select(argument: str, variables: Any, names: Names) -> list[int]:
     return [locate(argument, variable, names) for variable in variables]
 
 
+def subset(var_subset: Any, names: Names) -> list[int]:
+    """The places of the variables that a plot shows: all, unless some are chosen."""
+    if var_subset is None:
+        return list(range(len(names)))
+    if places := list(dict.fromkeys(select("var_subset", var_subset, names))):
+        return places
+    raise PyhomalsError("var_subset is empty. Name a variable, or leave var_subset out.")
+
+
 def per_variable(argument: str, option: Any, names: Names, default: Any) -> list[Any]:
     """One value for each variable, from one value, a sequence, or a dict by name."""
     if isinstance(option, pd.Series) and not isinstance(option.index, pd.RangeIndex):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from html import escape
 from inspect import Signature
+from keyword import iskeyword
 from typing import Any
 
 import pandas as pd
@@ -45,10 +46,10 @@ class Result:
                 f"The result has no field {name!r}.{suggestion(name, self.keys())} "
                 f"Its fields are: {', '.join(self.keys())}."
             )
-        return getattr(self, name.replace(".", "_"))
+        return getattr(self, _python_name(name))
 
     def __contains__(self, name: object) -> bool:
-        return isinstance(name, str) and name.replace(".", "_") in self.keys()
+        return isinstance(name, str) and _python_name(name) in self.keys()
 
     def __getstate__(self) -> dict[str, Any]:
         # Fields built on first use are large and can be built again.
@@ -64,6 +65,10 @@ class Result:
         self.__dict__.update(state["fields"])
 
 
+def _python_name(name: str) -> str:
+    return name.replace(".", "_") + "_" * iskeyword(name)
+
+
 def call_text(function: str, signature: Signature, arguments: dict[str, Any]) -> str:
     """The call as a printout shows it: the arguments that are not at their defaults, in brief."""
     shown = []
@@ -73,6 +78,10 @@ def call_text(function: str, signature: Signature, arguments: dict[str, Any]) ->
             shown.append(name)
         elif getattr(value, "ndim", 0) > 0:
             shown.append(f"{name}=<{len(value):,} values>")
+        elif isinstance(value, list | tuple) and any(
+            hasattr(item, "shape") and item.shape for item in value
+        ):
+            shown.append(f"{name}=<{len(value):,} vectors>")
         elif type(value) is not type(default) or value != default:
             shown.append(f"{name}={reprlib.repr(value)}")
     return f"{function}({', '.join(shown)})"

@@ -69,6 +69,16 @@ def format_frame(frame: pd.DataFrame) -> str:
     return _grid("", [as_character(name) for name in frame.index], frame.columns, columns)
 
 
+def format_texts(frame: pd.DataFrame) -> str:
+    """A matrix of texts, which R sets to the left."""
+    headers, columns = [], []
+    for name, column in frame.items():
+        width = max(map(_width, [str(name), *column]))
+        headers.append(str(name).ljust(width))
+        columns.append([text.ljust(width) for text in column])
+    return _grid("", [as_character(name) for name in frame.index], headers, columns)
+
+
 def format_table(table: pd.DataFrame) -> str:
     """A table of counts, with the names of its two axes."""
     counts = table.to_numpy()

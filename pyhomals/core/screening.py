@@ -1,12 +1,12 @@
 """Checks on coded columns that hold for every method."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
 from pyhomals.core.coding import Variable
-from pyhomals.core.errors import PyhomalsError, listing
+from pyhomals.core.errors import DataWarning, PyhomalsError, listing, warn
 
 _FEWEST_ROWS_FOR_AN_ID = 10
 _DISTINCT_SHARE_OF_AN_ID = 0.9
@@ -67,3 +67,22 @@ def order_text(variable: Variable) -> str:
     texts = variable.texts()
     shown = texts if len(texts) <= 8 else [*texts[:3], "...", *texts[-3:]]
     return f"{variable.name!r} runs {' < '.join(shown)}"
+
+
+def warn_of_identifiers(names: Sequence[Hashable], for_measurements: str) -> None:
+    if names:
+        warn(
+            f"Nearly every row has its own category in {listing(names)}, as in an ID column. If it "
+            f"is one, drop it or make it inactive. {for_measurements}, or it fits any scores.",
+            DataWarning,
+        )
+
+
+def warn_of_accidental_order(variables: Sequence[Variable]) -> None:
+    if variables:
+        warn(
+            f"The categories of {listing(each.name for each in variables)} are text with no "
+            "declared order, so their level is imposed on them as sorted: "
+            f"{order_text(variables[0])}. Declare the order with an ordered Categorical.",
+            DataWarning,
+        )

@@ -1,10 +1,11 @@
 """Marks and legends as Matplotlib artists, on a 2-D or a 3-D axes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
@@ -15,7 +16,9 @@ from pyhomals.core.arrays import Floats
 from pyhomals.drawing import marks
 from pyhomals.drawing.framing import Sizes
 from pyhomals.drawing.geometry import voronoi_cells
-from pyhomals.drawing.labels import AS_TYPED
+from pyhomals.drawing.palettes import is_dark, on_background
+from pyhomals.drawing.style import Style
+from pyhomals.drawing.texts import AS_TYPED, LONGEST_KEY, wrapped
 
 _MOST_LEGEND_ROWS = 22
 
@@ -28,10 +31,12 @@ class Pen:
     frame: Floats
     sizes: Sizes
     scale: float
-    cex: float
+    style: Style
 
     def draw(self, mark: marks.Mark) -> None:
         """Labels are left to the `Labeller`, which needs to know of all the rest."""
+        dark = is_dark(self.ax.get_facecolor())
+        mark = replace(mark, colours=on_background(mark.colours, dark))
         match mark:
             case marks.Dots():
                 self._dots(mark)
@@ -41,7 +46,7 @@ class Pen:
                 self.ax.plot(
                     *mark.positions.T,
                     color=mark.colours[0],
-                    linewidth=1.3 * self.scale,
+                    linewidth=1.3 * self.scale * self.style.lwd,
                     linestyle="dashed" if mark.dashed else "solid",
                     drawstyle="steps-post" if mark.steps else "default",
                     marker="",
@@ -53,7 +58,7 @@ class Pen:
                 self._polygons(mark.role, mark.corners, mark.colours, mark.colours)
             case marks.Cells():
                 cells = voronoi_cells(mark.positions, self.frame)
-                self._polygons(mark.role, cells, mark.colours, "0.35")
+                self._polygons(mark.role, cells, mark.colours, "0.6" if dark else "0.35")
             case marks.Rules():
                 reach = 2 * (np.abs(self.frame).sum() + np.abs(mark.positions).sum(axis=1).max())
                 ends = (mark.positions + side * reach * mark.direction for side in (-1, 1))
@@ -63,7 +68,7 @@ class Pen:
         count, are_objects = len(mark.positions), mark.counts is not None
         colours = np.broadcast_to(mark.colours, (count, 4))
         if mark.counts is None:
-            area = np.clip(900 / count, 14, 58) * (self.scale * self.cex) ** 2
+            area = np.clip(900 / count, 14, 58) * (self.scale * self.style.cex) ** 2
             areas: Floats = np.full(count, area)
         else:
             opacity = 0.45 if mark.approximate else 0.72
@@ -76,7 +81,10 @@ class Pen:
             if name.startswith("open"):
                 paint = {"facecolors": "none", "edgecolors": colours[rows], "linewidths": 0.7}
             elif shape.is_filled():
-                paint |= {"edgecolors": "0.1", "linewidths": 0.0 if are_objects else 0.8}
+                paint |= {
+                    "edgecolors": rcParams["text.color"],
+                    "linewidths": 0.0 if are_objects else 0.8,
+                }
             if mark.positions.shape[1] == 3:
                 paint["depthshade"] = False
             self.ax.scatter(
@@ -96,7 +104,7 @@ class Pen:
         lines = kind(
             ends,
             colors=mark.colours * [1, 1, 1, alpha],
-            linewidths=(0.6 if mark.faint else 1.0) * self.scale,
+            linewidths=(0.6 if mark.faint else 1.0) * self.scale * self.style.lwd,
             gid=mark.role,
             zorder=2,
         )
@@ -128,19 +136,25 @@ class Pen:
 def legend(
     parent: Any, keys: Sequence[marks.Key], sizes: Sizes | None, font_size: float, **placing: Any
 ) -> Legend | None:
-    """The legend of an axes or a figure, ending with the key to the dots' sizes."""
-    entries = [(key.text, _handle(key, 0.65 * font_size)) for key in keys]
+    """The legend of an axes or a figure: what it listed before, the keys, and the dots' sizes."""
+    dark = is_dark(parent.get_facecolor())
+    keys = [replace(key, colour=tuple(on_background(key.colour, dark))) for key in keys]
+    entries = [(wrapped(key.text, LONGEST_KEY), _handle(key, 0.65 * font_size)) for key in keys]
     for text, area in sizes.legend() if sizes else []:
         entries.append((text, _handle(marks.Key(text, (0.55, 0.55, 0.55)), area**0.5)))
     if not entries:
         return None
+    if earlier := getattr(parent, "legend_", None):
+        texts = [text.get_text() for text in earlier.get_texts()]
+        pairs = zip(texts, earlier.legend_handles, strict=True)
+        entries = [pair for pair in pairs if pair[0] not in dict(entries)] + entries
     rows = placing.pop("rows", _MOST_LEGEND_ROWS)
     # The texts are set afterwards, because Matplotlib drops an entry that starts with "_".
     made = parent.legend(
         [handle for _, handle in entries],
         ["entry"] * len(entries),
         fontsize=font_size,
-        ncols=-(-len(entries) // rows),
+        ncols=min(-(-sum(1 + text.count("\n") for text, _ in entries) // rows), len(entries)),
         handlelength=1.8 if any(key.line != "none" for key in keys) else 1.0,
         handletextpad=0.5,
         columnspacing=1.0,

@@ -30,6 +30,7 @@ class Spots:
     groups: Ints
     # Whether spots also stand for objects that are only close.
     approximate: bool
+    weighted: bool
 
 
 class Crowd:
@@ -86,7 +87,13 @@ class Crowd:
         order = np.argsort(-counts, kind="stable")
         rows = rows[order]
         return Spots(
-            rows, self.positions[rows], sizes[order], counts[order], groups[rows], approximate
+            rows,
+            self.positions[rows],
+            sizes[order],
+            counts[order],
+            groups[rows],
+            approximate,
+            self._weights is not None,
         )
 
     def rim(self, groups: Ints) -> Ints:

@@ -56,6 +56,7 @@ class Sizes:
     smallest: float
     largest: float
     approximate: bool
+    weighted: bool
 
     @classmethod
     def of(cls, picture: Picture, panel_area: float, cex: float) -> "Sizes":
@@ -76,7 +77,14 @@ class Sizes:
         if approximate:
             smallest, cap = 0.8, max(0.9 * room, 6.0)
         largest = cap if fewest * cap < smallest * most else smallest * most / (fewest or 1)
-        return cls(fewest, most, smallest * cex**2, largest * cex**2, approximate)
+        return cls(
+            fewest,
+            most,
+            smallest * cex**2,
+            largest * cex**2,
+            approximate,
+            any(mark.weighted for mark in marks),
+        )
 
     def areas(self, counts: Floats) -> Floats:
         return np.interp(counts, [self.fewest, self.most], [self.smallest, self.largest])
@@ -85,6 +93,9 @@ class Sizes:
         """A text and an area for the smallest and the largest dot, if they differ."""
         if self.fewest == self.most:
             return []
+        if self.weighted:
+            ends = ((self.fewest, self.smallest), (self.most, self.largest))
+            return [(f"weight {self._number(count)}", area) for count, area in ends]
         return [
             (f"{self._number(self.fewest)} object{'s' * (self.fewest != 1)}", self.smallest),
             (f"{self._number(self.most)}{' nearby' * self.approximate} objects", self.largest),

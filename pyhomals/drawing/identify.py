@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from pyhomals.core.arrays import Floats
-from pyhomals.drawing.labels import AS_TYPED, flattened
+from pyhomals.drawing.labels import flattened
 from pyhomals.drawing.marks import Dots
+from pyhomals.drawing.texts import AS_TYPED
 
 _REACH_INCHES = 0.25
 

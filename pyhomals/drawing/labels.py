@@ -17,15 +17,12 @@ from mpl_toolkits.mplot3d import proj3d
 
 from pyhomals.core.arrays import Floats
 from pyhomals.drawing.marks import Labels
-from pyhomals.drawing.palettes import legible
+from pyhomals.drawing.palettes import is_dark, legible
+from pyhomals.drawing.texts import AS_TYPED, POINTS_PER_INCH, characters_in, wrapped
 
-# With these, "$10-$20" is not read as mathematics, whatever the user's settings.
-AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
-
-_POINTS_PER_INCH = 72
 # Each label is allowed this many squares of the font size.
 _ROOM_PER_LABEL = 16
-_BACKING = {"boxstyle": "square,pad=0.05", "facecolor": "white", "alpha": 0.7, "linewidth": 0}
+_BACKING = {"boxstyle": "square,pad=0.05", "alpha": 0.7, "linewidth": 0}
 
 
 def flattened(ax: Any, positions: Floats) -> Floats:
@@ -61,29 +58,33 @@ class _Wish:
 
 
 class Labeller(Artist):
-    """Owns the labels of one axes, and keeps them off `points` and the `arrows` to those tips.
-
-    It is drawn first, and draws nothing.
-    """
+    """Owns all labels of one axes. It is drawn first, and draws nothing."""
 
     zorder = -100
 
-    def __init__(
-        self,
-        ax: Axes,
-        layers: Sequence[Labels],
-        points: Floats,
-        arrows: Floats,
-        font_size: float,
-    ) -> None:
+    def __init__(self, ax: Axes, font_size: float) -> None:
         super().__init__()
         ax.add_artist(self)
         self.set_in_layout(False)
         self._ax: Any = ax
-        self._font_size, self._arrows = font_size, arrows
-        self._points = points
+        self._font_size = font_size
+        self._points = self._arrows = np.empty((0, 3 if ax.name == "3d" else 2))
         self._view: tuple[float, ...] = ()
         self._wishes: list[_Wish] = []
+
+    @classmethod
+    def of(cls, ax: Axes, font_size: float) -> "Labeller":
+        """The one that the axes has from an earlier plot, or a new one."""
+        found = [child for child in ax.get_children() if isinstance(child, cls)]
+        return found[0] if found else cls(ax, font_size)
+
+    def add(
+        self, layers: Sequence[Labels], points: Sequence[Floats], arrows: Sequence[Floats]
+    ) -> None:
+        """Place these labels too, off the `points` and the arrows to these tips."""
+        ax, font_size = self._ax, self._font_size
+        self._points = np.vstack([self._points, *points])
+        self._arrows = np.vstack([self._arrows, *arrows])
         ax.apply_aspect()
         # A cube covers less than half of its axes.
         area = np.prod(self._size()) * (0.45 if ax.name == "3d" else 1)
@@ -122,7 +123,7 @@ class Labeller(Artist):
             # textalloc leaves a label that found no room with its corner on its point.
             if np.abs(box[0]).max() < 1e-6 or (far and wish.crowded):
                 continue
-            across, up = box[0] / _POINTS_PER_INCH
+            across, up = box[0] / POINTS_PER_INCH
             shift = ScaledTranslation(across, up, self._ax.figure.dpi_scale_trans)
             wish.label.set(transform=self._ax.transData + shift, visible=True)
             wish.label.leader = nearest if far else None
@@ -130,7 +131,7 @@ class Labeller(Artist):
     def _allocate(self, wishes: list[_Wish], anchors: Floats, size: Floats) -> Floats:
         """Each label's lower left and upper right corner, in points from its anchor."""
         # On an empty figure, since textalloc first draws the whole figure that it is given.
-        page = Figure(tuple(size / _POINTS_PER_INCH), dpi=self._dpi())
+        page = Figure(tuple(size / POINTS_PER_INCH), dpi=self._dpi())
         page.set_layout_engine("none")
         FigureCanvasAgg(page)
         ax = page.add_axes((0, 0, 1, 1), xlim=(0, size[0]), ylim=(0, size[1]))
@@ -148,7 +149,7 @@ class Labeller(Artist):
             y_scatter=points[:, 1],
             x_lines=list(lines[..., 0]) or None,
             y_lines=list(lines[..., 1]) or None,
-            textsize=self._font_size,
+            textsize=[wish.label.get_fontsize() for wish in wishes] + [self._font_size],
             fontweight=[wish.label.get_fontweight() for wish in wishes] + ["normal"],
             margin=0.25 * em,
             min_distance=0.45 * em,
@@ -165,14 +166,16 @@ class Labeller(Artist):
         return np.reshape(boxes, (-1, 2, 2)) - anchors[:, None]
 
     def _new_label(self, layer: Labels, text: str, colour: Floats) -> Label:
+        background = self._ax.get_facecolor()
+        width = characters_in(0.5 * self._size()[0], self._font_size * layer.scale)
         label = Label(
-            text=text,
-            color=legible(colour),
-            fontsize=self._font_size,
+            text=wrapped(text, max(width, 20)),
+            color=legible(colour, is_dark(background)),
+            fontsize=self._font_size * layer.scale,
             fontweight="bold" if layer.bold else "normal",
             horizontalalignment="left",
             verticalalignment="bottom",
-            bbox=_BACKING if layer.bold else None,
+            bbox={**_BACKING, "facecolor": background} if layer.bold else None,
             gid=layer.role,
             zorder=4.5,
             **AS_TYPED,
@@ -202,7 +205,7 @@ class Labeller(Artist):
         """Texts are measured at the figure's resolution, since hinting changes their widths."""
         dpi = self._ax.figure.dpi
         # Vector formats draw at 72, with no hinting.
-        return 300 if dpi == _POINTS_PER_INCH else min(dpi, 300)
+        return 300 if dpi == POINTS_PER_INCH else min(dpi, 300)
 
     def _size(self) -> Floats:
         return self._from_pixels(self._ax.bbox.max)
@@ -212,7 +215,7 @@ class Labeller(Artist):
         return self._from_pixels(self._ax.transData.transform(flattened(self._ax, positions)))
 
     def _from_pixels(self, pixels: Floats) -> Floats:
-        return (pixels - self._ax.bbox.min) * _POINTS_PER_INCH / self._ax.figure.dpi
+        return (pixels - self._ax.bbox.min) * POINTS_PER_INCH / self._ax.figure.dpi
 
     def _in_view(self, on_page: Floats) -> Any:
         return ((on_page >= 0) & (on_page <= self._size())).all(axis=1)

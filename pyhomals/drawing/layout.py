@@ -3,24 +3,36 @@
 Matplotlib's own layout engines would take seconds for forty panels, at every save.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from io import BytesIO
 from math import ceil, sqrt
 from typing import Any
 
+import numpy as np
 from matplotlib import rc_context
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError
 
 MAX_PANELS = 100
 FULL_SIDE = 4.8
+PAD = 0.14
 
 
 class StandaloneFigure(Figure):
-    """A Figure that pyplot does not hold, and that still shows itself."""
+    """A Figure that pyplot does not hold, and that still shows itself.
+
+    Its margins keep their size in inches when the figure's changes.
+    """
+
+    margins: "Margins | None" = None
+
+    def set_size_inches(self, *size: Any, **options: Any) -> None:
+        super().set_size_inches(*size, **options)
+        if self.margins is not None:
+            self.margins.apply(self)
 
     def _repr_png_(self) -> bytes:
         image = BytesIO()
@@ -46,36 +58,60 @@ class Grid:
     side: float
 
     @classmethod
-    def of(cls, n_panels: int, three_d: bool) -> "Grid":
-        columns = n_panels if n_panels <= 3 else ceil(sqrt(n_panels))
+    def of(cls, n_panels: int, three_d: bool, columns: int | None) -> "Grid":
+        columns = min(columns or (n_panels if n_panels <= 3 else ceil(sqrt(n_panels))), n_panels)
         side = {1: FULL_SIDE, 2: 3.6, 3: 2.9}.get(columns, 2.3) * (1.3 if three_d else 1)
         return cls(ceil(n_panels / columns), columns, side)
 
-    def figure(self, n_panels: int, three_d: bool) -> tuple[Figure, list[Any]]:
+    def figure(self, n_panels: int, three_d: bool) -> tuple[StandaloneFigure, list[Any]]:
         figure = StandaloneFigure()
         figure.set_layout_engine("none")
         FigureCanvasAgg(figure)
         cells = figure.add_gridspec(self.rows, self.columns)
         options = {"projection": "3d", "computed_zorder": False} if three_d else {}
         # A 3-D axes takes its grid's colour from the settings alone.
-        with rc_context({"grid.color": "0.86"} if three_d else {}):
+        with rc_context({"grid.color": "#80808040"} if three_d else {}):
             axes = [figure.add_subplot(cells[place], **options) for place in range(n_panels)]
         return figure, axes
 
-    def arrange(self, figure: Figure, outer: Sequence[float], gaps: Sequence[float]) -> None:
-        """Size the figure for margins (left, bottom, right, top) and gaps (across, down)."""
-        left, bottom, right, top = outer
-        width = left + self.columns * (self.side + gaps[0]) - gaps[0] + right
-        height = bottom + self.rows * (self.side + gaps[1]) - gaps[1] + top
-        figure.set_size_inches(width, height)
-        figure.subplots_adjust(
-            left / width,
-            bottom / height,
-            1 - right / width,
-            1 - top / height,
-            gaps[0] / self.side,
-            gaps[1] / self.side,
-        )
+    def arrange(self, figure: StandaloneFigure, margins: "Margins") -> None:
+        """Size the figure for panels of this grid's side."""
+        figure.margins = margins
+        figure.set_size_inches(*(margins.taken() + self.side * margins.shape))
+
+
+@dataclass(frozen=True)
+class Margins:
+    """In inches: `outer` is left, bottom, right and top, and `gaps` is across and down.
+
+    The heading hangs from the top edge. The legend starts where the right margin leaves room.
+    """
+
+    shape: Floats  # columns and rows
+    outer: Floats
+    gaps: Floats
+    heading: Any = None
+    legend: Any = None
+
+    def taken(self) -> Floats:
+        return self.outer[:2] + self.outer[2:] + self.gaps * (self.shape - 1)
+
+    def apply(self, figure: Figure) -> None:
+        size = figure.get_size_inches()
+        # On a figure too small for its texts, the panels keep a fifth of it.
+        shrink = np.minimum(1, 0.8 * size / self.taken())
+        sides = (size - shrink * self.taken()) / self.shape
+        (left, bottom), (right, top) = self.outer.reshape(2, 2) * shrink / size
+        figure.subplots_adjust(left, bottom, 1 - right, 1 - top, *(shrink * self.gaps / sides))
+        if self.heading is not None:
+            self.heading.set_y(1 - PAD / size[1])
+        if self.legend is not None:
+            corner = 1 - (inches(self.legend)[0] + PAD) / size[0], 1 - top
+            self.legend.set_bbox_to_anchor(corner, figure.transFigure)
+
+
+def inches(artist: Any) -> Floats:
+    return artist.get_window_extent().size / artist.figure.dpi
 
 
 def check_panel_count(n_panels: int) -> None:

@@ -27,6 +27,7 @@ class Dots:
     names: Sequence[str] = ()
     counts: Floats | None = None
     approximate: bool = False
+    weighted: bool = False
     # For objects, the category that each is coloured by.
     answers: Sequence[str] = ()
 
@@ -99,6 +100,7 @@ class Labels:
     texts: Sequence[str]
     colours: Floats
     bold: bool = False
+    scale: float = 1.0
 
 
 Mark = Dots | Segments | Curve | Arrows | Polygons | Cells | Rules | Labels
@@ -147,6 +149,8 @@ class Picture:
         Whether distances are read, so that all axes need the same scale.
     shared : bool
         Whether the panels have the same limits.
+    columns : int or None
+        The columns of the grid, if the user chose them.
     """
 
     title: str
@@ -154,6 +158,7 @@ class Picture:
     axis_titles: Sequence[str]
     is_map: bool = True
     shared: bool = True
+    columns: int | None = None
 
     def full_title(self, panel: Panel) -> str:
         return f"{self.title} for {panel.name}" if panel.name else self.title

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.colors import to_rgba_array
+from matplotlib.colors import to_rgba, to_rgba_array
 
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.coding import Variable, text_order
-from pyhomals.core.rtext import as_character
 from pyhomals.drawing.marks import Key
-from pyhomals.drawing.style import Style
+from pyhomals.drawing.style import ByLabel, Style
 
 # Both sets are designed for colour-blind readers: Okabe and Ito's, and Paul Tol's "muted".
 _FEW = to_rgba_array(["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"])
@@ -30,6 +29,7 @@ _MORE = to_rgba_array(
     ]
 )
 _SHAPES = np.array(["o", "s", "^", "D", "v", "P", "X"])
+_LIGHTNESS = np.array([0.3, 0.6, 0.1])
 _KEYS_OF_A_RAMP = 7
 _MOST_KEYS = 42
 
@@ -38,10 +38,25 @@ INK = to_rgba_array("#222222")
 GREY = to_rgba_array("#8C8C8C")
 
 
-def legible(colour: Floats) -> tuple[float, float, float]:
-    """The colour, darkened until text in it can be read on white."""
-    lightness = float(colour[:3] @ [0.3, 0.6, 0.1])
-    red, green, blue = colour[:3] * 0.42 / max(lightness, 0.42)
+def is_dark(background: Any) -> bool:
+    *channels, opacity = to_rgba(background)
+    return bool(opacity > 0 and np.dot(channels, _LIGHTNESS) < 0.35)
+
+
+def on_background(colours: Any, dark: bool) -> Floats:
+    """The colours, with black and nearly black ones turned light where the background is dark."""
+    colours = np.array(colours, dtype=float)
+    if dark:
+        lost = colours[..., :3] @ _LIGHTNESS < 0.22
+        colours[..., :3] += lost[..., None] * 0.75 * (1 - colours[..., :3])
+    return colours
+
+
+def legible(colour: Floats, dark: bool = False) -> tuple[float, float, float]:
+    """The colour, taken far enough from the background's for text."""
+    from_text = 1 - on_background(colour, dark)[:3] if dark else colour[:3]
+    from_text = from_text * 0.42 / max(float(from_text @ _LIGHTNESS), 0.42)
+    red, green, blue = 1 - from_text if dark else from_text
     return red, green, blue
 
 
@@ -94,10 +109,9 @@ class Palette:
     def _overridden(self, defaults: list[Any], chosen: Any) -> list[Any]:
         """A dict sets the labels that it names, and a list is recycled over all, as in R."""
         values = list(defaults)
-        if isinstance(chosen, dict):
-            by_text = {as_character(label): value for label, value in chosen.items()}
+        if isinstance(chosen, ByLabel):
             for code in self.order:
-                values[code] = by_text.get(self.texts[code], values[code])
+                values[code] = chosen.pick(self.texts[code], values[code])
         elif chosen:
             for place, code in enumerate(self.order):
                 values[code] = chosen[place % len(chosen)]

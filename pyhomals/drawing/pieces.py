@@ -15,7 +15,7 @@ from pyhomals.drawing.palettes import INK, Palette
 
 def objects(spots: Spots, palette: Palette, row_names: pd.Index) -> Dots:
     """A dot for each spot, in its group's colour, named for its first object."""
-    names = [as_character(name) for name in row_names.take(spots.rows).tolist()]
+    names = _names(row_names.take(spots.rows))
     others = (spots.sizes - 1).tolist()
     return Dots(
         "objects",
@@ -25,6 +25,7 @@ def objects(spots: Spots, palette: Palette, row_names: pd.Index) -> Dots:
         [f"{name} +{more:,}" if more else name for name, more in zip(names, others, strict=True)],
         spots.counts,
         spots.approximate,
+        spots.weighted,
     )
 
 
@@ -84,6 +85,14 @@ def line(dots: Dots, line_type: str, colour: Floats, dashed: bool = False) -> li
     curve = Curve(f"{dots.role} line", dots.positions, colour, line_type == "s", dashed)
     choices: dict[str, list[Mark]] = {"p": [dots], "l": [curve], "s": [curve]}
     return choices.get(line_type, [curve, dots])
+
+
+def _names(index: pd.Index) -> list[str]:
+    if isinstance(index, pd.MultiIndex):
+        levels = [_names(index.get_level_values(level)) for level in range(index.nlevels)]
+        return [", ".join(parts) for parts in zip(*levels, strict=True)]
+    labels = index.astype(str) if isinstance(index, pd.DatetimeIndex) else index
+    return [as_character(name) for name in labels.tolist()]
 
 
 def _by_group(positions: Floats, groups: Ints) -> Iterator[tuple[int, Floats]]:

@@ -33,6 +33,7 @@ def require_plotly() -> Any:
 
 def draw(picture: Picture, style: Style, object_names: bool, grid: bool) -> Any:
     """One scene, with a menu of the panels: a browser holds only a few 3-D scenes at a time."""
+    style.warn_of_unused_labels()
     sizes = framing.Sizes.of(picture, _AREA, style.cex)
     traces = [_traces(panel, sizes, style.cex) for panel in picture.panels]
     owners = [place for place, own in enumerate(traces) for _ in own]

@@ -3,15 +3,18 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import isfinite
 from numbers import Real
 from typing import Any
 
-from matplotlib.colors import is_color_like, to_rgba
+import pandas as pd
+from matplotlib.colors import CSS4_COLORS, ListedColormap, is_color_like, to_rgba
 from matplotlib.markers import MarkerStyle
 
 from pyhomals.core import options
-from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.errors import DataWarning, PyhomalsError, listing, warn
+from pyhomals.core.rtext import as_character
 from pyhomals.drawing.marks import Range
 
 Colour = tuple[float, ...]
@@ -29,6 +32,11 @@ LEGEND_PLACES = {
 }
 LINE_TYPES = ("p", "l", "b", "o", "s")
 
+_KEYWORDS = ["main", "xlab", "ylab", "xlim", "ylim", "leg_pos", "identify", "asp", "cex", "lwd"]
+_KEYWORDS += ["col", "pch", "ax"]
+# R's "coral3" is about this share of "coral".
+_SHADES = {"1": 1.0, "2": 0.932, "3": 0.804, "4": 0.548}
+_MOST_LISTED_COLOURS = 20
 _R_PALETTE = ("black", "#DF536B", "#61D04F", "#2297E6", "#28E2E5", "#CD0BBC", "#F5C710", "#9E9E9E")
 # The nearest marker to each of R's symbols 0 to 25.
 _R_SYMBOLS = (
@@ -36,6 +44,18 @@ _R_SYMBOLS = (
     *("open 8", "open *", "open p", "open h", "open d", "s", "o", "^", "D", "o", "o"),
     *("open o", "open s", "open D", "open ^", "open v"),
 )
+
+
+class ByLabel(dict[str, Any]):
+    """Values by the text of a label. It notes which are asked for, to find the mistyped ones."""
+
+    def __init__(self, argument: str, values: Mapping[str, Any]) -> None:
+        super().__init__(values)
+        self.argument, self.unused = argument, dict.fromkeys(values)
+
+    def pick(self, text: str, default: Any) -> Any:
+        self.unused.pop(text, None)
+        return self.get(text, default)
 
 
 @dataclass(frozen=True)
@@ -50,8 +70,18 @@ class Style:
     identify: bool = False
     asp: float | str | None = None
     cex: float = 1.0
-    col: list[Colour] | dict[Any, Colour] | None = None
-    pch: list[str] | dict[Any, str] | None = None
+    lwd: float = 1.0
+    col: list[Colour] | ByLabel | None = None
+    pch: list[str] | ByLabel | None = None
+
+    def warn_of_unused_labels(self) -> None:
+        for chosen in (self.col, self.pch):
+            if isinstance(chosen, ByLabel) and len(chosen.unused) == len(chosen) > 0:
+                warn(
+                    f"{chosen.argument} has no effect: nothing that this plot tells apart is "
+                    f"labelled {listing(chosen.unused, 3)}.",
+                    DataWarning,
+                )
 
 
 def checked_style(given: Mapping[str, Any]) -> Style:
@@ -62,7 +92,7 @@ def checked_style(given: Mapping[str, Any]) -> Style:
         leg_pos = "none" if leg_pos is False else leg_pos
         options.one_of("leg_pos", leg_pos, [*LEGEND_PLACES, "none"])
     if asp is not None and not (isinstance(asp, str) and asp == "auto"):
-        asp = _positive("asp", asp, " or 'auto'")
+        asp = positive("asp", asp, " or 'auto'")
     return Style(
         main=_text(chosen.get("main")),
         type=None if line_type is None else options.one_of("type", line_type, LINE_TYPES),
@@ -71,10 +101,44 @@ def checked_style(given: Mapping[str, Any]) -> Style:
         leg_pos=leg_pos,
         identify=options.flag("identify", chosen.get("identify", False)),
         asp=asp,
-        cex=_positive("cex", chosen.get("cex", 1.0)),
-        col=_each("col", chosen.get("col"), _colour),
+        cex=positive("cex", chosen.get("cex", 1.0)),
+        lwd=positive("lwd", chosen.get("lwd", 1.0)),
+        col=checked_colours("col", chosen.get("col")),
         pch=_each("pch", chosen.get("pch"), _marker),
     )
+
+
+def style_of_keywords(given: Mapping[str, Any]) -> Style:
+    """The same for a function that takes them, as R's ``...``, in ``**graphical``."""
+    for name in given:
+        options.one_of("A plot's further argument", name, _KEYWORDS)
+    return checked_style(given)
+
+
+def checked_colours(argument: str, value: Any) -> list[Colour] | ByLabel | None:
+    if isinstance(value, ListedColormap) and value.N <= _MOST_LISTED_COLOURS:
+        value = list(value(range(value.N)))
+    return _each(argument, value, partial(_colour, argument))
+
+
+def checked_dimensions(plot_dim: Any, ndim: int, axes: int) -> list[int]:
+    """The dimensions, counted from 1, for a plot on 2 or on 3 axes."""
+    if axes == 3 and ndim < 3:
+        raise PyhomalsError(f"A 3-D plot needs a fit with ndim=3 or more; this has ndim={ndim}.")
+    chosen = list(plot_dim) if options.is_sequence(plot_dim) else [plot_dim]
+    if ndim == 1 and chosen == [1, 2]:
+        return [1]
+    lengths = (3,) if axes == 3 else (1, 2)
+    if (
+        len(chosen) not in lengths
+        or not all(options.is_whole(each) and 1 <= each <= ndim for each in chosen)
+        or len(set(chosen)) < len(chosen)
+    ):
+        raise PyhomalsError(
+            f"plot_dim must be {'three' if axes == 3 else 'one or two'} different dimensions, "
+            f"counted from 1 as in R, and this fit has {ndim}; got {plot_dim!r}."
+        )
+    return [int(each) for each in chosen]
 
 
 def _text(value: Any) -> str | None:
@@ -85,7 +149,7 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and not options.is_flag(value) and isfinite(value)
 
 
-def _positive(argument: str, value: Any, other: str = "") -> float:
+def positive(argument: str, value: Any, other: str = "") -> float:
     if not _is_number(value) or not 0.01 <= value <= 100:
         raise PyhomalsError(f"{argument} must be a number from 0.01 to 100{other}; got {value!r}.")
     return float(value)
@@ -103,30 +167,46 @@ def _range(argument: str, value: Any) -> Range | None:
 
 
 def _each(argument: str, value: Any, translate: Any) -> Any:
-    """One value or a sequence as a list, and a dict as a dict."""
+    """One value or a sequence as a list; a dict, or a Series with labels, by label."""
     if value is None:
         return None
-    if isinstance(value, Mapping):
-        return {key: translate(item) for key, item in value.items()}
+    labels = None
+    if isinstance(value, pd.Series) and value.index.is_unique:
+        labels = None if value.index.equals(pd.RangeIndex(len(value))) else value.index
+    elif isinstance(value, Mapping):
+        labels, value = (
+            pd.Index(list(value), dtype=object, tupleize_cols=False),
+            list(value.values()),
+        )
     is_rgb = isinstance(value, tuple) and any(isinstance(item, float) for item in value)
     values = list(value) if options.is_sequence(value) and not is_rgb else [value]
     if not values:
         raise PyhomalsError(f"{argument} is empty. Give one value, a sequence or a dict by label.")
-    # A value for each of a million objects is translated once for each distinct one.
     items = [tuple(item) if options.is_sequence(item) else item for item in values]
-    known = {item: translate(item) for item in dict.fromkeys(items)}
-    return [known[item] for item in items]
+    try:
+        # A value for each of a million objects is translated once for each distinct one.
+        known = {item: translate(item) for item in dict.fromkeys(items)}
+    except TypeError as error:
+        raise PyhomalsError(
+            f"{argument} must be one value, a sequence or a dict by label; got {value!r}."
+        ) from error
+    translated = [known[item] for item in items]
+    if labels is None:
+        return translated
+    return ByLabel(argument, dict(zip(map(as_character, labels.tolist()), translated, strict=True)))
 
 
-def _colour(value: Any) -> Colour:
+def _colour(argument: str, value: Any) -> Colour:
     if options.is_whole(value) and value > 0:
         value = _R_PALETTE[(int(value) - 1) % len(_R_PALETTE)]
     elif isinstance(value, str) and (grey := re.fullmatch(r"gr[ae]y(\d\d?|100)", value, re.I)):
         value = str(int(grey[1]) / 100)
+    elif isinstance(value, str) and value[:-1].lower() in CSS4_COLORS and value[-1] in _SHADES:
+        return (*(_SHADES[value[-1]] * part for part in to_rgba(value[:-1])[:3]), 1.0)
     if not is_color_like(value):
         raise PyhomalsError(
-            f"col has {value!r}, which is not a colour. Use a name such as 'red', a code such as "
-            "'#0072B2', or a number in R's palette, counted from 1."
+            f"{argument} has {value!r}, which is not a colour. Use a name such as 'red', a code "
+            "such as '#0072B2', or a number in R's palette, counted from 1."
         )
     return to_rgba(value)
 

@@ -62,7 +62,10 @@ def test_a_hull_reaches_as_far_as_its_points_in_every_direction(points):
 
 @pytest.mark.parametrize("power", [1, 2, 3])
 def test_the_shortcut_for_many_points_loses_no_corner(power):
-    points = np.random.default_rng(power).normal(size=(50_000, 2)) ** [1, power] @ [[1, 0], [9, 1]]
+    points = np.random.default_rng(power).normal(size=(50_000, 2)) ** [1, power] @ [
+        [1, 0],
+        [0.1, 1],
+    ]
     groups = (points[:, 0] > 1).astype(np.int8)
     rim = crowds.Crowd(points).rim(groups)
     assert len(rim) < len(points)

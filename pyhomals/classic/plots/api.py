@@ -31,6 +31,7 @@ def plot(
     *,
     asp: float | str | None = None,
     cex: float = 1.0,
+    lwd: float = 1.0,
     col: Any = None,
     pch: Any = None,
     ax: Any = None,
@@ -56,8 +57,8 @@ def plot(
         Name objects and variables on a click, in an interactive window, and not before.
     asp : float or "auto", optional
         The length of a unit of y over that of x. The default is 1 where distances are read.
-    cex : float
-        Scales points and their labels.
+    cex, lwd : float
+        Factors for points and their labels, and for lines.
     col, pch : one value, a sequence to recycle, or a dict by label, optional
         Colours and symbols, R's or Matplotlib's, for whatever the plot tells apart.
     ax : Matplotlib Axes, or one for each panel, optional

@@ -5,7 +5,7 @@ import numpy as np
 from pyhomals.classic.plots.view import View
 from pyhomals.core.arrays import Floats
 from pyhomals.core.coding import Variable
-from pyhomals.drawing import pieces
+from pyhomals.drawing import pictures, pieces
 from pyhomals.drawing.marks import Dots, Key, Mark, Panel, Picture
 from pyhomals.drawing.palettes import Palette
 
@@ -43,14 +43,7 @@ def trfplot(view: View) -> Picture:
 
 
 def screeplot(view: View) -> Picture:
-    look = Palette.of_texts(["Eigenvalue"], view.style)
-    numbers = np.arange(1.0, view.fit.ndim + 1)
-    texts = [f"{number:.0f}" for number in numbers]
-    points = np.column_stack([numbers, view.fit.eigenvalues])
-    dots = Dots("eigenvalues", points, look.colours[:1], look.markers[:1], texts)
-    marks = pieces.line(dots, view.style.type or "b", dots.colours)
-    panel = Panel(marks, ticks={0: (numbers, texts)})
-    return Picture("Scree plot", [panel], ["Dimension", "Eigenvalue"], is_map=False)
+    return pictures.scree_picture(view.fit.eigenvalues.to_numpy(), view.style)
 
 
 def _spacing(view: View, variable: Variable, order: list[int]) -> Floats:

@@ -8,7 +8,7 @@ from pyhomals.classic.plots.view import View
 from pyhomals.core import options
 from pyhomals.core.errors import PyhomalsError, listing
 from pyhomals.drawing.marks import Picture
-from pyhomals.drawing.style import Style, checked_style
+from pyhomals.drawing.style import Style, checked_dimensions, checked_style
 
 if TYPE_CHECKING:
     from pyhomals.classic.result import HomalsResult
@@ -29,7 +29,7 @@ _IN_PLANE = _IN_SPACE | _by_name(
     *(maps.lossplot, maps.prjplot, maps.vecplot, maps.dmplot),
 )
 _ON_LINE = _by_name(
-    *(strips.objplot, strips.catplot, strips.labplot, strips.starplot, strips.jointplot),
+    *(maps.objplot, strips.catplot, strips.labplot, strips.starplot, strips.jointplot),
     *(strips.loadplot, strips.vorplot, strips.hullplot, strips.lossplot, strips.dmplot),
 )
 
@@ -42,7 +42,9 @@ def picture(fit: "HomalsResult", given: Mapping[str, Any], axes: int) -> tuple[P
             f"plot_dim comes first, as in R. Write plot_type={given['plot_dim']!r}."
         )
     plot_type = options.one_of("plot_type", given["plot_type"], list(plots))
-    dimensions = [] if plot_type in _CHARTS else _dimensions(given["plot_dim"], fit.ndim, axes)
+    dimensions = (
+        [] if plot_type in _CHARTS else checked_dimensions(given["plot_dim"], fit.ndim, axes)
+    )
     if len(dimensions) == 1:
         plots = _ON_LINE
         if plot_type not in plots:
@@ -50,30 +52,6 @@ def picture(fit: "HomalsResult", given: Mapping[str, Any], axes: int) -> tuple[P
                 f"{plot_type} needs two dimensions. For one, plot_type can be "
                 f"{listing(plots | _CHARTS, 16)}."
             )
-    names = list(fit.discrim.index)
-    places = list(range(len(names)))
-    if given["var_subset"] is not None:
-        places = list(dict.fromkeys(options.select("var_subset", given["var_subset"], names)))
-    if not places:
-        raise PyhomalsError("var_subset is empty. Name a variable, or leave var_subset out.")
+    places = options.subset(given["var_subset"], list(fit.discrim.index))
     style = checked_style(given)
     return plots[plot_type](View(fit, fit._variables, dimensions, places, style)), style
-
-
-def _dimensions(plot_dim: Any, ndim: int, axes: int) -> list[int]:
-    if axes == 3 and ndim < 3:
-        raise PyhomalsError(f"A 3-D plot needs a fit with ndim=3 or more; this has ndim={ndim}.")
-    chosen = list(plot_dim) if options.is_sequence(plot_dim) else [plot_dim]
-    if ndim == 1 and chosen == [1, 2]:
-        return [1]
-    lengths = (3,) if axes == 3 else (1, 2)
-    if (
-        len(chosen) not in lengths
-        or not all(options.is_whole(each) and 1 <= each <= ndim for each in chosen)
-        or len(set(chosen)) < len(chosen)
-    ):
-        raise PyhomalsError(
-            f"plot_dim must be {'three' if axes == 3 else 'one or two'} different dimensions, "
-            f"counted from 1 as in R, and this fit has {ndim}; got {plot_dim!r}."
-        )
-    return [int(each) for each in chosen]

@@ -24,10 +24,8 @@ from pyhomals.drawing.marks import (
     Segments,
 )
 from pyhomals.drawing.palettes import GREY, INK, PLAIN, Palette
+from pyhomals.drawing.pictures import NAMES_BESIDE, object_picture
 from pyhomals.drawing.style import Style
-
-# Objects are named up to this many dots in a plot of their own, and beside other things.
-NAMES_ALONE, NAMES_BESIDE, OUTERMOST_NAMES = 150, 40, 12
 
 LOSS_KEYS = [
     Key("quantifications", tuple(INK[0]), "o", "solid"),
@@ -38,9 +36,7 @@ Overlay = Callable[[Variable, Palette, Spots, Dots], list[Mark]]
 
 
 def objplot(view: View) -> Picture:
-    dots = view.styled_objects()
-    marks: list[Mark] = [dots, pieces.object_names(dots, NAMES_ALONE, OUTERMOST_NAMES)]
-    return Picture("Object scores", [Panel(marks)], view.axis_titles)
+    return object_picture(view.styled_objects(), view.axis_titles)
 
 
 def catplot(view: View) -> Picture:

@@ -11,11 +11,11 @@ import pandas as pd
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.coding import Variable
 from pyhomals.core.rtext import as_character
-from pyhomals.drawing import pieces
+from pyhomals.drawing import pictures
 from pyhomals.drawing.crowds import Crowd, Spots
 from pyhomals.drawing.layout import check_panel_count
 from pyhomals.drawing.marks import Dots, Panel, Picture
-from pyhomals.drawing.palettes import GREY, Palette
+from pyhomals.drawing.palettes import Palette
 from pyhomals.drawing.style import Style
 
 if TYPE_CHECKING:
@@ -111,35 +111,11 @@ class View:
         )
 
     def background_objects(self) -> Dots:
-        """The objects in grey, for plots that are about something else."""
-        palette = replace(Palette.of_texts([""], Style()), colours=GREY + (1 - GREY) / 4)
-        return pieces.objects(self._crowd(1).spots(), palette, self.row_names)
+        return pictures.background_objects(self._crowd(1), self.row_names)
 
     def styled_objects(self) -> Dots:
-        """The objects in `col` and `pch`, which are recycled over the rows as in R."""
-        default = Palette.of_texts([""], Style())
-        colours, markers = (
-            self._by_row(chosen, fallback)
-            for chosen, fallback in (
-                (self.style.col, tuple(default.colours[0])),
-                (self.style.pch, default.markers[0]),
-            )
-        )
-        groups, pairs = pd.factorize(colours[0] * len(markers[1]) + markers[0])
-        palette = replace(
-            default,
-            colours=np.array(colours[1])[pairs // len(markers[1])],
-            markers=[markers[1][pair % len(markers[1])] for pair in pairs],
-        )
-        return pieces.objects(self._crowd(1).spots(groups), palette, self.row_names)
-
-    def _by_row(self, chosen: Any, fallback: Any) -> tuple[Ints, list[Any]]:
-        """A code for each placed row, and the value that each code stands for."""
-        if isinstance(chosen, dict):
-            chosen = [chosen.get(name, fallback) for name in self.fit.objscores.index]
-        codes, values = pd.factorize(pd.Series(chosen or [fallback], dtype=object))
-        rows = np.arange(len(self.fit.objscores))[self._placed]
-        return codes[rows % len(codes)], list(values)
+        index = self.fit.objscores.index
+        return pictures.styled_objects(self._crowd(1), self.style, index, self._placed)
 
     def by_variable(
         self, title: str, panel: Callable[[Variable, Palette], Panel], **settings: Any
