@@ -18,7 +18,7 @@ from pyhomals.core.errors import (
 )
 
 if TYPE_CHECKING:
-    from pyhomals import datasets
+    from pyhomals import datasets, gifi, splines
     from pyhomals.classic.api import homals
     from pyhomals.classic.prediction import HomalsPrediction
     from pyhomals.classic.result import HomalsResult
@@ -35,16 +35,18 @@ __all__ = [
     "PyhomalsWarning",
     "RCompatibilityWarning",
     "datasets",
+    "gifi",
     "homals",
     "plot",
     "plot3d",
     "plot3dstatic",
     "predict",
+    "splines",
     "summary",
 ]
 
 # Loaded on first use, so that importing the package costs nothing.
-_SUBMODULES = {"datasets"}
+_SUBMODULES = {"datasets", "gifi", "splines"}
 _HOMES = {
     "homals": "classic.api",
     "HomalsResult": "classic.result",

@@ -20,9 +20,9 @@ def predict(fit: Result) -> Any:
     return _method(fit, "predict")()
 
 
-def summary(fit: Result) -> Printout:
+def summary(fit: Result, *arguments: Any, **options: Any) -> Printout:
     """The long printout of a fit or a prediction, like R's ``summary(fit)``."""
-    return _method(fit, "summary")()
+    return _method(fit, "summary")(*arguments, **options)
 
 
 def plot(fit: Result, *arguments: Any, **options: Any) -> "Figure":

@@ -59,9 +59,13 @@ def cross_table(indicator: Indicator, weights: Floats | None) -> CrossTable:
     return _Operator(indicator, weights)
 
 
+def is_stored(table: CrossTable) -> bool:
+    return not isinstance(table, _Operator)
+
+
 def in_basis(table: CrossTable, basis: Any) -> Floats:
     """B' (G'WG) B, dense, for a B of shape (categories, columns)."""
-    if not isinstance(table, _Operator):
+    if is_stored(table):
         product = basis.T @ (basis.T @ table).T
         return product.toarray() if sparse.issparse(product) else product
     columns = sparse.csc_array(basis)

@@ -141,7 +141,9 @@ class PackedIndicator(Indicator):
                 first = end
 
     def expand(self, by_category: Floats) -> Floats:
-        lookups = [pack.to_cells(by_category[pack.block]) for pack in self._packs]
+        lookups = [
+            np.ascontiguousarray(pack.to_cells(by_category[pack.block])) for pack in self._packs
+        ]
         by_row = np.zeros((self.n_rows, by_category.shape[1]))
         for rows in chunks(self.n_rows, max(CHUNK_ROWS // (2 * by_row.shape[1]), 64)):
             part = by_row[rows]

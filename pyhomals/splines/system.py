@@ -1,0 +1,237 @@
+"""All variables side by side, and the steps of an iteration on their cross-tables.
+
+The transformations H are held by cell, as Y of shape (cells, most copies): each variable's copies
+stand in the first columns of its own rows. The loadings A have shape (variables, most copies, p).
+The object scores X are known by their sums G'X, (cells, p).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from pyhomals.core import gram
+from pyhomals.core.arrays import Flags, Floats, Ints, chunks
+from pyhomals.core.bases import block_diagonal
+from pyhomals.core.crosstables import CrossTable, cross_table, in_basis, is_stored
+from pyhomals.core.errors import PyhomalsError, unsupported_dimensions
+from pyhomals.core.indicator import Indicator
+from pyhomals.core.limits import check_array_size
+from pyhomals.splines.monotone import Cones
+from pyhomals.splines.spaces import Space
+
+MAX_COPIES = 5_000
+_LARGEST_DENSE_BASIS = 50_000
+_GRAM_ROWS = 8_192
+
+
+@dataclass(frozen=True)
+class _JointSet:
+    """A set of several variables, with its cells and their table."""
+
+    places: list[int]
+    rows: Ints
+    table: CrossTable
+
+
+class System:
+    """`sets` holds the places of the variables. An inactive variable is fitted as its own set."""
+
+    def __init__(
+        self, spaces: Sequence[Space], sets: Sequence[list[int]], ndim: int, alternating: bool
+    ) -> None:
+        self.spaces, self.ndim = spaces, ndim
+        self.active = np.array([space.term.active for space in spaces])
+        self.copies = np.array([min(space.term.copies, space.dimension) for space in spaces])
+        members = ([place for place in places if self.active[place]] for places in sets)
+        self.sets = [places for places in members if places]
+        self._check_sizes()
+
+        self.indicator = Indicator.of([space.cells for space in spaces])
+        self.table = cross_table(self.indicator, None)
+        self.blocks = self.indicator.blocks
+        self.counts = np.concatenate([space.counts for space in spaces])[:, None]
+        self.used = np.arange(self.copies.max()) < self.copies[:, None]
+        self._sizes = np.array([space.cells.size for space in spaces])
+        self._starts = np.array([block.start for block in self.blocks])
+        self._joint = [self._joint_set(places) for places in self.sets if len(places) > 1]
+        self._cones = Cones(spaces, self.blocks, alternating)
+        self._restricted = [place for place, space in enumerate(spaces) if space.restricts]
+
+        # Each copy's turn within its set.
+        self.turns = np.where(self.used, np.arange(self.copies.max()), -1)
+        for joint in self._joint:
+            before = np.cumsum(self.copies[joint.places]) - self.copies[joint.places]
+            self.turns[joint.places] += before[:, None] * self.used[joint.places]
+
+    def _check_sizes(self) -> None:
+        if len(self.sets) < 2:
+            raise PyhomalsError(
+                f"At least two sets must have an active variable; got {len(self.sets)}."
+            )
+        rows, total = len(self.spaces[0].cells.codes), int(self.copies[self.active].sum())
+        if self.ndim > min(rows - 1, total):
+            reason = f"there are {rows} rows and {total} active copies of variables"
+            raise unsupported_dimensions(self.ndim, min(rows - 1, total), reason)
+        if self.copies.sum() > MAX_COPIES:
+            raise PyhomalsError(
+                f"The variables have {self.copies.sum():,} copies in all, and the limit is "
+                f"{MAX_COPIES:,}. Use fewer variables or copies."
+            )
+        cells = max(sum(space.cells.size for space in self.spaces), rows)
+        check_array_size(
+            "The transformations",
+            cells,
+            int(self.copies.max()) * self.ndim,
+            "Lower ndim or copies.",
+        )
+
+    def _joint_set(self, places: list[int]) -> _JointSet:
+        rows = np.r_[tuple(self.blocks[place] for place in places)]
+        indicator = Indicator.of([self.spaces[place].cells for place in places])
+        return _JointSet(places, rows, cross_table(indicator, None))
+
+    def by_variable(self, by_cell: Floats) -> Floats:
+        """Each variable's sum over its cells."""
+        return np.add.reduceat(by_cell, self._starts)
+
+    def by_cell(self, by_variable: Any) -> Any:
+        return by_variable.repeat(self._sizes, axis=0)
+
+    def stacked(self, transformations: Sequence[Floats]) -> Floats:
+        """Y, from each variable's (cells, copies)."""
+        stacked = np.zeros((len(self.counts), self.used.shape[1]))
+        for block, own in zip(self.blocks, transformations, strict=True):
+            stacked[block, : own.shape[1]] = own
+        return stacked
+
+    def own(self, transformations: Floats, place: int) -> Floats:
+        return transformations[self.blocks[place], : self.copies[place]]
+
+    def scores(self, transformations: Floats, loadings: Floats) -> Floats:
+        """H_j A_j by cell, (cells, p)."""
+        return np.einsum("kc,kcp->kp", transformations, self.by_cell(loadings))
+
+    def within_sets(self, scores: Floats) -> Floats:
+        """For each variable, G_j' times the summed scores of its set."""
+        sums = self.counts * scores
+        for joint in self._joint:
+            sums[joint.rows] = joint.table @ scores[joint.rows]
+        return sums
+
+    def loss(self, sums: Floats, scores: Floats) -> float:
+        """Equation (1), per set and dimension."""
+        by_cell = np.einsum("kp,kp->k", scores, self.within_sets(scores) - 2 * sums)
+        return max(
+            1 + float(self.by_variable(by_cell) @ self.active) / (len(self.sets) * self.ndim), 0
+        )
+
+    def products(self, transformations: Floats, by_cell: Floats) -> Floats:
+        """Y_j' times a variable's rows of `by_cell`, (variables, most copies, columns)."""
+        return self.by_variable(transformations[:, :, None] * by_cell[:, None, :])
+
+    def correlations(self, transformations: Floats) -> Floats:
+        """H'H for all copies, in the order of the variables."""
+        return self._gram(self.table, transformations, range(len(self.spaces)))
+
+    def _gram(self, table: CrossTable, transformations: Floats, places: Sequence[int]) -> Floats:
+        blocks = [self.own(transformations, place) for place in places]
+        if not is_stored(table):
+            # A product with the table would pass over the rows anyway, and for every column.
+            cells = [self.spaces[place].cells.codes for place in places]
+            pieces = (
+                np.hstack([block[own[rows]] for block, own in zip(blocks, cells, strict=True)])
+                for rows in chunks(self.indicator.n_rows, _GRAM_ROWS)
+            )
+            return reduce(np.add, (piece.T @ piece for piece in pieces))
+        size = sum(map(len, blocks)) * sum(block.shape[1] for block in blocks)
+        return in_basis(table, block_diagonal(blocks, size <= _LARGEST_DENSE_BASIS))
+
+    def regress(self, transformations: Floats, sums: Floats) -> Floats:
+        """A_j = H_j^+ X for every set."""
+        products = self.products(transformations, sums)
+        loadings = products.copy()
+        if self.used.shape[1] > 1:
+            grams = self.products(transformations, self.counts * transformations)
+            grams += np.eye(grams.shape[1]) * ~self.used[:, None]
+            if np.linalg.det(grams).min() > gram.DEPENDENT:
+                loadings = np.linalg.solve(grams, products)
+            else:
+                loadings = np.array(list(map(gram.least_squares, grams, products)))
+        for joint in self._joint:
+            used, own = self.used[joint.places], products[joint.places]
+            table = self._gram(joint.table, transformations, joint.places)
+            own[used] = gram.least_squares(table, own[used])
+            loadings[joint.places] = own
+        return loadings
+
+    def bounds(self, loadings: Floats) -> Floats:
+        """For each variable, the largest eigenvalue of its set's A'A: kappa in (3)."""
+        squares = loadings.transpose(0, 2, 1) @ loadings
+        for joint in self._joint:
+            squares[joint.places] = squares[joint.places].sum(axis=0)
+        return np.linalg.eigvalsh(squares)[:, -1:]
+
+    def rescaled(
+        self, transformations: Floats, loadings: Floats, sums: Floats, steps: Floats, wanted: Flags
+    ) -> Floats:
+        """The `wanted` copies moved to the target (3), projected on their cones, and normalised."""
+        residuals = (sums - self.within_sets(self.scores(transformations, loadings))) / self.counts
+        moves = np.einsum("kp,kcp->kc", residuals, self.by_cell(loadings * steps[:, :, None]))
+        target = transformations + moves
+        fitted = target.copy()
+        for place in self._restricted:
+            if wanted[place, 1:].any() or not self.spaces[place].term.ordinal:
+                fitted[self.blocks[place]] = self.spaces[place].project(target[self.blocks[place]])
+        self._cones.project(target[:, 0], fitted[:, 0], wanted[:, 0].tolist())
+        if (wanted != self.used).any():
+            fitted = np.where(self.by_cell(wanted), fitted, transformations)
+        return self.standardised(fitted)
+
+    def standardised(self, columns: Floats) -> Floats:
+        """Each copy centred and of length 1.
+
+        A copy that is constant, as the monotone fit to a falling start is, becomes a rising one.
+        """
+        centred, squares = self._centred(columns)
+        if (constant := self.used & (squares <= gram.DEPENDENT**2)).any():
+            rising = [each.evaluate(np.arange(float(each.n_functions))) for each in self.spaces]
+            columns = np.where(self.by_cell(constant), np.concatenate(rising)[:, None], columns)
+            centred, squares = self._centred(columns)
+        return centred * self.by_cell(np.where(self.used, squares, 1) ** -0.5)
+
+    def _centred(self, columns: Floats) -> tuple[Floats, Floats]:
+        means = self.by_variable(self.counts * columns) / self.indicator.n_rows
+        centred = columns - self.by_cell(means)
+        return centred, self.by_variable(self.counts * centred * centred)
+
+    def orthogonalised(self, transformations: Floats) -> Floats:
+        """Gram-Schmidt on each variable's copies, which leaves the first as it is."""
+        columns = transformations.copy()
+        for number in range(1, columns.shape[1]):
+            earlier, column = columns[:, :number], columns[:, number : number + 1]
+            along = self.by_variable(earlier * (self.counts * column))
+            rest = column - (earlier * self.by_cell(along)).sum(axis=1, keepdims=True)
+            squares = self.by_variable(self.counts * rest * rest)
+            good = squares > gram.DEPENDENT**2
+            scaled = rest * self.by_cell(np.where(good, squares, 1) ** -0.5)
+            column[:] = np.where(self.by_cell(good), scaled, column)
+        return columns
+
+    def normalised(self, scores: Floats) -> tuple[Floats, Floats]:
+        """C and G'X for X = G C, the Gram-Schmidt basis of the active variables' summed scores."""
+        coefficients = scores if self.active.all() else scores * self.by_cell(self.active)[:, None]
+        sums = self.table @ coefficients
+        factor = orthonormalising(coefficients.T @ sums)
+        return coefficients @ factor, sums @ factor
+
+
+def orthonormalising(products: Floats) -> Floats:
+    """The upper triangular T that makes columns with these cross-products orthonormal."""
+    scale = products.diagonal().max() or 1.0
+    kept, lower = gram.independent_columns(products * (1e3 / scale))
+    if len(kept) < len(products):
+        raise unsupported_dimensions(len(products), len(kept), "the variables repeat each other")
+    return np.linalg.inv(lower).T * np.sqrt(1e3 / scale)
