@@ -1,4 +1,4 @@
-"""The one list of parity cases: run live where R's homals is installed, replayed everywhere."""
+"""The parity cases of the homals package: run live where it is installed, replayed everywhere."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,6 +7,7 @@ from zlib import crc32
 import pandas as pd
 
 from pyhomals import datasets
+from r_reference import link
 
 
 @dataclass(frozen=True)
@@ -23,19 +24,26 @@ class Case:
     def r_version(self) -> str:
         return self.arguments.get("r_version", "1.0-11")
 
+    def why_unavailable(self) -> str | None:
+        return link.why_unavailable("homals", self.r_version)
+
     def data(self) -> pd.DataFrame:
-        frame = datasets.load(self.dataset).iloc[:, : self.columns]
-        if not self.percent_missing:
-            return frame
-        # A checksum picks the cells, since it never changes with a library's version. The last
-        # column stays whole: R fails on a row with no answers.
-        blank = {
-            name: [
-                crc32(f"{name} {row}".encode()) % 100 < self.percent_missing for row in frame.index
-            ]
-            for name in frame.columns[:-1]
-        }
-        return frame.assign(**{name: frame[name].mask(rows) for name, rows in blank.items()})
+        return with_gaps(datasets.load(self.dataset).iloc[:, : self.columns], self.percent_missing)
+
+    def run_in_r(self) -> link.Fields:
+        return link.run_homals(self.data(), self.arguments)
+
+
+def with_gaps(frame: pd.DataFrame, percent: int) -> pd.DataFrame:
+    if not percent:
+        return frame
+    # A checksum picks the cells, since it never changes with a library's version. The last column
+    # stays whole: R's homals fails on a row with no answers.
+    blank = {
+        name: [crc32(f"{name} {row}".encode()) % 100 < percent for row in frame.index]
+        for name in frame.columns[:-1]
+    }
+    return frame.assign(**{name: frame[name].mask(rows) for name, rows in blank.items()})
 
 
 def _case(name: str, *, columns: int | None = None, missing: int = 0, **arguments: Any) -> Case:

@@ -20,7 +20,7 @@ def fit_differences(fit: HomalsResult, r: Fields) -> list[str]:
 
 def prediction_differences(prediction: HomalsPrediction, r: Fields) -> list[str]:
     """A line for each classification table, or the rates, that are not R's."""
-    checks = [("cr.vec", _close(prediction.cr_vec, r["cr.vec"], rtol=1e-14))]
+    checks = [("cr.vec", close(prediction.cr_vec, r["cr.vec"], rtol=1e-14))]
     for number, (name, table) in enumerate(prediction.cl_table.items(), start=1):
         checks += [
             (f"cl.table of {name}", _same(table, r[f"cl.table/{number}"])),
@@ -34,7 +34,7 @@ def _fit_checks(fit: HomalsResult, r: Fields) -> Iterator[tuple[str, str | None]
     for name in ("niter", "ndim", "rank.vec", "level", "active", "ind.mat"):
         yield name, _same(fit[name], r[name])
     for name in ("loss", "eigenvalues"):
-        yield name, _close(fit[name], r[name], rtol=RELATIVE)
+        yield name, close(fit[name], r[name], rtol=RELATIVE)
     for name in ("objscores", "discrim", "scoremat"):
         yield name, _close_scores(fit[name], r[name])
     codes = fit.dframe.apply(lambda column: column.cat.codes + 1.0).replace(0, np.nan)
@@ -58,16 +58,16 @@ def _texts(labels: Any) -> list[str]:
 
 def _same(ours: Any, theirs: np.ndarray) -> str | None:
     if theirs.dtype.kind != "U":
-        return _close(ours, theirs)
+        return close(ours, theirs)
     return None if list(ours) == theirs.tolist() else f"{list(ours)[:8]} is not {theirs[:8]}"
 
 
 def _close_scores(ours: Any, theirs: np.ndarray) -> str | None:
     # R's scores shrink with the number of rows, so the tolerance shrinks with them.
-    return _close(ours, theirs, atol=SCORES * min(1.0, np.nanmax(np.abs(theirs))))
+    return close(ours, theirs, atol=SCORES * min(1.0, np.nanmax(np.abs(theirs))))
 
 
-def _close(ours: Any, theirs: np.ndarray, rtol: float = 0, atol: float = 0) -> str | None:
+def close(ours: Any, theirs: np.ndarray, rtol: float = 0, atol: float = 0) -> str | None:
     ours = np.atleast_1d(np.asarray(ours, dtype=float))
     if ours.shape != theirs.shape:
         return f"shape {ours.shape} is not {theirs.shape}"

@@ -39,7 +39,7 @@ prepare_plot <- function(data, type) {
   function() {
     png(file.path(tempdir(), "page%03d.png"))
     on.exit(dev.off())
-    plot(fit, plot.type = type)
+    homals:::plot.homals(fit, plot.type = type)
     fit$loss
   }
 }
@@ -62,7 +62,9 @@ run_homals <- function(data, arguments, version) {
     cr.vec = prediction$cr.vec, dframe = data.matrix(fit$dframe),
     row.names = rownames(fit$objscores), variables = names(fit$catscores),
     ind.mat.names = colnames(fit$ind.mat),
-    print = capture.output(print(fit)), summary = capture.output(summary(fit)),
+    print = capture.output(print(fit)),
+    # By name, because Gifi registers a method for the same class.
+    summary = capture.output(homals:::summary.homals(fit)),
     predict.print = capture.output(print(prediction)),
     predict.summary = capture.output(summary(prediction)),
     versions = c(as.character(getRversion()), getNamespaceVersion("homals"))

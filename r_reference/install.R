@@ -13,7 +13,7 @@ if (file.access(library_path, mode = 2) != 0) {
 }
 
 # homals needs ape and scatterplot3d, and its version 1.0-0 needs rgl.
-needed <- c("remotes", "ca", "FactoMineR", "ape", "scatterplot3d", "rgl")
+needed <- c("remotes", "ca", "FactoMineR", "Gifi", "MASS", "ape", "scatterplot3d", "rgl")
 absent <- function() needed[!nzchar(vapply(needed, function(p) system.file(package = p), ""))]
 if (length(absent())) install.packages(absent(), lib = library_path)
 if (length(absent())) stop("Could not install: ", toString(absent()))

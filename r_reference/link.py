@@ -18,7 +18,8 @@ Fields = dict[str, np.ndarray]
 def _robjects() -> Any:
     from rpy2 import robjects
 
-    robjects.r["source"](str(Path(__file__).with_name("homals.R")))
+    for script in ("homals.R", "gifi.R"):
+        robjects.r["source"](str(Path(__file__).with_name(script)))
     return robjects
 
 
@@ -59,10 +60,10 @@ def prepared_fit(data: pd.DataFrame, arguments: dict[str, Any]) -> Callable[[], 
     return lambda: fit().rx2("loss")[0]
 
 
-def prepared_plot(data: pd.DataFrame, plot_type: str) -> Callable[[], float]:
-    """A function that draws R's plot of a fit to PNG files, and returns the loss."""
-    draw = _robjects().r["prepare_plot"](_to_r(data), plot_type)
-    return lambda: draw()[0]
+def prepared(function: str, *arguments: Any) -> Callable[[], float]:
+    """Work in R that returns a loss, set up by an R function so that it can be timed."""
+    work = _robjects().r(function)(*map(_to_r, arguments))
+    return lambda: work()[0]
 
 
 def _to_r(value: Any) -> Any:
@@ -73,13 +74,14 @@ def _to_r(value: Any) -> Any:
         return ro.r["structure"](columns, **attributes)
     if isinstance(value, dict):
         return ro.r["list"](**{name: _to_r(item) for name, item in value.items()})
-    if isinstance(value, list) and any(isinstance(item, list) for item in value):
+    if isinstance(value, list) and any(isinstance(item, list | np.ndarray) for item in value):
         return ro.r["list"](*map(_to_r, value))
     column = pd.Series(value)
     if isinstance(column.dtype, pd.CategoricalDtype):
         # From codes and levels: rpy2's own converter loses the order of numeric categories.
         codes = column.cat.codes.astype("Int32") + 1
-        levels = _to_r(column.cat.categories.to_series())
+        labels = column.cat.categories
+        levels = _to_r((labels.astype(str) if labels.dtype.kind == "O" else labels).to_series())
         positions = _to_r(list(range(1, len(levels) + 1)))
         return ro.r["factor"](_to_r(codes), positions, levels, ordered=column.cat.ordered)
     vector, missing = {
@@ -97,7 +99,7 @@ def _from_r(value: Any) -> np.ndarray:
     r = _robjects().r
     if r["is.character"](value)[0]:
         return np.array(list(value), dtype=str)
-    numbers = np.array(r["as.double"](value).memoryview())
+    numbers = np.array(r["as.double"](value).memoryview() if len(value) else [], dtype=float)
     # R's NA is a signalling NaN, which NumPy warns of.
     numbers[np.isnan(numbers)] = np.nan
     shape = r["dim"](value)

@@ -43,3 +43,25 @@ def random_case(
         others = rng.permutation(np.arange(2, n_variables + 1))
         arguments["sets"] = [[1], *(part.tolist() for part in np.array_split(others, 2))]
     return pd.DataFrame(columns), arguments
+
+
+def random_gifi_case(seed: int) -> tuple[str, pd.DataFrame, dict[str, Any]]:
+    """A Gifi function, a table of numbers, and arguments that R can fit it with."""
+    table, _ = random_case(seed, rows=(60, 150))
+    data = table.apply(lambda column: column.rank(method="dense") ** 1.5)
+    rng, count = np.random.default_rng([seed, 1]), data.shape[1]
+    function = str(rng.choice(["homals", "princals"]))
+    arguments: dict[str, Any] = {
+        "ndim": int(rng.integers(1, 4)),
+        "knots": "".join(rng.choice(list("QRD"), count)),
+        "ordinal": (rng.random(count) < 0.5).tolist(),
+        "degrees": rng.integers(-1, 3, count).tolist(),
+        "missing": str(rng.choice(["s", "m"])),
+        "eps": 1e-5,
+    }
+    # A step function needs a knot between the values.
+    arguments["knots"] = "".join(
+        "R" if degree == 0 else kind
+        for degree, kind in zip(arguments["degrees"], arguments["knots"], strict=True)
+    )
+    return function, data, arguments

@@ -11,11 +11,16 @@ import numpy as np
 
 from r_reference import link
 from r_reference.cases import CASES, Case
+from r_reference.gifi_cases import GIFI_CASES, GifiCase
+from r_reference.spline_cases import SPLINE_CASES, SplineCase
 
+AnyCase = Case | GifiCase | SplineCase
+
+ALL_CASES: list[AnyCase] = [*CASES, *GIFI_CASES, *SPLINE_CASES]
 FOLDER = Path(__file__).with_name("recorded")
 
 
-def load(case: Case) -> link.Fields:
+def load(case: AnyCase) -> link.Fields:
     with np.load(FOLDER / f"{case.name}.npz") as stored:
         layout, numbers = json.loads(stored["layout"].tobytes()), stored["numbers"]
     fields = {name: np.array(texts, dtype=str) for name, texts in layout["texts"].items()}
@@ -24,7 +29,7 @@ def load(case: Case) -> link.Fields:
     return fields
 
 
-def save(case: Case, fields: link.Fields) -> None:
+def save(case: AnyCase, fields: link.Fields) -> None:
     """One array of numbers and one of JSON: an archive member for each field would dwarf them."""
     texts, arrays, numbers, start = {}, {}, [], 0
     for name, value in fields.items():
@@ -44,14 +49,14 @@ def save(case: Case, fields: link.Fields) -> None:
 
 
 def main(names: list[str]) -> None:
-    cases = {case.name: case for case in CASES}
+    cases = {case.name: case for case in ALL_CASES}
     if unknown := [name for name in names if name not in cases]:
         sys.exit(f"No such case: {', '.join(unknown)}")
     for name in names or cases:
         case = cases[name]
-        if reason := link.why_unavailable("homals", case.r_version):
+        if reason := case.why_unavailable():
             sys.exit(f"Cannot record {name}: {reason}")
-        save(case, link.run_homals(case.data(), case.arguments))
+        save(case, case.run_in_r())
         print(name)
 
 

@@ -48,7 +48,7 @@ def test_live_on_enough_rows_for_packed_codes(require_r):
 
 def test_each_case_has_a_recording_of_its_own_version():
     assert sorted(path.stem for path in recordings.FOLDER.iterdir()) == sorted(
-        case.name for case in CASES
+        case.name for case in recordings.ALL_CASES
     )
     assert all(recordings.load(case)["versions"][1] == case.r_version for case in CASES)
 

@@ -1,0 +1,223 @@
+"""exact=True, overals, canals and criminals against classical methods and the paper's formulas."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, reject, settings
+from hypothesis import strategies as st
+from scipy.optimize import minimize
+
+import pyhomals as ph
+from pyhomals import gifi
+from pyhomals.core import crosstables
+from pyhomals.splines import dykstra
+from r_reference import gifi_cases, link
+from r_reference.random_tables import random_gifi_case
+from tests import textbook
+from tests.support import close, quietly, same_axes
+
+EPI, IRIS = ph.datasets.load("epi_bfi"), ph.datasets.load("iris")
+ABC = gifi_cases.table("ABC6")
+seeds = st.integers(0, 10**6)
+
+
+def test_linear_canals_and_overals_equal_cancor(require_r):
+    require_r("stats")
+    x, y = EPI.iloc[:, :5], EPI.iloc[:, 5:]
+    r = link.call("function(x, y) cancor(x, y)[c('cor', 'xcoef', 'ycoef')]", x, y)
+    fit = gifi.canals(x, y, 4, xlevels="metric", yknots=gifi.knotsGifi(y, "E"), ydegrees=1)
+    close(fit.cancors, r["cor"][:4])
+    for scores, side, name in ((fit.xscores, x, "xcoef"), (fit.yscores, y, "ycoef")):
+        same_axes(scores, (side - side.mean()) @ r[name][:, :4] * len(x) ** 0.5)
+    several = gifi.overals(EPI, [1] * 5 + [2] * 8, 4, "metric")
+    close(2 * several.set_evals - 1, r["cor"][:4])
+
+
+def test_linear_criminals_equals_lda(require_r):
+    require_r("MASS")
+    data = IRIS.iloc[20:]
+    r = link.call(
+        """function(data) {
+          fit <- MASS::lda(Species ~ ., data)
+          list(svd = fit$svd, scaling = fit$scaling, scores = predict(fit)$x)
+        }""",
+        data,
+    )
+    x = data.iloc[:, :4]
+    fit = gifi.criminals(x, data["Species"], xlevels="metric")
+    close(fit.svd, r["svd"], 1e-7)
+    same_axes(fit.scores, r["scores"], 1e-7)
+    same_axes(fit.scaling.div(np.linalg.norm(x - x.mean(), axis=0), axis=0), r["scaling"], 1e-7)
+    close(fit.groupmeans, fit.scores.groupby(data["Species"], observed=True).mean())
+
+
+def test_linear_overals_solves_the_eigenproblem():
+    sets = [list(EPI.columns[:5]), list(EPI.columns[5:10]), list(EPI.columns[10:])]
+    values, scores = textbook.optimum(EPI, sets, 3, lambda x: (x - x.mean()).to_numpy()[:, None])
+    fit = gifi.overals(EPI, sets, 3, "metric")
+    close(fit.set_evals, values)
+    same_axes(fit.objectscores, scores)
+
+
+def test_exact_homals_is_multiple_correspondence_analysis(pupils):
+    fit = gifi.homals(pupils, exact=True)
+    close(fit["lambda"], np.diag([0.5391591, 0.3915176]), 1e-7)
+    same_axes(fit.objectscores, textbook.optimum(pupils, [[name] for name in pupils], 2)[1], 1e-7)
+
+
+def test_exact_metric_fits_are_principal_components():
+    values = np.linalg.eigvalsh(EPI.corr())[::-1]
+    close(gifi.princals(EPI, levels="metric", exact=True).evals, values)
+    close(gifi.homals(EPI, levels="metric", exact=True).f, 1 - values[:2].mean() / 13)
+
+
+def test_no_optimiser_finds_a_better_monotone_polynomial():
+    data = ph.datasets.load("neumann")
+    units = ((data - data.min()) / (data.max() - data.min())).to_numpy()
+    # A quadratic x + b x^2 rises at the data while it does between the last two, and the first two.
+    edges = [np.unique(column) for column in units.T]
+    bounds = [(-1 / (own[-1] + own[-2]), 1e3) for own in edges]
+
+    def loss(bends):
+        correlations = np.corrcoef((units + bends * units**2).T)
+        return (1 - np.sqrt(1 - 1 / np.linalg.inv(correlations)[2, 2])) / 2
+
+    lowest = minimize(loss, np.zeros(3), bounds=bounds, tol=1e-14).fun
+    fit = gifi.morals(data.iloc[:, :2], data["density"], [], [], eps=1e-13, exact=True)
+    close(fit.f, lowest, 1e-8)
+    for algorithm in "AB":
+        options = {"ndim": 1, "eps": 1e-13, "itmax": 5000, "verbose": False, "algorithm": algorithm}
+        close(ph.splines.homals(data, None, 2, True, [1, 1, 2], **options).f, lowest, 1e-8)
+
+
+def test_an_inactive_variable_is_fitted_but_does_not_shape_the_scores(galo, pupils):
+    fit = gifi.homals(galo, active={"School": False}, normobj_z=False, exact=True)
+    close(fit.objectscores, gifi.homals(pupils, normobj_z=False, exact=True).objectscores, 1e-7)
+    close(
+        fit.quantifications["School"],
+        fit.objectscores.groupby(galo["School"], observed=True).mean(),
+        1e-6,
+    )
+
+
+def test_an_inactive_predictor_has_no_coefficient():
+    fit = gifi.morals(IRIS.iloc[:, :3], IRIS["Petal.Width"], xdegrees=1, xactive={2: False})
+    without = gifi.morals(IRIS.iloc[:, [0, 2]], IRIS["Petal.Width"], xdegrees=1)
+    close(fit.beta, np.insert(without.beta.to_numpy(), 1, 0))
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_a_collinear_set_still_fits(exact):
+    x, y = IRIS.iloc[:, :2], IRIS["Petal.Width"]
+    wide = x.assign(total=x.sum(axis=1), again=x.iloc[:, 0])
+    fit = gifi.morals(wide, y, [], [], 1, 1, exact=exact)
+    design = np.column_stack([np.ones(len(x)), x])
+    close(fit.smc, 1 - np.linalg.lstsq(design, y, rcond=None)[1][0] / (len(y) * y.var(ddof=0)))
+    paper = ph.splines.homals(
+        wide.assign(y=y), None, 1, False, [1, 1, 1, 1, 2], ndim=1, verbose=False
+    )
+    close(paper.after.multiple_correlation**2, fit.smc)
+
+
+@settings(max_examples=20)
+@given(seeds)
+def test_exact_fits_ignore_the_order_of_the_rows_and_never_rise(seed):
+    function, data, arguments = random_gifi_case(seed)
+    arguments |= {"exact": True, "missing": "s", "itmax": 20}
+    fit = quietly(gifi_cases.fit, function, data, arguments)
+    other = quietly(gifi_cases.fit, function, data.sample(frac=1, random_state=seed), arguments)
+    close(fit.objectscores, other.objectscores.sort_index(), 1e-6)
+    assert (np.diff(fit.history) <= 0).all()
+
+
+@settings(max_examples=30)
+@given(seeds, st.sampled_from("AB"))
+def test_the_program_reports_the_loss_of_what_it_returns(seed, algorithm):
+    _, data, arguments = random_gifi_case(seed)
+    sets = 1 + np.arange(data.shape[1]) % 3
+    knots, degrees, ordinal = (
+        gifi.knotsGifi(data, "R", 2),
+        arguments["degrees"],
+        arguments["ordinal"],
+    )
+    fit = quietly(
+        ph.splines.homals,
+        data,
+        knots,
+        degrees,
+        ordinal,
+        sets,
+        itmax=15,
+        verbose=False,
+        algorithm=algorithm,
+    )
+    residuals = [fit.x - fit.h[names] @ fit.a.loc[names] for names in fit.sets]
+    close(fit.f, np.sum(np.square(residuals)) / 6)
+    close(fit.x.T @ fit.x, np.eye(2))
+    close([fit.h.sum(), (fit.h**2).sum() - 1], 0)
+    assert (np.diff(fit.history) <= 1e-12).all()
+    for name in data.columns[ordinal]:
+        assert (np.diff(fit.h[name][data[name].dropna().sort_values().index]) >= -1e-9).all()
+
+
+@settings(max_examples=150)
+@given(
+    st.lists(
+        st.lists(st.sampled_from([0, 1, 2, 5, 1, None]), min_size=3, max_size=3),
+        min_size=4,
+        max_size=9,
+    ),
+    st.sampled_from([gifi.homals, gifi.princals]),
+    st.fixed_dictionaries(
+        {
+            "ndim": st.integers(1, 3),
+            "levels": st.sampled_from(["nominal", "ordinal", "metric"]),
+            "ties": st.sampled_from("spt"),
+            "degrees": st.integers(-1, 2),
+            "missing": st.sampled_from("sma"),
+            "exact": st.booleans(),
+        }
+    ),
+)
+def test_any_tiny_table_gives_standardised_variables_or_a_clear_error(rows, function, options):
+    try:
+        fit = quietly(function, rows, itmax=20, **options)
+    except ph.PyhomalsError:
+        reject()
+    close(np.diag(fit.rhat), 1)
+    close(fit.objectscores.T @ fit.objectscores / len(rows), np.eye(fit.ndim), 1e-6)
+    assert all(np.isfinite(table.to_numpy()).all() for table in fit.quantifications.values())
+
+
+def skewed(rows):
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame(np.exp(rng.normal(size=(rows, 1)) + rng.normal(size=(rows, 3)))).add_prefix(
+        "v"
+    )
+    return data.assign(v2=data["v2"].mask(rng.random(rows) < 0.02))
+
+
+@pytest.mark.parametrize("missing", ["m", "a"])
+def test_dykstra_on_a_few_cells_takes_the_steps_that_it_would_on_all(missing, monkeypatch):
+    data, fits = skewed(1500), []
+    for margin in (2, 10_000):
+        monkeypatch.setattr(dykstra, "FIRST_MARGIN", margin)
+        options = {"knots": gifi.knotsGifi(data), "degrees": 2, "missing": missing, "itmax": 4}
+        fits.append(quietly(gifi.princals, data, **options))
+    close(fits[0].transform, fits[1].transform, 1e-11)
+
+
+def test_exact_splines_rise_at_thousands_of_values():
+    data = skewed(5000).dropna()
+    fit = gifi.princals(data, knots=gifi.knotsGifi(data), degrees=2, exact=True)
+    steps = [
+        np.diff(fit.transform[name].to_numpy()[np.argsort(data[name].to_numpy())]) for name in data
+    ]
+    assert -1e-12 < np.min(steps) < 1e-9
+
+
+def test_tables_too_large_to_store_give_the_same_fit(monkeypatch):
+    stored = gifi.overals(ABC, [1, 1, 2, 2, 3, 3], copies=2)
+    monkeypatch.setattr(crosstables, "ALWAYS_DENSE", 0)
+    monkeypatch.setattr(crosstables, "MOST_STORED_CELLS", 0)
+    close(gifi.overals(ABC, [1, 1, 2, 2, 3, 3], copies=2).objectscores, stored.objectscores, 1e-7)
