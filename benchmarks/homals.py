@@ -3,7 +3,6 @@
 python -m benchmarks.homals [targets] [paper] [more]
 """
 
-import sys
 from collections.abc import Callable
 from functools import cache
 from importlib.util import find_spec
@@ -71,31 +70,26 @@ def _peer(peer: Any, make_data: MakeData, arguments: dict[str, Any]) -> Measurem
     return measure(peer, make_data, arguments) if _peer_is_here(peer) else None
 
 
-def _against(work: str, found: Measurement, peer: Measurement | None, target: int) -> None:
-    ratio = f"{peer.seconds / found.seconds:,.1f}x" if peer else ""
-    report.row(work, *report.cells(found), *report.cells(peer), ratio, f"{target}x")
-
-
-def _comparison_header() -> None:
-    report.header(
-        "work", "time", "memory", "loss", "peer's time", "memory", "loss", "faster", "target"
-    )
-
-
 def targets() -> None:
-    _comparison_header()
+    report.comparison_header()
     data = Survey(100_000)
-    _against("100,000 rows, beside R", measure(ours, data, {}), _peer(r_homals, data, {}), 500)
+    report.against(
+        "100,000 rows, beside R", measure(ours, data, {}), _peer(r_homals, data, {}), 500
+    )
     prince = _peer(prince_mca, MILLION, {})
-    _against("1,000,000 rows, exact, beside prince", measure(ours, MILLION, EXACT), prince, 100)
-    _against("1,000,000 rows, default, beside prince", measure(ours, MILLION, {}), prince, 50)
+    report.against(
+        "1,000,000 rows, exact, beside prince", measure(ours, MILLION, EXACT), prince, 100
+    )
+    report.against("1,000,000 rows, default, beside prince", measure(ours, MILLION, {}), prince, 50)
 
 
 def paper() -> None:
-    _comparison_header()
+    report.comparison_header()
     for case in PAPER:
         work = case.data, case.arguments
-        _against(case.name.replace("-paper", ""), measure(ours, *work), _peer(r_homals, *work), 5)
+        report.against(
+            case.name.replace("-paper", ""), measure(ours, *work), _peer(r_homals, *work), 5
+        )
 
 
 def more() -> None:
@@ -105,14 +99,5 @@ def more() -> None:
         report.row(work, *report.cells(default), *report.cells(exact))
 
 
-def main(chosen: list[str]) -> None:
-    parts = {part.__name__: part for part in (targets, paper, more)}
-    if not set(chosen) <= set(parts):
-        sys.exit(__doc__)
-    report.machine("numpy", "scipy", "pandas", "prince")
-    for name in chosen or parts:
-        parts[name]()
-
-
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    report.run([targets, paper, more], __doc__, "numpy", "scipy", "pandas", "prince")

@@ -30,7 +30,7 @@ def ours(rows: int, plot_type: str) -> Callable[[], float]:
 
 
 def r_plot(rows: int, plot_type: str) -> Callable[[], float]:
-    return link.prepared_plot(Survey(rows)(), plot_type)
+    return link.prepared("prepare_plot", Survey(rows)(), plot_type)
 
 
 def main() -> None:

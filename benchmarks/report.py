@@ -3,6 +3,7 @@
 import os
 import platform
 import sys
+from collections.abc import Callable
 from importlib.metadata import version
 from importlib.util import find_spec
 
@@ -38,3 +39,22 @@ def header(*texts: str) -> None:
     print()
     row(*texts)
     print("|---" * len(texts) + "|")
+
+
+def against(work: str, found: Measurement, peer: Measurement | None, target: int) -> None:
+    ratio = f"{peer.seconds / found.seconds:,.1f}x" if peer else ""
+    row(work, *cells(found), *cells(peer), ratio, f"{target}x")
+
+
+def comparison_header() -> None:
+    header("work", "time", "memory", "loss", "peer's time", "memory", "loss", "faster", "target")
+
+
+def run(parts: list[Callable[[], None]], usage: str | None, *packages: str) -> None:
+    """Run the parts that the command line names, or all."""
+    by_name = {part.__name__: part for part in parts}
+    if not set(sys.argv[1:]) <= set(by_name):
+        sys.exit(usage)
+    machine(*packages)
+    for name in sys.argv[1:] or by_name:
+        by_name[name]()

@@ -33,3 +33,18 @@ class Survey:
                 column if self.dtype == "int64" else column.astype(self.dtype)
             )
         return pd.DataFrame(columns)
+
+
+@dataclass(frozen=True)
+class Measurements:
+    """10 continuous variables that share two normal factors. Every second one is skewed."""
+
+    rows: int
+
+    def __call__(self) -> pd.DataFrame:
+        rng = np.random.default_rng(1)
+        loadings = rng.uniform([0.5, -0.9], [1.2, 0.9], (10, 2))
+        values = rng.standard_normal((self.rows, 2)) @ loadings.T
+        values += rng.standard_normal(values.shape)
+        values[:, ::2] = np.exp(values[:, ::2] / 2)
+        return pd.DataFrame(values, columns=[f"v{number}" for number in range(1, 11)])

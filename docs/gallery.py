@@ -87,11 +87,23 @@ def others() -> Pictures:
     yield "one-dimension", line.plot(plot_type="starplot", var_subset="advice")
 
 
+def spline_family() -> Pictures:
+    epi, gas, iris = map(ph.datasets.load, ("epi_bfi", "neumann", "iris"))
+    steps = ph.splines.homals(epi, ph.splines.hinge_knots(epi), 0, False, copies=2, verbose=False)
+    yield "spline-steps", steps.plot("transplot", var_subset=[1, 5, 11])
+    yield "spline-stars", steps.plot("starplot", var_subset=[1, 5, 11])
+    yield "morals", ph.gifi.morals(gas.iloc[:, :2], gas["density"]).plot()
+    figure, (left, right) = page(1, 2)
+    ph.gifi.princals(ph.datasets.load("ABC").iloc[:, 5:]).plot("biplot", ax=left)
+    ph.gifi.criminals(iris.iloc[:, :4], iris["Species"], xlevels="metric").plot(ax=right)
+    yield "princals-criminals", figure
+
+
 def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ph.RCompatibilityWarning)
-        for name, figure in (*paper(), *others()):
+        for name, figure in (*paper(), *others(), *spline_family()):
             figure.savefig(folder / f"{name}.png", dpi=90, metadata={"Software": None})
 
 
