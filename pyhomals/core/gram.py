@@ -1,7 +1,7 @@
 """Least squares and orthonormal bases from a Gram matrix, also when columns repeat each other."""
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg import lapack
 
 from pyhomals.core.arrays import Floats, Ints
 
@@ -19,12 +19,10 @@ def independent_columns(gram: Floats) -> tuple[Ints, Floats]:
     [0, 2]
     """
     floors = np.maximum(DEPENDENT, 1e-13 * gram.diagonal())
-    try:
-        lower = np.linalg.cholesky(gram)
-        if (lower.diagonal() ** 2 > floors).all():
-            return np.arange(len(gram)), lower
-    except np.linalg.LinAlgError:
-        pass
+    # This runs in every iteration, on matrices so small that NumPy's checks outweigh the work.
+    lower, failed = lapack.dpotrf(gram, lower=True)
+    if not failed and not np.count_nonzero(lower.diagonal() ** 2 <= floors):
+        return np.arange(len(gram)), lower
     order, lower, rank = list(range(len(gram))), np.zeros_like(gram), 0
     while rank < len(order):
         column = order[rank]
@@ -40,9 +38,12 @@ def independent_columns(gram: Floats) -> tuple[Ints, Floats]:
 
 def least_squares(gram: Floats, products: Floats) -> Floats:
     """The solution of the normal equations that is 0 on dependent columns."""
-    kept = independent_columns(gram)[0]
+    kept, lower = independent_columns(gram)
+    if len(kept) == len(gram):
+        return lapack.dpotrs(lower, products, lower=True)[0]
     solution = np.zeros(products.shape)
-    solution[kept] = np.linalg.solve(gram[kept][:, kept], products[kept])
+    if len(kept):
+        solution[kept] = lapack.dpotrs(lower, products[kept], lower=True)[0]
     return solution
 
 
@@ -50,6 +51,6 @@ def whitening(gram: Floats) -> Floats:
     """T, (columns, rank), with T' gram T = I."""
     kept, lower = independent_columns(gram)
     factor = np.zeros((len(gram), len(kept)))
-    if len(kept):
-        factor[kept] = solve_triangular(lower, np.eye(len(kept)), lower=True, check_finite=False).T
+    # SciPy's triangular solver wakes a second pool of threads, which costs milliseconds.
+    factor[kept] = np.linalg.inv(lower.T)
     return factor

@@ -75,26 +75,45 @@ def _tertiary(space: Space, target: Floats) -> Floats:
 
 
 class _MonotoneSpline:
-    """The exact projection, from its dual: non-negative least squares on the rises."""
+    """The exact projection, from its dual: non-negative least squares on the rises.
+
+    The rises that are held at 0 seldom change between iterations, so the last ones are tried first.
+    """
 
     def __init__(self, space: Space) -> None:
         assert space.orthonormal is not None
         self._basis = space.orthonormal
-        self._counts = space.counts[: len(self._basis)]
+        self._weighted = self._basis.T * space.counts[: len(self._basis)]
         rises = np.diff(self._basis[: space.n_observed], axis=0)
         lengths = np.linalg.norm(rises, axis=1)
         real = lengths > 1e-13 * np.abs(self._basis).max()
         self._rises = rises[real] / lengths[real, None]
+        self._hold(self._rises[:0])
 
     def __call__(self, target: Floats) -> Floats:
-        free = fitted = (self._counts * target) @ self._basis
+        free = self._weighted.dot(target)
+        slack = -1e-11 * free.dot(free) ** 0.5
+        fitted = self._on_face.dot(free)
+        pulls, rises = self._multipliers.dot(free), self._rises.dot(fitted)
+        if np.count_nonzero(pulls < 0) or np.count_nonzero(rises < slack):
+            fitted = self._solved(free, slack)
+        return self._basis.dot(fitted)
+
+    def _solved(self, free: Floats, slack: float) -> Floats:
+        fitted, binding = free, self._rises[:0]
         held = np.zeros(len(self._rises), dtype=bool)
-        slack = -1e-11 * np.linalg.norm(free)
         # Of a hundred thousand constraints a handful bind, so they are added as they are broken.
         while len(broken := np.flatnonzero((self._rises @ fitted < slack) & ~held)):
             held[broken[:: 1 + len(broken) // _CONSTRAINTS_AT_A_TIME]] = True
             if len(held) <= _CONSTRAINTS_AT_A_TIME:
                 held[:] = True
             normals = self._rises[held].T
-            fitted = free + normals @ nnls(normals, -free, maxiter=100 * normals.size)[0]
-        return self._basis @ fitted
+            multipliers = nnls(normals, -free, maxiter=100 * normals.size)[0]
+            fitted, binding = free + normals @ multipliers, normals.T[multipliers > 0]
+        self._hold(binding)
+        return fitted
+
+    def _hold(self, binding: Floats) -> None:
+        """The projection on the face where these rises are 0, and the map to its multipliers."""
+        self._multipliers = -np.linalg.pinv(binding.T)
+        self._on_face = np.eye(binding.shape[1]) + binding.T @ self._multipliers

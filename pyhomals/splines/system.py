@@ -11,6 +11,7 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+from scipy.linalg import lapack
 
 from pyhomals.core import gram
 from pyhomals.core.arrays import Flags, Floats, Ints, chunks
@@ -31,7 +32,7 @@ _GRAM_ROWS = 8_192
 class _JointSet:
     """A set of several variables, with its cells and their table."""
 
-    places: list[int]
+    places: Ints
     rows: Ints
     table: CrossTable
 
@@ -57,6 +58,9 @@ class System:
         self._sizes = np.array([space.cells.size for space in spaces])
         self._starts = np.array([block.start for block in self.blocks])
         self._joint = [self._joint_set(places) for places in self.sets if len(places) > 1]
+        joined = [place for joint in self._joint for place in joint.places]
+        self._all_active = bool(self.active.all())
+        self._lone_copies = bool((np.delete(self.copies, joined) > 1).any())
         self._cones = Cones(spaces, self.blocks, alternating)
         self._restricted = [place for place, space in enumerate(spaces) if space.restricts]
 
@@ -91,7 +95,7 @@ class System:
     def _joint_set(self, places: list[int]) -> _JointSet:
         rows = np.r_[tuple(self.blocks[place] for place in places)]
         indicator = Indicator.of([self.spaces[place].cells for place in places])
-        return _JointSet(places, rows, cross_table(indicator, None))
+        return _JointSet(np.array(places), rows, cross_table(indicator, None))
 
     def by_variable(self, by_cell: Floats) -> Floats:
         """Each variable's sum over its cells."""
@@ -125,7 +129,7 @@ class System:
         """Equation (1), per set and dimension."""
         by_cell = np.einsum("kp,kp->k", scores, self.within_sets(scores) - 2 * sums)
         return max(
-            1 + float(self.by_variable(by_cell) @ self.active) / (len(self.sets) * self.ndim), 0
+            1 + float(self.by_variable(by_cell).dot(self.active)) / (len(self.sets) * self.ndim), 0
         )
 
     def products(self, transformations: Floats, by_cell: Floats) -> Floats:
@@ -153,7 +157,7 @@ class System:
         """A_j = H_j^+ X for every set."""
         products = self.products(transformations, sums)
         loadings = products.copy()
-        if self.used.shape[1] > 1:
+        if self._lone_copies:
             grams = self.products(transformations, self.counts * transformations)
             grams += np.eye(grams.shape[1]) * ~self.used[:, None]
             if np.linalg.det(grams).min() > gram.DEPENDENT:
@@ -162,7 +166,7 @@ class System:
                 loadings = np.array(list(map(gram.least_squares, grams, products)))
         for joint in self._joint:
             used, own = self.used[joint.places], products[joint.places]
-            table = self._gram(joint.table, transformations, joint.places)
+            table = self._gram(joint.table, transformations, joint.places.tolist())
             own[used] = gram.least_squares(table, own[used])
             loadings[joint.places] = own
         return loadings
@@ -172,7 +176,7 @@ class System:
         squares = loadings.transpose(0, 2, 1) @ loadings
         for joint in self._joint:
             squares[joint.places] = squares[joint.places].sum(axis=0)
-        return np.linalg.eigvalsh(squares)[:, -1:]
+        return squares[:, 0] if self.ndim == 1 else np.linalg.eigvalsh(squares)[:, -1:]
 
     def rescaled(
         self, transformations: Floats, loadings: Floats, sums: Floats, steps: Floats, wanted: Flags
@@ -181,12 +185,12 @@ class System:
         residuals = (sums - self.within_sets(self.scores(transformations, loadings))) / self.counts
         moves = np.einsum("kp,kcp->kc", residuals, self.by_cell(loadings * steps[:, :, None]))
         target = transformations + moves
-        fitted = target.copy()
+        fitted, chosen = target.copy(), wanted.tolist()
         for place in self._restricted:
-            if wanted[place, 1:].any() or not self.spaces[place].term.ordinal:
+            if any(chosen[place][self.spaces[place].term.ordinal :]):
                 fitted[self.blocks[place]] = self.spaces[place].project(target[self.blocks[place]])
         self._cones.project(target[:, 0], fitted[:, 0], wanted[:, 0].tolist())
-        if (wanted != self.used).any():
+        if np.count_nonzero(wanted != self.used):
             fitted = np.where(self.by_cell(wanted), fitted, transformations)
         return self.standardised(fitted)
 
@@ -196,7 +200,7 @@ class System:
         A copy that is constant, as the monotone fit to a falling start is, becomes a rising one.
         """
         centred, squares = self._centred(columns)
-        if (constant := self.used & (squares <= gram.DEPENDENT**2)).any():
+        if np.count_nonzero(constant := self.used & (squares <= gram.DEPENDENT**2)):
             rising = [each.evaluate(np.arange(float(each.n_functions))) for each in self.spaces]
             columns = np.where(self.by_cell(constant), np.concatenate(rising)[:, None], columns)
             centred, squares = self._centred(columns)
@@ -222,16 +226,16 @@ class System:
 
     def normalised(self, scores: Floats) -> tuple[Floats, Floats]:
         """C and G'X for X = G C, the Gram-Schmidt basis of the active variables' summed scores."""
-        coefficients = scores if self.active.all() else scores * self.by_cell(self.active)[:, None]
+        coefficients = scores if self._all_active else scores * self.by_cell(self.active)[:, None]
         sums = self.table @ coefficients
-        factor = orthonormalising(coefficients.T @ sums)
-        return coefficients @ factor, sums @ factor
+        factor = orthonormalising(coefficients.T.dot(sums))
+        return coefficients.dot(factor), sums.dot(factor)
 
 
 def orthonormalising(products: Floats) -> Floats:
     """The upper triangular T that makes columns with these cross-products orthonormal."""
-    scale = products.diagonal().max() or 1.0
+    scale = max(products.diagonal().tolist()) or 1.0
     kept, lower = gram.independent_columns(products * (1e3 / scale))
     if len(kept) < len(products):
         raise unsupported_dimensions(len(products), len(kept), "the variables repeat each other")
-    return np.linalg.inv(lower).T * np.sqrt(1e3 / scale)
+    return lapack.dtrtri(lower, lower=True)[0].T * (1e3 / scale) ** 0.5
