@@ -20,12 +20,11 @@ class RStream:
 
     def __init__(self, seed: int) -> None:
         word = options.whole_number("seed", seed, 1 - 2**31, 2**31 - 1)
-        words = []
-        for _ in range(_SCRAMBLES + _WORDS):
-            word = (69069 * word + 1) % 2**32
-            words.append(word)
+        # Every step of w -> 69069 w + 1 at once; the integers wrap around at 2^32.
+        powers = np.cumprod(np.full(_SCRAMBLES + _WORDS, 69069), dtype=np.uint32)
+        words = powers * np.uint32(word % 2**32) + np.cumsum(powers, dtype=np.uint32) - powers + 1
         self._twister = np.random.MT19937(0)
-        key = np.array(words[_SCRAMBLES:], dtype=np.uint32)
+        key = words[_SCRAMBLES:]
         self._twister.state = {"bit_generator": "MT19937", "state": {"key": key, "pos": _WORDS}}
 
     def runif(self, count: int) -> Floats:

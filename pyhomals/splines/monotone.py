@@ -88,7 +88,7 @@ class _MonotoneSpline:
         lengths = np.linalg.norm(rises, axis=1)
         real = lengths > 1e-13 * np.abs(self._basis).max()
         self._rises = rises[real] / lengths[real, None]
-        self._hold(self._rises[:0])
+        self._multipliers, self._on_face = self._rises[:0], np.eye(self._basis.shape[1])
 
     def __call__(self, target: Floats) -> Floats:
         free = self._weighted.dot(target)

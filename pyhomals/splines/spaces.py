@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 from scipy.interpolate import BSpline
 
 from pyhomals.core import gram
@@ -177,7 +176,7 @@ def _b_splines(term: Term, lone_maximum: bool) -> Floats:
     low, high = np.min(knots, initial=values[0]), np.max(knots, initial=values[-1])
     inner = knots[(knots > low) & (knots < high)]
     sequence = np.concatenate([np.full(degree + 1, low), inner, np.full(degree + 1, high)])
-    basis = sparse.csr_array(BSpline.design_matrix(values, sequence, degree)).toarray()
+    basis = BSpline.design_matrix(values, sequence, degree).toarray()
     if high == values[-1] and high in knots and (lone_maximum or degree == 0):
         basis = np.column_stack([basis, values == high])
         basis[-1, :-1] = 0

@@ -30,11 +30,16 @@ _GRAM_ROWS = 8_192
 
 @dataclass(frozen=True)
 class _JointSet:
-    """A set of several variables, with its cells and their table."""
+    """A set of several variables, with its cells and their table.
+
+    A small set also has the place in Y of each entry of its block-diagonal basis, and a mask that
+    is 0 off the blocks.
+    """
 
     places: Ints
     rows: Ints
     table: CrossTable
+    spread: tuple[Ints, Floats] | None
 
 
 class System:
@@ -95,7 +100,12 @@ class System:
     def _joint_set(self, places: list[int]) -> _JointSet:
         rows = np.r_[tuple(self.blocks[place] for place in places)]
         indicator = Indicator.of([self.spaces[place].cells for place in places])
-        return _JointSet(np.array(places), rows, cross_table(indicator, None))
+        table, spread = cross_table(indicator, None), None
+        owners, copies = np.nonzero(self.used[places])
+        if isinstance(table, np.ndarray) and len(rows) * len(copies) <= _LARGEST_DENSE_BASIS:
+            own = np.arange(len(places)).repeat(self._sizes[places])[:, None] == owners
+            spread = rows[:, None] * self.used.shape[1] + copies, own.astype(float)
+        return _JointSet(np.array(places), rows, table, spread)
 
     def by_variable(self, by_cell: Floats) -> Floats:
         """Each variable's sum over its cells."""
@@ -166,7 +176,11 @@ class System:
                 loadings = np.array(list(map(gram.least_squares, grams, products)))
         for joint in self._joint:
             used, own = self.used[joint.places], products[joint.places]
-            table = self._gram(joint.table, transformations, joint.places.tolist())
+            if joint.spread:
+                basis = transformations.take(joint.spread[0]) * joint.spread[1]
+                table = basis.T.dot(joint.table @ basis)
+            else:
+                table = self._gram(joint.table, transformations, joint.places.tolist())
             own[used] = gram.least_squares(table, own[used])
             loadings[joint.places] = own
         return loadings
