@@ -11,7 +11,7 @@ import pandas as pd
 
 import pyhomals as ph
 from benchmarks import report
-from benchmarks.measuring import apart, measure
+from benchmarks.measuring import apart, measure, measure_in_turns
 from benchmarks.tables import Measurements, Survey
 from r_reference import gifi_cases, link, spline_cases
 from r_reference.spline_cases import SPLINE_PAPER, SplineCase
@@ -53,8 +53,11 @@ def paper() -> None:
     here = report.present(apart(spline_cases.why_unavailable))
     report.comparison_header()
     for case in SPLINE_PAPER:
-        peer = measure(SplineCase.prepared_in_r, case) if here else None
-        report.against(case.name.removeprefix("splines-"), measure(our_program, case), peer, 3)
+        if here:
+            own, peer = measure_in_turns(our_program, SplineCase.prepared_in_r, case)
+        else:
+            own, peer = measure(our_program, case), None
+        report.against(case.name.removeprefix("splines-"), own, peer, 3)
 
 
 def continuous() -> None:

@@ -16,6 +16,7 @@ from typing import Any
 # Work is repeated until it has taken this long, and the median time is reported.
 SECONDS_OF_REPEATS = 4.0
 MOST_REPEATS = 200
+TURNS = 5
 
 # Makes the input and returns the work on it, which returns the loss.
 Setup = Callable[..., Callable[[], float]]
@@ -30,6 +31,12 @@ class Measurement:
 
 def measure(setup: Setup, *arguments: Any) -> Measurement:
     return apart(_measure_here, setup, arguments)
+
+
+def measure_in_turns(own: Setup, peer: Setup, *arguments: Any) -> tuple[Measurement, Measurement]:
+    """The pair with the median ratio of times, since a machine's speed drifts over seconds."""
+    pairs = [(measure(own, *arguments), measure(peer, *arguments)) for _ in range(TURNS)]
+    return sorted(pairs, key=lambda pair: pair[1].seconds / pair[0].seconds)[TURNS // 2]
 
 
 def apart(function: Callable[..., Any], *arguments: Any) -> Any:
