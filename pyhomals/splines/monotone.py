@@ -1,5 +1,6 @@
 """Projections on the cones of increasing transformations. Missing cells are never restricted."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -92,10 +93,10 @@ class _MonotoneSpline:
 
     def __call__(self, target: Floats) -> Floats:
         free = self._weighted.dot(target)
-        slack = -1e-11 * free.dot(free) ** 0.5
+        slack = -1e-11 * math.hypot(*free.tolist())
         fitted = self._on_face.dot(free)
-        pulls, rises = self._multipliers.dot(free), self._rises.dot(fitted)
-        if np.count_nonzero(pulls < 0) or np.count_nonzero(rises < slack):
+        pulls, rises = self._multipliers.dot(free).tolist(), self._rises.dot(fitted)
+        if min(pulls, default=0) < 0 or np.count_nonzero(rises < slack):
             fitted = self._solved(free, slack)
         return self._basis.dot(fitted)
 

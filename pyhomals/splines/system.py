@@ -26,20 +26,42 @@ from pyhomals.splines.spaces import Space
 MAX_COPIES = 5_000
 _LARGEST_DENSE_BASIS = 50_000
 _GRAM_ROWS = 8_192
+_FEW_CELLS = 200
 
 
 @dataclass(frozen=True)
 class _JointSet:
-    """A set of several variables, with its cells and their table.
-
-    A small set also has the place in Y of each entry of its block-diagonal basis, and a mask that
-    is 0 off the blocks.
-    """
+    """A set of several variables, with its cells and their table."""
 
     places: Ints
     rows: Ints
     table: CrossTable
-    spread: tuple[Ints, Floats] | None
+
+
+class _AllSets:
+    """Every set in one block-diagonal table, since on few cells the cost is the number of calls."""
+
+    def __init__(self, table: Floats, set_of: Ints, sizes: Ints, used: Flags) -> None:
+        owners, (variables, copies) = np.arange(len(sizes)).repeat(sizes), np.nonzero(used)
+        self.table = table * (set_of[owners, None] == set_of[owners])
+        self._set_of_copy = set_of[variables]
+        self._entries = np.arange(len(owners))[:, None] * used.shape[1] + copies
+        self._own = (owners[:, None] == variables).astype(float)
+        self._used = used
+
+    def regress(self, transformations: Floats, sums: Floats) -> Floats:
+        basis = transformations.take(self._entries) * self._own
+        table, products = basis.T.dot(self.table.dot(basis)), basis.T.dot(sums)
+        kept, lower = gram.independent_columns(table)
+        if len(kept) == len(table):
+            products = lapack.dpotrs(lower, products, lower=True)[0]
+        else:
+            # Which of a collinear set's copies is dropped must not depend on the other sets.
+            for own in np.unique(self._set_of_copy)[:, None] == self._set_of_copy:
+                products[own] = gram.least_squares(table[own][:, own], products[own])
+        loadings = np.zeros((*self._used.shape, sums.shape[1]))
+        loadings[self._used] = products
+        return loadings
 
 
 class System:
@@ -62,18 +84,26 @@ class System:
         self.used = np.arange(self.copies.max()) < self.copies[:, None]
         self._sizes = np.array([space.cells.size for space in spaces])
         self._starts = np.array([block.start for block in self.blocks])
-        self._joint = [self._joint_set(places) for places in self.sets if len(places) > 1]
-        joined = [place for joint in self._joint for place in joint.places]
         self._all_active = bool(self.active.all())
-        self._lone_copies = bool((np.delete(self.copies, joined) > 1).any())
         self._cones = Cones(spaces, self.blocks, alternating)
         self._restricted = [place for place, space in enumerate(spaces) if space.restricts]
 
         # Each copy's turn within its set.
         self.turns = np.where(self.used, np.arange(self.copies.max()), -1)
-        for joint in self._joint:
-            before = np.cumsum(self.copies[joint.places]) - self.copies[joint.places]
-            self.turns[joint.places] += before[:, None] * self.used[joint.places]
+        self._shared = [np.array(places) for places in self.sets if len(places) > 1]
+        leaders, alone = np.arange(len(spaces)), self.copies.copy()
+        for places in self._shared:
+            before = np.cumsum(self.copies[places]) - self.copies[places]
+            self.turns[places] += before[:, None] * self.used[places]
+            leaders[places], alone[places] = places[0], 0
+        self._lone_copies = bool(alone.max() > 1)
+
+        self._all_sets: _AllSets | None = None
+        self._joint: list[_JointSet] = []
+        if self._shared and isinstance(self.table, np.ndarray) and len(self.table) <= _FEW_CELLS:
+            self._all_sets = _AllSets(self.table, leaders, self._sizes, self.used)
+        else:
+            self._joint = [self._joint_set(places) for places in self._shared]
 
     def _check_sizes(self) -> None:
         if len(self.sets) < 2:
@@ -97,15 +127,10 @@ class System:
             "Lower ndim or copies.",
         )
 
-    def _joint_set(self, places: list[int]) -> _JointSet:
+    def _joint_set(self, places: Ints) -> _JointSet:
         rows = np.r_[tuple(self.blocks[place] for place in places)]
         indicator = Indicator.of([self.spaces[place].cells for place in places])
-        table, spread = cross_table(indicator, None), None
-        owners, copies = np.nonzero(self.used[places])
-        if isinstance(table, np.ndarray) and len(rows) * len(copies) <= _LARGEST_DENSE_BASIS:
-            own = np.arange(len(places)).repeat(self._sizes[places])[:, None] == owners
-            spread = rows[:, None] * self.used.shape[1] + copies, own.astype(float)
-        return _JointSet(np.array(places), rows, table, spread)
+        return _JointSet(places, rows, cross_table(indicator, None))
 
     def by_variable(self, by_cell: Floats) -> Floats:
         """Each variable's sum over its cells."""
@@ -130,6 +155,8 @@ class System:
 
     def within_sets(self, scores: Floats) -> Floats:
         """For each variable, G_j' times the summed scores of its set."""
+        if self._all_sets:
+            return self._all_sets.table.dot(scores)
         sums = self.counts * scores
         for joint in self._joint:
             sums[joint.rows] = joint.table @ scores[joint.rows]
@@ -165,6 +192,8 @@ class System:
 
     def regress(self, transformations: Floats, sums: Floats) -> Floats:
         """A_j = H_j^+ X for every set."""
+        if self._all_sets:
+            return self._all_sets.regress(transformations, sums)
         products = self.products(transformations, sums)
         loadings = products.copy()
         if self._lone_copies:
@@ -176,11 +205,7 @@ class System:
                 loadings = np.array(list(map(gram.least_squares, grams, products)))
         for joint in self._joint:
             used, own = self.used[joint.places], products[joint.places]
-            if joint.spread:
-                basis = transformations.take(joint.spread[0]) * joint.spread[1]
-                table = basis.T.dot(joint.table @ basis)
-            else:
-                table = self._gram(joint.table, transformations, joint.places.tolist())
+            table = self._gram(joint.table, transformations, joint.places.tolist())
             own[used] = gram.least_squares(table, own[used])
             loadings[joint.places] = own
         return loadings
@@ -188,8 +213,8 @@ class System:
     def bounds(self, loadings: Floats) -> Floats:
         """For each variable, the largest eigenvalue of its set's A'A: kappa in (3)."""
         squares = loadings.transpose(0, 2, 1) @ loadings
-        for joint in self._joint:
-            squares[joint.places] = squares[joint.places].sum(axis=0)
+        for places in self._shared:
+            squares[places] = np.add.reduce(squares.take(places, axis=0))
         return squares[:, 0] if self.ndim == 1 else np.linalg.eigvalsh(squares)[:, -1:]
 
     def rescaled(

@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 import pyhomals as ph
 from pyhomals import gifi
 from pyhomals.core import crosstables
-from pyhomals.splines import dykstra
+from pyhomals.splines import dykstra, system
 from r_reference import gifi_cases, link
 from r_reference.random_tables import random_gifi_case
 from tests import textbook
@@ -221,3 +221,13 @@ def test_tables_too_large_to_store_give_the_same_fit(monkeypatch):
     monkeypatch.setattr(crosstables, "ALWAYS_DENSE", 0)
     monkeypatch.setattr(crosstables, "MOST_STORED_CELLS", 0)
     close(gifi.overals(ABC, [1, 1, 2, 2, 3, 3], copies=2).objectscores, stored.objectscores, 1e-7)
+
+
+def test_a_collinear_set_has_the_same_loadings_in_one_table_as_in_its_own(monkeypatch):
+    a, b, c, d = (IRIS.iloc[:, place] for place in range(4))
+    data = {"a": a, "again": a, "b": b, "total": a + b, "c": c, "d": d}
+    arguments = (data, None, 1, False, [1, 1, 1, 1, 2, 2])
+    monkeypatch.setattr(system, "_FEW_CELLS", 1_000)
+    together = quietly(ph.splines.homals, *arguments, verbose=False)
+    monkeypatch.setattr(system, "_FEW_CELLS", 0)
+    close(quietly(ph.splines.homals, *arguments, verbose=False).a, together.a, 1e-7)
