@@ -81,7 +81,7 @@ def call_text(function: str, signature: Signature, arguments: dict[str, Any]) ->
         elif isinstance(value, list | tuple) and any(
             hasattr(item, "shape") and item.shape for item in value
         ):
-            shown.append(f"{name}=<{len(value):,} vectors>")
+            shown.append(f"{name}=<{len(value):,} vector{'s' * (len(value) > 1)}>")
         elif type(value) is not type(default) or value != default:
             shown.append(f"{name}={reprlib.repr(value)}")
     return f"{function}({', '.join(shown)})"

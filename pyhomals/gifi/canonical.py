@@ -11,7 +11,7 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
-from pyhomals.core.errors import PyhomalsError, unsupported_dimensions
+from pyhomals.core.errors import DataWarning, PyhomalsError, unsupported_dimensions, warn
 from pyhomals.core.limits import MAX_DIMENSIONS
 from pyhomals.core.results import Printout, Result, call_text, dimension_labels, html_view
 from pyhomals.gifi import plot_api, printing
@@ -21,6 +21,7 @@ from pyhomals.splines import fitted, terms
 from pyhomals.splines.spaces import Term
 
 _NO_CORRELATION = 1e-8
+_NO_VARIANCE_WITHIN = 1e-5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,6 +76,8 @@ class CanalsResult(TwoSetResult):
     yhat : DataFrame (n, copies of y)
     xweights, yweights : DataFrame (copies, p)
         The coefficients that make canonical variates of length 1 from `xhat` and `yhat`.
+    xcoef, ycoef : DataFrame (copies, p)
+        The same for transformations with the spread of their variables, as ``cancor`` has them.
     xscores, yscores : DataFrame (n, p)
         The canonical variates, with variance 1.
     """
@@ -87,6 +90,14 @@ class CanalsResult(TwoSetResult):
     @cached_property
     def yhat(self) -> pd.DataFrame:
         return fitted.by_row("yhat", self._parts[self._n_left :], self.objectscores.index)
+
+    @cached_property
+    def xcoef(self) -> pd.DataFrame:
+        return _in_own_units(self.xweights, self._parts[: self._n_left])
+
+    @cached_property
+    def ycoef(self) -> pd.DataFrame:
+        return _in_own_units(self.yweights, self._parts[self._n_left :])
 
     @cached_property
     def xscores(self) -> pd.DataFrame:
@@ -113,7 +124,8 @@ class CriminalsResult(TwoSetResult):
     Attributes
     ----------
     scaling : DataFrame (copies of x, p)
-        The coefficients of `xhat` in the discriminants.
+        The coefficients of the discriminants, for transformations with the spread of their
+        variables. Those of `xhat` are in `xweights`.
     scores : DataFrame (n, p)
         The discriminants, with a variance of 1 within groups.
     groupmeans : DataFrame (groups, p)
@@ -124,15 +136,19 @@ class CriminalsResult(TwoSetResult):
         The shares of the variance that lie between groups.
     """
 
-    scaling: pd.DataFrame
+    xweights: pd.DataFrame
     svd: Floats
     evals: Floats
 
     plot = plot_api.plot_criminals
 
     @cached_property
+    def scaling(self) -> pd.DataFrame:
+        return _in_own_units(self.xweights, self._parts[: self._n_left])
+
+    @cached_property
     def scores(self) -> pd.DataFrame:
-        return self.xhat @ self.scaling
+        return self.xhat @ self.xweights
 
     @cached_property
     def groupmeans(self) -> pd.DataFrame:
@@ -234,10 +250,15 @@ def criminals(
     sides = [side_terms(terms.checked_columns(left, 1), given, "x", exact=True), [groups]]
     fields, weights, _ = _fit_two_sets(criminals, given, pd.concat([left, right], axis=1), sides)
     between = fields["cancors"] ** 2
-    # Groups that are separated perfectly have no variance within.
+    if between[0] > 1 - _NO_VARIANCE_WITHIN:
+        warn(
+            "The transformed predictors separate the groups perfectly, so the sizes of scaling, "
+            "scores and svd mean nothing. Drop any predictor that restates y, or use fewer knots.",
+            DataWarning,
+        )
     within = np.maximum(1 - between, 1e-12) / (n_rows - n_groups)
     ratios = np.sqrt(between / (n_groups - 1) / within)
-    return CriminalsResult(**fields, scaling=weights / np.sqrt(within), svd=ratios, evals=between)
+    return CriminalsResult(**fields, xweights=weights / np.sqrt(within), svd=ratios, evals=between)
 
 
 def _fit_two_sets(
@@ -282,3 +303,14 @@ def _unit_weights(fit: Fit) -> tuple[Floats, Floats]:
     if (supported := int(np.count_nonzero(cancors > _NO_CORRELATION))) < system.ndim:
         raise unsupported_dimensions(system.ndim, supported, "the other correlations are 0")
     return loadings / np.sqrt(eigenvalues), cancors
+
+
+def _in_own_units(weights: pd.DataFrame, parts: Sequence[fitted.Transformed]) -> pd.DataFrame:
+    """The weights times each copy's spread over its variable's: the slope, if it is linear."""
+    slopes = []
+    for part in parts:
+        codes = part.term.column.variable.codes
+        answered = codes >= 0
+        spread = part.term.column.values[codes[answered]].std()
+        slopes.append(part.by_cell[part.cells[answered]].std(axis=0) / (spread or 1))
+    return weights.mul(np.concatenate(slopes), axis=0)

@@ -199,7 +199,8 @@ class OveralsResult(PrincalsResult):
         return Printout(f"{loadings}\n\n{printing.table('Fit by set', self.set_fit)}")
 
     def __repr__(self) -> str:
-        return f"{printing.heading(self)}\n\nEigenvalues: {printing.numbers(self.set_evals, 3)} "
+        values = printing.numbers(self.set_evals, 3)
+        return f"{printing.heading(self)}\n\nMean fit of the sets: {values} "
 
     def _importance(self) -> pd.DataFrame:
         return self.set_fit

@@ -68,9 +68,12 @@ def fit_terms(
     terms.require_copies(spaces, tolerated=max(ndim, 2))
     terms.caution(spaces, frame)
     system = System(spaces, sets, ndim, alternating=not exact)
+    solution = optimum.minimise(system, controls) if exact else _as_r(system, controls)
+    arguments = [name for name in given if name.endswith("missing")]
+    cure = f"Set {' and '.join(arguments)} to 'a', or drop those rows."
+    terms.caution_free_rows(system, solution.object_scores, frame.index, cure)
     if exact:
-        return Fit(system, optimum.minimise(system, controls))
-    solution = _as_r(system, controls)
+        return Fit(system, solution)
     if any(len(places) > 1 for places in sets):
         # R fails on an inactive variable in a set, so there is nothing to equal.
         return Fit(system, optimum.with_inactive_fitted(system, solution))

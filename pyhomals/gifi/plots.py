@@ -22,6 +22,7 @@ from pyhomals.splines import plots
 from pyhomals.splines.fitted import Transformed
 
 _R_LABEL_SIZE = 0.8
+_SPLINE_POINTS = 7
 
 
 @dataclass(frozen=True)
@@ -236,6 +237,16 @@ def _arrows(request: _Request, parts: list[Transformed], scale: float) -> tuple[
     ], colours
 
 
+def _category_points(fit: Any, part: Transformed) -> pd.DataFrame:
+    """A spline's quantifications are coefficients, so it shows its scores at a few values."""
+    table, variable = fit.quantifications[part.name], part.term.column.variable
+    if part.term.is_categorical:
+        return table
+    shown = np.unique(np.linspace(0, variable.size - 1, _SPLINE_POINTS).round().astype(int))
+    scores = part.by_cell[shown] @ part.loadings
+    return pd.DataFrame(scores, variable.labels[shown], table.columns).drop_duplicates()
+
+
 def _categories(
     request: _Request, parts: list[Transformed], scale: float | None = None
 ) -> tuple[list[Mark], list[Key]]:
@@ -248,7 +259,7 @@ def _categories(
     looks = Palette.of_texts(
         [as_character(part.name) for part in everyone], request.coloured("col_points")
     )
-    tables = [request.fit.quantifications[part.name] for part in parts]
+    tables = [_category_points(request.fit, part) for part in parts]
     places = np.array([everyone.index(part) for part in parts])
     owners = places.repeat([len(table) for table in tables])
     points = scale * np.vstack([request.in_plane(table)[0] for table in tables])

@@ -114,8 +114,12 @@ def two_tables(x: Any, y: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
     labelled = [isinstance(each, pd.DataFrame | pd.Series) for each in (x, y)]
     if all(labelled) and not left.index.equals(right.index):
         if right.index.is_unique and left.index.isin(right.index).all():
-            right = right.reindex(left.index)
-        elif not any(each.index.equals(pd.RangeIndex(len(each))) for each in (left, right)):
+            # R would pair these by position and pandas by name, so either guess can be wrong.
+            raise PyhomalsError(
+                "The rows of x and y have the same names in different orders. Pass y.loc[x.index] "
+                "to match them by name, or y.to_numpy() to match them by position."
+            )
+        if not any(each.index.equals(pd.RangeIndex(len(each))) for each in (left, right)):
             raise PyhomalsError(
                 "The rows of x and y have different names. Give them the same index, or pass "
                 "y.to_numpy() to match them by position."

@@ -65,18 +65,48 @@ def test_ways_to_write_the_same_problem(written, plain):
     close(program(**written).x, program(**plain).x)
 
 
-def test_a_series_of_responses_is_matched_by_its_index():
-    fits = [
-        gifi.morals(GAS.iloc[:, :2], y, [], [], 1, 1)
-        for y in (GAS["density"], GAS["density"][::-1])
-    ]
-    close(fits[0].yhat, fits[1].yhat)
+def test_rows_that_names_and_positions_pair_differently_are_refused():
+    with pytest.raises(ph.PyhomalsError, match="same names in different orders"):
+        gifi.morals(GAS.iloc[:, :2], GAS["density"][::-1])
+    unnamed = gifi.morals(GAS.iloc[:, :2].reset_index(drop=True), GAS["density"])
+    close(unnamed.smc, 0.9919146963, 1e-6)
+
+
+def test_matrices_of_one_column_are_named_as_vectors_are():
+    fit = gifi.morals(GAS[["pressure"]].to_numpy(), GAS[["density"]].to_numpy())
+    assert list(fit.rhat.index) == ["x", "y"]
+
+
+@pytest.mark.parametrize("rows", [1, 50])
+@pytest.mark.parametrize("function", [gifi.morals, gifi.canals])
+def test_rows_missing_on_both_sides_warn_and_the_cure_works(function, rows):
+    data = ABC.copy()
+    data.iloc[:rows, [0, 3]] = np.nan
+    x, y = data.iloc[:, :3], data.iloc[:, 3]
+    _, (warning,) = with_warnings(function, x, y)
+    assert "Dimension 1 is mostly spent" in str(warning)
+    assert "xmissing and ymissing to 'a'" in str(warning)
+    cured, raised = with_warnings(function, x, y, xmissing="a", ymissing="a")
+    assert cured.f > 0.1
+    assert not any(isinstance(each, ph.DataWarning) for each in raised)
+
+
+def test_a_predictor_that_restates_the_groups_warns():
+    iris = ph.datasets.load("iris")
+    x = iris.iloc[:, :4].assign(z=iris["Species"].cat.codes)
+    with pytest.warns(ph.DataWarning, match="separate the groups perfectly"):
+        gifi.criminals(x, iris["Species"], xlevels="metric")
+
+
+def test_variables_with_no_degree_are_named():
+    with pytest.raises(ph.PyhomalsError, match="no value for 'temperature', 'density'"):
+        program(degrees={"pressure": 1})
 
 
 def test_rows_of_quantifications_carry_their_labels(votes):
     first = votes.index[votes["V12"].isna()][0]
     for missing, last in (("s", ["NA"]), ("m", [f"NA {first}"]), ("a", [])):
-        fit = gifi.homals(votes, missing=missing)
+        fit = quietly(gifi.homals, votes, missing=missing)
         assert list(fit.quantifications["V12"].index) == ["-", "+", *last]
     smooth = gifi.princals(GAS, knots=gifi.knotsGifi(GAS, n=1))
     assert list(smooth.quantifications["density"].index) == ["B1", "B2", "B3"]

@@ -29,6 +29,7 @@ def test_linear_canals_and_overals_equal_cancor(require_r):
     close(fit.cancors, r["cor"][:4])
     for scores, side, name in ((fit.xscores, x, "xcoef"), (fit.yscores, y, "ycoef")):
         same_axes(scores, (side - side.mean()) @ r[name][:, :4] * len(x) ** 0.5)
+        same_axes(fit[name], r[name][:, :4])
     several = gifi.overals(EPI, [1] * 5 + [2] * 8, 4, "metric")
     close(2 * several.set_evals - 1, r["cor"][:4])
 
@@ -47,7 +48,7 @@ def test_linear_criminals_equals_lda(require_r):
     fit = gifi.criminals(x, data["Species"], xlevels="metric")
     close(fit.svd, r["svd"], 1e-7)
     same_axes(fit.scores, r["scores"], 1e-7)
-    same_axes(fit.scaling.div(np.linalg.norm(x - x.mean(), axis=0), axis=0), r["scaling"], 1e-7)
+    same_axes(fit.scaling, r["scaling"], 1e-7)
     close(fit.groupmeans, fit.scores.groupby(data["Species"], observed=True).mean())
 
 

@@ -93,6 +93,14 @@ def test_a_joint_plot_of_mixed_levels_has_points_and_arrows():
     close(dots(ax, "categories"), fit.quantifications["sales"] * len(ABC) ** 0.5)
 
 
+def test_a_joint_plot_shows_a_spline_at_values_of_its_variable():
+    fit = gifi.homals(EPI, knots=gifi.knotsGifi(EPI), ordinal=False, degrees=2)
+    drawn = dots(panel(fit, "jointplot", "epiE"), "categories")
+    scores = fit.transform["epiE"] @ fit.weights["epiE"]
+    assert len(drawn) == 7
+    close(drawn[[0, -1]], scores.loc[[EPI["epiE"].idxmin(), EPI["epiE"].idxmax()]])
+
+
 @pytest.mark.parametrize("ndim", [1, 2])
 def test_a_group_plot_shows_the_discriminants(ndim):
     fit = gifi.criminals(IRIS.iloc[:, :4], IRIS["Species"], ndim, xlevels="metric")
