@@ -21,7 +21,7 @@ def independent_columns(gram: Floats) -> tuple[Ints, Floats]:
     floors = np.maximum(DEPENDENT, 1e-13 * gram.diagonal())
     # This runs in every iteration, on matrices so small that NumPy's checks outweigh the work.
     lower, failed = lapack.dpotrf(gram, lower=True)
-    if not failed and not np.count_nonzero(lower.diagonal() ** 2 <= floors):
+    if not failed and np.count_nonzero(lower.diagonal() ** 2 > floors) == len(gram):
         return np.arange(len(gram)), lower
     order, lower, rank = list(range(len(gram))), np.zeros_like(gram), 0
     while rank < len(order):
@@ -39,8 +39,6 @@ def independent_columns(gram: Floats) -> tuple[Ints, Floats]:
 def least_squares(gram: Floats, products: Floats) -> Floats:
     """The solution of the normal equations that is 0 on dependent columns."""
     kept, lower = independent_columns(gram)
-    if len(kept) == len(gram):
-        return lapack.dpotrs(lower, products, lower=True)[0]
     solution = np.zeros(products.shape)
     if len(kept):
         solution[kept] = lapack.dpotrs(lower, products[kept], lower=True)[0]

@@ -309,8 +309,7 @@ def _in_own_units(weights: pd.DataFrame, parts: Sequence[fitted.Transformed]) ->
     """The weights times each copy's spread over its variable's: the slope, if it is linear."""
     slopes = []
     for part in parts:
-        codes = part.term.column.variable.codes
-        answered = codes >= 0
-        spread = part.term.column.values[codes[answered]].std()
+        values = part.term.column.by_row()
+        answered, spread = ~np.isnan(values), np.nanstd(values)
         slopes.append(part.by_cell[part.cells[answered]].std(axis=0) / (spread or 1))
     return weights.mul(np.concatenate(slopes), axis=0)

@@ -71,7 +71,7 @@ def fit_terms(
     solution = optimum.minimise(system, controls) if exact else _as_r(system, controls)
     arguments = [name for name in given if name.endswith("missing")]
     cure = f"Set {' and '.join(arguments)} to 'a', or drop those rows."
-    terms.caution_free_rows(system, solution.object_scores, frame.index, cure)
+    fitted.caution_free_rows(system, solution.object_scores, frame.index, cure)
     if exact:
         return Fit(system, solution)
     if any(len(places) > 1 for places in sets):

@@ -33,7 +33,7 @@ def as_table(data: Any, name: str = "x") -> pd.DataFrame:
     if isinstance(data, pd.Series):
         return as_frame(data.to_frame(name if data.name is None else data.name))
     if isinstance(data, np.ndarray) and data.shape[1:] == (1,):
-        data = data.reshape(-1) if type(data) is not np.matrix else data.A1
+        data = np.ravel(data)
     is_list = isinstance(data, list | tuple | range) and not any(map(np.ndim, data[:1]))
     is_vector = getattr(data, "ndim", None) == 1 and not getattr(data.dtype, "names", None)
     if type(data).__module__.startswith("polars.series"):

@@ -109,7 +109,9 @@ def homals(
     transformations = system.standardised(stacked)
     variant = Variant(algorithm, system.active, orthogonal_copies=False, fewest_iterations=1)
     solution = iterate(system, start, transformations, loadings, variant, controls)
-    terms.caution_free_rows(system, solution.object_scores, frame.index, "Drop or fill those rows.")
+    fitted.caution_free_rows(
+        system, solution.object_scores, frame.index, "Drop or fill those rows."
+    )
 
     parts, dimensions = fitted.transformed(system, solution), dimension_labels(ndim)
     return SplineResult(

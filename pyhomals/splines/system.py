@@ -88,20 +88,20 @@ class System:
         self._cones = Cones(spaces, self.blocks, alternating)
         self._restricted = [place for place, space in enumerate(spaces) if space.restricts]
 
+        self._shared = [np.array(places) for places in self.sets if len(places) > 1]
+        set_of, alone = np.arange(len(spaces)), self.copies.copy()
         # Each copy's turn within its set.
         self.turns = np.where(self.used, np.arange(self.copies.max()), -1)
-        self._shared = [np.array(places) for places in self.sets if len(places) > 1]
-        leaders, alone = np.arange(len(spaces)), self.copies.copy()
         for places in self._shared:
             before = np.cumsum(self.copies[places]) - self.copies[places]
             self.turns[places] += before[:, None] * self.used[places]
-            leaders[places], alone[places] = places[0], 0
+            set_of[places], alone[places] = places[0], 0
         self._lone_copies = bool(alone.max() > 1)
 
         self._all_sets: _AllSets | None = None
         self._joint: list[_JointSet] = []
         if self._shared and isinstance(self.table, np.ndarray) and len(self.table) <= _FEW_CELLS:
-            self._all_sets = _AllSets(self.table, leaders, self._sizes, self.used)
+            self._all_sets = _AllSets(self.table, set_of, self._sizes, self.used)
         else:
             self._joint = [self._joint_set(places) for places in self._shared]
 
@@ -226,7 +226,7 @@ class System:
         target = transformations + moves
         fitted, chosen = target.copy(), wanted.tolist()
         for place in self._restricted:
-            if any(chosen[place][self.spaces[place].term.ordinal :]):
+            if any(chosen[place][1:]) or not self.spaces[place].term.ordinal:
                 fitted[self.blocks[place]] = self.spaces[place].project(target[self.blocks[place]])
         self._cones.project(target[:, 0], fitted[:, 0], wanted[:, 0].tolist())
         if np.count_nonzero(wanted != self.used):

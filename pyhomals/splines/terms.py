@@ -3,12 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from pyhomals.core import options
-from pyhomals.core.arrays import Floats
-from pyhomals.core.errors import DataWarning, PyhomalsError, listing, warn
+from pyhomals.core.errors import PyhomalsError, listing
 from pyhomals.core.frames import came_as_categorical
 from pyhomals.core.screening import (
     looks_like_id,
@@ -20,10 +18,6 @@ from pyhomals.core.screening import (
 from pyhomals.splines.columns import Column, code_columns
 from pyhomals.splines.solver import Controls
 from pyhomals.splines.spaces import MAX_DEGREE, Space
-from pyhomals.splines.system import System
-
-# A row stands out when its squared score is this many times the mean.
-_OUTLYING = 10
 
 
 def checked_columns(frame: pd.DataFrame, fewest: int = 2) -> list[Column]:
@@ -117,26 +111,3 @@ def caution(spaces: Sequence[Space], frame: pd.DataFrame) -> None:
             unordered.append(variable)
     warn_of_identifiers(identifiers, "A measurement needs a spline with few knots")
     warn_of_accidental_order(unordered)
-
-
-def caution_free_rows(system: System, scores: Floats, rows: pd.Index, cure: str) -> None:
-    """Warn if most of a dimension is spent on rows that fit only through their missing answers."""
-    terms = [space.term for space in system.spaces]
-    free_in = np.zeros(len(rows), dtype=int)
-    for places in system.sets:
-        free = [terms[place].column.variable for place in places if terms[place].missing == "m"]
-        if gaps := [variable.codes < 0 for variable in free if variable.has_missing()]:
-            free_in += np.logical_or.reduce(gaps)
-    suspects = np.flatnonzero(free_in)
-    squares = scores[suspects] ** 2
-    # Rows that are free in every set fit perfectly, however many they are.
-    squares *= (squares > _OUTLYING / len(rows)) | (free_in[suspects, None] == len(system.sets))
-    if len(spent := np.flatnonzero(squares.sum(axis=0) > 0.5)):
-        shares = squares[:, spent[0]]
-        culprits = rows[suspects[np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]]]
-        warn(
-            f"Dimension {spent[0] + 1} is mostly spent on rows with missing answers "
-            f"({listing(culprits.tolist(), 5)}). Each missing answer is a free category, so the "
-            f"fit looks better than it is. {cure}",
-            DataWarning,
-        )

@@ -106,7 +106,8 @@ def test_variables_with_no_degree_are_named():
 def test_rows_of_quantifications_carry_their_labels(votes):
     first = votes.index[votes["V12"].isna()][0]
     for missing, last in (("s", ["NA"]), ("m", [f"NA {first}"]), ("a", [])):
-        fit = quietly(gifi.homals, votes, missing=missing)
+        fit, raised = with_warnings(gifi.homals, votes, missing=missing)
+        assert [type(each) for each in raised] == [ph.DataWarning] * (missing == "m")
         assert list(fit.quantifications["V12"].index) == ["-", "+", *last]
     smooth = gifi.princals(GAS, knots=gifi.knotsGifi(GAS, n=1))
     assert list(smooth.quantifications["density"].index) == ["B1", "B2", "B3"]
