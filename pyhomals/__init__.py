@@ -12,13 +12,14 @@ from typing import TYPE_CHECKING, Any
 from pyhomals.core.errors import (
     ConvergenceWarning,
     DataWarning,
+    DegeneracyWarning,
     PyhomalsError,
     PyhomalsWarning,
     RCompatibilityWarning,
 )
 
 if TYPE_CHECKING:
-    from pyhomals import datasets, gifi, splines
+    from pyhomals import datasets, gifi, smacof, splines
     from pyhomals.classic.api import homals
     from pyhomals.classic.prediction import HomalsPrediction
     from pyhomals.classic.result import HomalsResult
@@ -29,6 +30,7 @@ __version__ = "0.1.0"
 __all__ = [
     "ConvergenceWarning",
     "DataWarning",
+    "DegeneracyWarning",
     "HomalsPrediction",
     "HomalsResult",
     "PyhomalsError",
@@ -41,12 +43,13 @@ __all__ = [
     "plot3d",
     "plot3dstatic",
     "predict",
+    "smacof",
     "splines",
     "summary",
 ]
 
 # Loaded on first use, so that importing the package costs nothing.
-_SUBMODULES = {"datasets", "gifi", "splines"}
+_SUBMODULES = {"datasets", "gifi", "smacof", "splines"}
 _HOMES = {
     "homals": "classic.api",
     "HomalsResult": "classic.result",

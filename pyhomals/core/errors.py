@@ -32,6 +32,10 @@ class ConvergenceWarning(PyhomalsWarning):
     """The iteration limit was reached."""
 
 
+class DegeneracyWarning(PyhomalsWarning):
+    """A fit lowered its loss by merging points, which says little about the data."""
+
+
 class DataWarning(PyhomalsWarning):
     """Something in the data was left out or is likely a mistake."""
 

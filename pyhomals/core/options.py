@@ -80,13 +80,13 @@ def select(argument: str, variables: Any, names: Names) -> list[int]:
     return [locate(argument, variable, names) for variable in variables]
 
 
-def subset(var_subset: Any, names: Names) -> list[int]:
+def subset(var_subset: Any, names: Names, argument: str = "var_subset") -> list[int]:
     """The places of the variables that a plot shows: all, unless some are chosen."""
     if var_subset is None:
         return list(range(len(names)))
-    if places := list(dict.fromkeys(select("var_subset", var_subset, names))):
+    if places := list(dict.fromkeys(select(argument, var_subset, names))):
         return places
-    raise PyhomalsError("var_subset is empty. Name a variable, or leave var_subset out.")
+    raise PyhomalsError(f"{argument} is empty. Name a variable, or leave {argument} out.")
 
 
 def per_variable(argument: str, option: Any, names: Names, default: Any) -> list[Any]:

@@ -68,7 +68,7 @@ class Pen:
         count, are_objects = len(mark.positions), mark.counts is not None
         colours = np.broadcast_to(mark.colours, (count, 4))
         if mark.counts is None:
-            area = np.clip(900 / count, 14, 58) * (self.scale * self.style.cex) ** 2
+            area = np.clip(900 / count, 14, 58) * (self.scale * self.style.cex * mark.scale) ** 2
             areas: Floats = np.full(count, area)
         else:
             opacity = 0.45 if mark.approximate else 0.72

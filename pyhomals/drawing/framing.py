@@ -8,8 +8,6 @@ from pyhomals.core.arrays import Floats
 from pyhomals.drawing.marks import Dots, Panel, Picture
 from pyhomals.drawing.style import Style
 
-_MARGIN = 0.1
-
 
 def frames(picture: Picture, style: Style) -> list[Floats]:
     """For each panel, the first and the last coordinate of each axis: (2, axes)."""
@@ -37,8 +35,10 @@ def _frame(points: Floats, panel: Panel, picture: Picture, style: Style) -> Floa
     spans = np.where(spans > 1e-9 * np.abs(points).max(), spans, np.abs(points).max() or 1.0)
     if picture.is_map and style.asp != "auto":
         spans[:] = (high - low).max() or spans.max()
-    frame = (low + high) / 2 + np.array([[-1], [1]]) * spans * (0.5 + _MARGIN)
+    frame = (low + high) / 2 + np.array([[-1], [1]]) * spans * (0.5 + picture.margin)
     for axis, (positions, _) in panel.ticks.items():
+        if not len(positions):
+            continue
         step = np.ptp(positions) / (len(positions) - 1) if len(positions) > 1 else 1.0
         frame[:, axis] = positions.min() - 0.6 * step, positions.max() + 0.6 * step
     for axis, given in enumerate(style.limits[: frame.shape[1]]):

@@ -30,6 +30,8 @@ class Dots:
     weighted: bool = False
     # For objects, the category that each is coloured by.
     answers: Sequence[str] = ()
+    # For other points, their size beside the usual one.
+    scale: float = 1.0
 
     def in_order(self, order: Sequence[int]) -> "Dots":
         """The same points, each with a name and a colour of its own, in another order."""
@@ -151,6 +153,8 @@ class Picture:
         Whether the panels have the same limits.
     columns : int or None
         The columns of the grid, if the user chose them.
+    margin : float
+        The room on each side of the points, as a share of their range.
     """
 
     title: str
@@ -159,6 +163,7 @@ class Picture:
     is_map: bool = True
     shared: bool = True
     columns: int | None = None
+    margin: float = 0.1
 
     def full_title(self, panel: Panel) -> str:
         return f"{self.title} for {panel.name}" if panel.name else self.title

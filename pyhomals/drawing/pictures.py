@@ -26,7 +26,13 @@ def background_objects(crowd: Crowd, row_names: pd.Index) -> Dots:
     return pieces.objects(crowd.spots(), palette, row_names)
 
 
-def styled_objects(crowd: Crowd, style: Style, index: pd.Index, placed: Any = slice(None)) -> Dots:
+def styled_objects(
+    crowd: Crowd,
+    style: Style,
+    index: pd.Index,
+    placed: Any = slice(None),
+    names: pd.Index | None = None,
+) -> Dots:
     """The `placed` rows of `index` in `col` and `pch`, which are recycled over the rows as in R."""
     default = Palette.of_texts([""], Style())
     by_colour, colours = _by_row(style.col, tuple(default.colours[0]), index)
@@ -37,7 +43,7 @@ def styled_objects(crowd: Crowd, style: Style, index: pd.Index, placed: Any = sl
         colours=np.array(colours)[pairs // len(markers)],
         markers=[markers[pair % len(markers)] for pair in pairs],
     )
-    return pieces.objects(crowd.spots(groups), palette, index[placed])
+    return pieces.objects(crowd.spots(groups), palette, (index if names is None else names)[placed])
 
 
 def _by_row(chosen: Any, fallback: Any, index: pd.Index) -> tuple[Ints, list[Any]]:

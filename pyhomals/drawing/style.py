@@ -121,7 +121,9 @@ def checked_colours(argument: str, value: Any) -> list[Colour] | ByLabel | None:
     return _each(argument, value, partial(_colour, argument))
 
 
-def checked_dimensions(plot_dim: Any, ndim: int, axes: int) -> list[int]:
+def checked_dimensions(
+    plot_dim: Any, ndim: int, axes: int, argument: str = "plot_dim"
+) -> list[int]:
     """The dimensions, counted from 1, for a plot on 2 or on 3 axes."""
     if axes == 3 and ndim < 3:
         raise PyhomalsError(f"A 3-D plot needs a fit with ndim=3 or more; this has ndim={ndim}.")
@@ -135,7 +137,7 @@ def checked_dimensions(plot_dim: Any, ndim: int, axes: int) -> list[int]:
         or len(set(chosen)) < len(chosen)
     ):
         raise PyhomalsError(
-            f"plot_dim must be {'three' if axes == 3 else 'one or two'} different dimensions, "
+            f"{argument} must be {'three' if axes == 3 else 'one or two'} different dimensions, "
             f"counted from 1 as in R, and this fit has {ndim}; got {plot_dim!r}."
         )
     return [int(each) for each in chosen]

@@ -40,6 +40,9 @@ def name_ticks(
 
     Numbers are thinned at once, since a reader can tell the ones between.
     """
+    if not len(texts):
+        axis.set_ticks([])
+        return
     limits = axis.get_view_interval().copy()
     per_unit = length / np.ptp(limits)
     room = per_unit * np.median(np.abs(np.diff(positions))) if len(positions) > 1 else length

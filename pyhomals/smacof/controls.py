@@ -1,0 +1,56 @@
+"""The limits of the nested iterations, in R's two spellings, and the lines that they print."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from pyhomals.core import options
+from pyhomals.core.errors import PyhomalsError
+
+
+class Control(NamedTuple):
+    itmax: int
+    eps: float
+    verbose: bool
+
+
+class Controls(NamedTuple):
+    """From the outside in. R's prefixes are none, k, x and j."""
+
+    outer: Control
+    majorising: Control
+    projecting: Control
+    innermost: Control = Control(1, 0.0, False)
+
+
+def by_prefix(prefix: str, arguments: Mapping[str, Any]) -> Control:
+    """The control that arguments such as xitmax, xeps and xverbose spell out."""
+    return _checked({f"{prefix}{name}": arguments[f"{prefix}{name}"] for name in Control._fields})
+
+
+def from_dict(argument: str, given: Any, default: Control) -> Control:
+    """The control that a dict such as xitpar holds. What it lacks keeps its default."""
+    if not isinstance(given, Mapping | None):
+        raise PyhomalsError(
+            f"{argument} must be a dict, such as {default._asdict()}; got {given!r}."
+        )
+    for key in given or ():
+        options.one_of(f"A key of {argument}", key, Control._fields)
+    values = {**default._asdict(), **(given or {})}
+    return _checked({f"{argument}[{name!r}]": value for name, value in values.items()})
+
+
+def _checked(values: Mapping[str, Any]) -> Control:
+    itmax, eps, verbose = values.items()
+    return Control(options.whole_number(*itmax, 1), options.tolerance(*eps), options.flag(*verbose))
+
+
+def progress_line(width: int, **values: float) -> str:
+    """A line as R prints it: counters of this width, and losses to ten decimals.
+
+    >>> progress_line(3, itel=7, sold=0.5)
+    'itel    7 sold  0.5000000000 '
+    """
+    return "".join(
+        f"{name}  {value:{width}.0f} " if name.endswith("tel") else f"{name}  {value:.10f} "
+        for name, value in values.items()
+    ).replace(" inf", "  Inf")

@@ -1,0 +1,107 @@
+"""The three models, each set up for the one loop: its start, constraints and disparities."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyhomals.core.arrays import Floats, Ints
+from pyhomals.core.rrandom import RStream
+from pyhomals.smacof import defects, starts
+from pyhomals.smacof.controls import Control, Controls
+from pyhomals.smacof.disparities import evaluate
+from pyhomals.smacof.loop import Model, Solution, iterate
+from pyhomals.smacof.profiles import Profiles
+from pyhomals.smacof.sample import Sample
+from pyhomals.smacof.updates import FREE, ORTHONORMAL, Constraints
+
+# So small that only the search's own relative tolerance is left.
+_EXACT_RADIUS_TOLERANCE = 1e-100
+# The power method comes at the eigenvalue from below, and (22) needs a bound from above.
+_SAFE_BOUND = 1.05
+_POWER_STEPS = Control(500, 1e-10, False)
+
+
+@dataclass(frozen=True)
+class Task:
+    sample: Sample
+    profiles: Profiles
+    ndim: int
+    norm: int
+    ranks: Ints
+    controls: Controls
+    exact: bool
+    stream: RStream
+
+
+def voronoi_model(task: Task) -> Solution:
+    profiles = task.profiles
+    x, y, _ = starts.homogeneity(profiles, task.ndim)
+    if task.norm != FREE:
+        x = (
+            starts.on_norm(profiles, x, task.norm)
+            if task.exact
+            else starts.rescaled(profiles, x, task.norm)
+        )
+        y = profiles.indicator(_centroid_shares(task, weighted=task.exact)).T @ x
+    return _alternating(task, x, y, 0.0)
+
+
+def circle_model(task: Task) -> Solution:
+    x, shares = _centroid_start(task)
+    tolerance = _EXACT_RADIUS_TOLERANCE if task.exact else defects.RADIUS_TOLERANCE
+    solution = _alternating(task, x, task.profiles.indicator(shares).T @ x, tolerance)
+    if not task.exact:
+        least = evaluate(task.profiles.layout, solution.x, solution.y, _EXACT_RADIUS_TOLERANCE)[2]
+        defects.caution_radius(solution.history, least, task.controls.outer.eps)
+    return solution
+
+
+def centroid_model(task: Task) -> Solution:
+    profiles, variables, stream = task.profiles, task.sample.variables, task.stream
+    x, shares = _centroid_start(task)
+    if task.exact:
+        totals, last_shares = profiles.category_totals, shares
+        bound = _SAFE_BOUND * starts.centroid_bound(profiles, shares, totals, stream, _POWER_STEPS)
+    else:
+        totals = defects.misread_totals(profiles, variables)
+        last_shares = _centroid_shares(task, weighted=False)
+        defects.caution_centroids(profiles, variables, totals, (shares, last_shares))
+        bound = starts.centroid_bound(profiles, shares, totals, stream, task.controls.innermost)
+    constraints = Constraints(task.norm, task.ranks, totals, np.array([shares, last_shares]), bound)
+    return _solve(task, constraints, x, profiles.indicator(shares).T @ x, 0.0)
+
+
+def _centroid_shares(task: Task, weighted: bool, least: float = 0.0) -> Floats:
+    profiles = task.profiles
+    return profiles.shares(profiles.variable_totals if weighted else profiles.counts[None], least)
+
+
+def _centroid_start(task: Task) -> tuple[Floats, Floats]:
+    """X, and the shares that give its centroids."""
+    profiles = task.profiles
+    # This also refuses more dimensions than the data has, which random scores would hide.
+    x = starts.homogeneity(profiles, task.ndim)[0]
+    if task.exact:
+        return starts.on_norm(profiles, x, ORTHONORMAL), _centroid_shares(task, weighted=True)
+    x = starts.random_scores(profiles, task.ndim, task.stream, task.controls.innermost)
+    return x, _centroid_shares(task, weighted=True, least=1.0)
+
+
+def _alternating(task: Task, x: Floats, y: Floats, tolerance: float) -> Solution:
+    profiles, totals = task.profiles, task.profiles.category_totals
+    if not task.exact:
+        totals = defects.floored_totals(profiles, task.ranks, task.ndim)
+        defects.caution_floor(profiles, task.sample.variables, totals)
+    constraints = Constraints(task.norm, task.ranks, totals, np.zeros((0, 0, 0)), 0.0)
+    return _solve(task, constraints, x, starts.of_low_rank(profiles, y, task.ranks), tolerance)
+
+
+def _solve(
+    task: Task, constraints: Constraints, x: Floats, y: Floats, tolerance: float
+) -> Solution:
+    drift = defects.drift(task.profiles, constraints.category_totals)
+    model = Model(task.profiles.layout, constraints, drift, tolerance)
+    solution = iterate(model, x, y, task.controls)
+    if not task.exact:
+        defects.caution_rise(solution.rise, solution.history, task.controls.outer.eps)
+    return solution

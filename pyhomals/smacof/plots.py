@@ -1,0 +1,170 @@
+"""Pictures of a smacof fit: its objects, its categories, and both for each variable."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from pyhomals.core import options
+from pyhomals.core.arrays import Floats
+from pyhomals.core.coding import Variable
+from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.rtext import as_character
+from pyhomals.drawing import pictures, pieces
+from pyhomals.drawing.crowds import Crowd, Spots
+from pyhomals.drawing.figures import draw
+from pyhomals.drawing.layout import check_panel_count
+from pyhomals.drawing.marks import Cells, Dots, Labels, Mark, Panel, Picture, Polygons
+from pyhomals.drawing.palettes import Palette
+from pyhomals.drawing.style import Style, checked_dimensions, checked_style, style_of_keywords
+from pyhomals.smacof.result import SmacofResult
+
+_NUMBERS, _NAMES, _ANSWERS = 1, 2, 3
+_CIRCLE = np.exp(np.linspace(0, 2j * np.pi, 120, endpoint=False)).view(float).reshape(-1, 2)
+
+
+class View:
+    """A fit in the chosen plane, without the rows that it left out. One dimension is a line."""
+
+    def __init__(
+        self, fit: SmacofResult, dim1: Any, dim2: Any, given: Mapping[str, Any], jvar: Any = None
+    ) -> None:
+        self.fit, self.style, self._ax = fit, style_of_keywords(given), given.get("ax")
+        chosen = [dim1] if dim2 is None else [dim1, dim2]
+        self._dimensions = checked_dimensions(chosen, fit.x.shape[1], 2, "(dim1, dim2)")
+        self.titles = [*(f"Dimension {number}" for number in self._dimensions), ""][:2]
+        self.placed = fit.x.iloc[:, 0].notna().to_numpy()
+        self.objects = self._in_plane(fit.x)[self.placed]
+        self.places = options.subset(jvar, list(fit.y), "jvar")
+        self.variables = [fit._sample.variables[place] for place in self.places]
+
+    def points(self, variable: Variable) -> Floats:
+        return self._in_plane(self.fit.y[variable.name])
+
+    def crowd(self, times: int = 1) -> Crowd:
+        return Crowd(self.objects, times=times, window=list(self.style.limits[:2]))
+
+    def draw(self, picture: Picture, offa: Any = 0.1) -> Figure:
+        picture = replace(picture, margin=options.tolerance("offa", offa))
+        if len(self._dimensions) == 1:
+            panels = [replace(panel, ticks={1: (np.zeros(0), [])}) for panel in picture.panels]
+            picture = replace(picture, panels=panels)
+        return draw(picture, self.style, self._ax)
+
+    def _in_plane(self, table: pd.DataFrame) -> Floats:
+        points = table.to_numpy()[:, np.subtract(self._dimensions, 1)]
+        return points if points.shape[1] == 2 else pictures.on_rows(points, 0)
+
+
+@dataclass(frozen=True)
+class Layers:
+    """What a joint plot shows. `object_labels` holds R's xlabels and labels."""
+
+    category_style: Mapping[str, Any]
+    category_scale: float
+    cells: bool
+    stars: bool
+    objects: bool
+    radius: float | None
+    digits: int
+    category_names: bool
+    variable_names: bool
+    object_labels: tuple[int, Any]
+
+
+def object_plot(view: View, xlabels: int, labels: Any) -> Picture:
+    names = _object_names(view, xlabels, labels)
+    index = view.fit.x.index
+    dots = pictures.styled_objects(view.crowd(), view.style, index, view.placed, names)
+    marks: list[Mark] = [dots]
+    if names is not None:
+        marks.append(_labels(dots))
+    return Picture("Object Plot", [Panel(marks)], view.titles)
+
+
+def category_plot(view: View, labelled: bool) -> Picture:
+    looks = Palette.of_texts([as_character(each.name) for each in view.variables], view.style)
+    owners = np.repeat(looks.order, [variable.size for variable in view.variables])
+    points = np.vstack([view.points(variable) for variable in view.variables])
+    names = [
+        f"{owner}:{text}"
+        for owner, variable in zip(looks.texts, view.variables, strict=False)
+        for text in variable.texts()
+    ]
+    colours, markers = looks.colours[owners], [looks.markers[owner] for owner in owners]
+    marks: list[Mark] = [Dots("categories", points, colours, markers, names)]
+    if labelled:
+        marks.append(Labels("category names", points, names, colours))
+    return Picture("Category Plot", [Panel(marks, keys=looks.keys())], view.titles)
+
+
+def joint_plot(view: View, layers: Layers) -> Picture:
+    check_panel_count(len(view.variables))
+    crowd, names = view.crowd(len(view.variables)), _object_names(view, *layers.object_labels)
+    category_style, panels = checked_style(layers.category_style), []
+    for place, variable in zip(view.places, view.variables, strict=True):
+        points, codes = view.points(variable), variable.codes[view.placed]
+        palette = Palette.of_variable(variable, category_style)
+        marks = _regions(points, Palette.of_variable(variable, Style()).colours[:-1], layers)
+        shown = palette
+        if layers.objects or layers.stars:
+            spots, colouring = crowd.spots(codes), Palette.of_variable(variable, view.style)
+            if layers.stars:
+                marks.append(pieces.stars(spots, points, colouring))
+            if layers.objects:
+                marks += _objects(view, spots, colouring, names, layers.object_labels[0])
+                shown = colouring
+        dots, labels = pieces.categories(points, palette)
+        marks.insert(0, replace(dots, scale=layers.category_scale))
+        if layers.category_names:
+            marks.insert(0, replace(labels, scale=layers.category_scale))
+        # Where all categories have one colour, a legend would tell nothing apart.
+        keys = shown.keys(with_missing=layers.objects and bool(codes.min() < 0))
+        keys *= len(np.unique(shown.colours[:-1], axis=0)) > 1
+        name = as_character(variable.name) if layers.variable_names else f"variable {place + 1}"
+        panels.append(Panel(marks, name, keys))
+    category_style.warn_of_unused_labels()
+    return Picture("Joint plot", panels, view.titles)
+
+
+def _regions(points: Floats, colours: Floats, layers: Layers) -> list[Mark]:
+    marks: list[Mark] = []
+    if layers.cells:
+        sites = np.array([[float(f"{each:.{layers.digits}g}") for each in row] for row in points])
+        marks.append(Cells("cells", sites, colours))
+    if layers.radius is not None:
+        marks.append(Polygons("circles", list(points[:, None] + layers.radius * _CIRCLE), colours))
+    return marks
+
+
+def _objects(
+    view: View, spots: Spots, palette: Palette, names: pd.Index | None, xlabels: int
+) -> list[Mark]:
+    dots = pieces.objects(
+        spots, palette, (view.fit.x.index if names is None else names)[view.placed]
+    )
+    if names is not None:
+        return [dots, _labels(dots)]
+    return [dots, pieces.group_names(spots, palette)] if xlabels == _ANSWERS else [dots]
+
+
+def _labels(dots: Dots) -> Labels:
+    return pieces.object_names(dots, pictures.NAMES_ALONE, pictures.NAMES_ALONE)
+
+
+def _object_names(view: View, xlabels: int, labels: Any) -> pd.Index | None:
+    """A label for every row, or None where they get none."""
+    index = view.fit.x.index
+    if labels is None:
+        return {_NUMBERS: pd.RangeIndex(1, len(index) + 1), _NAMES: index}.get(xlabels)
+    if isinstance(labels, pd.Series) and labels.index.is_unique and index.isin(labels.index).all():
+        labels = labels.reindex(index)
+    if not options.is_sequence(labels) or len(labels := list(labels)) != len(index):
+        found = f"{len(labels):,}" if isinstance(labels, list) else repr(labels)
+        raise PyhomalsError(
+            f"labels needs a text for each of the {len(index):,} objects; got {found}."
+        )
+    return pd.Index(labels, dtype=object, tupleize_cols=False)

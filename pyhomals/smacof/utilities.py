@@ -1,0 +1,98 @@
+"""R's helpers: indicator matrices, cross tables as weighted data, and the prediction table."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyhomals.core import options
+from pyhomals.core.coding import encode_frame
+from pyhomals.core.errors import PyhomalsError, listing
+from pyhomals.core.frames import as_frame
+from pyhomals.core.limits import check_array_size
+from pyhomals.core.results import Result
+from pyhomals.smacof.plot_api import checked_fit
+from pyhomals.smacof.result import SmacofResult, Tables, indicator_tables
+from pyhomals.smacof.sample import in_r_order
+
+
+@dataclass(frozen=True, eq=False)
+class WeightedCells(Result):
+    """A row for each cell of a cross table. ``smacofHO(**cells)`` fits it."""
+
+    thedata: pd.DataFrame
+    wmat: Tables
+
+
+def smacofMakeIndicators(thedata: Any) -> Tables:
+    """For each variable a DataFrame (n, categories) of 0 and 1. A missing value is a row of 0.
+
+    The categories are in order of appearance, or in the order that an ordered Categorical declares.
+
+    >>> smacofMakeIndicators({"size": ["S", "L", None]})["size"]
+         S    L
+    0  1.0  0.0
+    1  0.0  1.0
+    2  0.0  0.0
+    """
+    frame = as_frame(thedata)
+    return indicator_tables([in_r_order(each) for each in encode_frame(frame)], frame.index.copy())
+
+
+def smacofConvertCrossTable(x: Any) -> WeightedCells:
+    """A two-way table of counts as `thedata`, with a row for each cell, and its `wmat`.
+
+    The categories are a DataFrame's labels, or else the numbers of the rows and columns, from 1.
+
+    >>> cells = smacofConvertCrossTable([[5, 1], [2, 7]])
+    >>> cells.thedata.to_numpy().tolist(), cells.wmat["V1"][1].tolist()
+    ([[1, 1], [1, 2], [2, 1], [2, 2]], [5.0, 1.0, 2.0, 7.0])
+    """
+    table = x if isinstance(x, pd.DataFrame) else as_frame(x)
+    if not isinstance(x, pd.DataFrame) and isinstance(x, np.ndarray | list | tuple):
+        table = table.set_axis(pd.RangeIndex(table.shape[1]), axis=1)
+    try:
+        counts = table.to_numpy(float, na_value=np.nan)
+    except (TypeError, ValueError) as error:
+        raise PyhomalsError(
+            f"x must be a table of counts ({error}). Put the labels of its rows in the index."
+        ) from error
+    if len(faults := np.argwhere(~(np.isfinite(counts) & (counts >= 0)))):
+        row, column = faults[0]
+        raise PyhomalsError(
+            f"x must hold counts, 0 or more, but row {row + 1}, column {column + 1} has "
+            f"{counts[row, column]:g}."
+        )
+    check_array_size("wmat", counts.size, sum(counts.shape), "Merge rows or columns of x.")
+    names: list[Hashable] = [axis.name for axis in table.axes]
+    if None in names or names[0] == names[1]:
+        names = ["V1", "V2"]
+    columns, wmat = {}, {}
+    for name, axis, codes in zip(names, table.axes, np.indices(counts.shape), strict=True):
+        labels = _labels(axis)
+        columns[name] = labels.take(codes.ravel())
+        wmat[name] = pd.DataFrame(np.outer(counts, np.ones(len(labels))), columns=labels)
+    return WeightedCells(pd.DataFrame(columns), wmat)
+
+
+def smacofPredictionTable(h: SmacofResult, *, clear: bool = False) -> pd.DataFrame:
+    """1 where an object is nearest to its own category, 0 where it is not, and NaN if it has none.
+
+    With `clear`, it must be nearer to it than to any other by 0.01 standard deviations of `h.x`.
+
+    >>> import pyhomals as ph
+    >>> fit = ph.smacof.smacofHomogeneityHO(ph.datasets.load("small"))
+    >>> smacofPredictionTable(fit).sum().tolist()
+    [10.0, 6.0, 10.0]
+    """
+    return checked_fit(h).predict(clear=options.flag("clear", clear))
+
+
+def _labels(axis: pd.Index) -> pd.Index:
+    if isinstance(axis, pd.RangeIndex) and axis.equals(pd.RangeIndex(len(axis))):
+        return pd.RangeIndex(1, len(axis) + 1)
+    if not axis.is_unique:
+        raise PyhomalsError(f"x repeats the labels {listing(axis[axis.duplicated()].unique())}.")
+    return axis.to_flat_index().rename(None)
