@@ -99,11 +99,53 @@ def spline_family() -> Pictures:
     yield "princals-criminals", figure
 
 
+def smacof_family() -> Pictures:
+    """The figures of the smacof manual, by its numbers, and `voronoi`."""
+    smacof, quiet = ph.smacof, {"verbose": False}
+    small, senate = ph.datasets.load("small"), ph.datasets.load("senate")
+    votes, pupils = senate.iloc[:, 1:], ph.datasets.load("galo").iloc[:, :4]
+    fits = {
+        1: smacof.smacofHomogeneityHO(small),
+        2: smacof.smacofHO(small, verbose=False),
+        3: smacof.smacofHO(small, yform=1, verbose=False),
+        4: smacof.smacofHC(small, itpar=quiet),
+        5: smacof.smacofHS(small, verbose=False),
+    }
+    for number, fit in fits.items():
+        yield f"smacof-{number}", fit.plot(stars=True, xlabels=1)
+
+    fits = {
+        9: smacof.smacofHomogeneityHO(votes),
+        10: smacof.smacofHO(votes, verbose=False),
+        11: smacof.smacofHC(votes, itpar=quiet),
+        12: smacof.smacofHC(votes, xnorm=False, itpar=quiet),
+    }
+    names = ["homogeneity", "Voronoi", "centroids", "centroids, unnormed"]
+    parties = senate["Party"].map({"(D)": "#0072B2", "(R)": "#D55E00", "(I)": "#009E73"}).tolist()
+    figure, axes = page(2, 2)
+    for (number, fit), name, ax in zip(fits.items(), names, axes, strict=True):
+        smacof.smacofObjectsPlotHO(fit, col=parties, main=f"{number}: {name}", ax=ax)
+    yield "smacof-9-12", figure
+    yield "smacof-senate", fits[10].plot(jvar=[6, 8, 10], stars=True)
+
+    start, end = smacof.smacofHomogeneityHO(pupils), smacof.smacofHO(pupils, verbose=False)
+    figure, (left, right) = page(1, 2)
+    smacof.smacofObjectsPlotHO(start, main="Homogeneity", ax=left)
+    smacof.smacofObjectsPlotHO(end, main="smacofHO", ax=right)
+    yield "smacof-galo-objects", figure
+    yield "smacof-galo-homogeneity", start.plot(jvar=[1, 2])
+    yield "smacof-galo", end.plot()
+    separated = smacof.voronoi(pupils)
+    yield "voronoi-galo", separated.plot()
+    yield "voronoi-categories", separated.plot("catplot")
+
+
 def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ph.RCompatibilityWarning)
-        for name, figure in (*paper(), *others(), *spline_family()):
+        for expected in (ph.RCompatibilityWarning, ph.DegeneracyWarning, ph.ConvergenceWarning):
+            warnings.simplefilter("ignore", expected)
+        for name, figure in (*paper(), *others(), *spline_family(), *smacof_family()):
             figure.savefig(folder / f"{name}.png", dpi=90, metadata={"Software": None})
 
 

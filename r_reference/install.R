@@ -14,6 +14,8 @@ if (file.access(library_path, mode = 2) != 0) {
 
 # homals needs ape and scatterplot3d, and its version 1.0-0 needs rgl.
 needed <- c("remotes", "ca", "FactoMineR", "Gifi", "MASS", "ape", "scatterplot3d", "rgl")
+# The smacof scripts load these.
+needed <- c(needed, "mgcv", "deldir")
 absent <- function() needed[!nzchar(vapply(needed, function(p) system.file(package = p), ""))]
 if (length(absent())) install.packages(absent(), lib = library_path)
 if (length(absent())) stop("Could not install: ", toString(absent()))

@@ -18,7 +18,7 @@ Fields = dict[str, np.ndarray]
 def _robjects() -> Any:
     from rpy2 import robjects
 
-    for script in ("homals.R", "gifi.R"):
+    for script in ("homals.R", "gifi.R", "smacof.R"):
         robjects.r["source"](str(Path(__file__).with_name(script)))
     return robjects
 

@@ -12,11 +12,12 @@ import numpy as np
 from r_reference import link
 from r_reference.cases import CASES, Case
 from r_reference.gifi_cases import GIFI_CASES, GifiCase
+from r_reference.smacof_cases import SMACOF_CASES, SmacofCase
 from r_reference.spline_cases import SPLINE_CASES, SplineCase
 
-AnyCase = Case | GifiCase | SplineCase
+AnyCase = Case | GifiCase | SplineCase | SmacofCase
 
-ALL_CASES: list[AnyCase] = [*CASES, *GIFI_CASES, *SPLINE_CASES]
+ALL_CASES: list[AnyCase] = [*CASES, *GIFI_CASES, *SPLINE_CASES, *SMACOF_CASES]
 FOLDER = Path(__file__).with_name("recorded")
 
 

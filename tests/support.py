@@ -47,3 +47,8 @@ def same_solution(fit, other, tolerance=1e-9):
 def same_fit(fit, other, tolerance=1e-9):
     same_solution(fit, other, tolerance)
     close(fit.objscores, other.objscores, tolerance)
+
+
+def skip_if(reason):
+    if reason:
+        pytest.skip(reason)

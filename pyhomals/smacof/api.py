@@ -93,7 +93,7 @@ def smacofHO(
     --------
     >>> import pyhomals as ph
     >>> fit = ph.smacof.smacofHO(ph.datasets.load("hartigan"), eps=1e-4, verbose=False)
-    >>> fit.x.shape, fit.y["Head"].shape
+    >>> fit.x.shape, fit.y["head"].shape
     ((24, 2), (5, 2))
     """
     arguments = dict(locals())
@@ -227,7 +227,7 @@ def voronoi(
     solution = separate(profiles, ndim, float(penalty), control)
     stress = evaluate(profiles.layout, solution.x, solution.y, 0.0)[2]
     fit = labelled(sample, profiles, solution, stress, "voronoi", _call(voronoi, arguments))
-    _caution(fit, f"Nothing in these {ndim} dimensions tells them apart: try more.")
+    _caution(fit, solution, f"Nothing in these {ndim} dimensions tells them apart: try more.")
     return fit
 
 
@@ -247,12 +247,12 @@ def _fit(
     solution = solve(models.Task(sample, profiles, ndim, norm, ranks, controls, exact, stream))
     call = _call(function, arguments)
     fit = labelled(sample, profiles, solution, solution.history[-1], model, call)
-    _caution(fit, "smacof.voronoi fits the Voronoi model without merging them.")
+    _caution(fit, solution, "smacof.voronoi fits the Voronoi model without merging them.")
     return fit
 
 
-def _caution(fit: SmacofResult, cure: str) -> None:
-    if not fit.converged:
+def _caution(fit: SmacofResult, solution: Solution, cure: str) -> None:
+    if not (solution.converged or solution.rise):
         warn(
             f"The fit reached itmax={fit.itel} before it converged, and is returned with "
             "converged=False. Raise itmax or eps.",

@@ -53,4 +53,4 @@ def progress_line(width: int, **values: float) -> str:
     return "".join(
         f"{name}  {value:{width}.0f} " if name.endswith("tel") else f"{name}  {value:.10f} "
         for name, value in values.items()
-    ).replace(" inf", "  Inf")
+    ).replace(" inf", "         Inf")

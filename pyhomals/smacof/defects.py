@@ -135,11 +135,11 @@ def caution_radius(history: Floats, least: float, eps: float) -> None:
         )
 
 
-def caution_rise(rise: float, history: Floats, eps: float) -> None:
-    stress, itel = history[-1], len(history)
-    if rise > max(_NOTABLE_SHARE_OF_STRESS * stress, eps):
+def caution_rise(rise: float, itel: int) -> None:
+    if rise:
         warn(
-            f"R's iteration {itel} raises the stress from {stress:.4g} to {stress + rise:.4g}, and "
-            "R stops there. That iteration is undone here. exact=True goes on to a minimum.",
+            f"R's iteration {itel} raises the stress by {rise:.4g}, and R stops there. "
+            f"{'That iteration is undone here. ' * (itel > 1)}The fit has converged=False; "
+            "exact=True goes on to a minimum.",
             RCompatibilityWarning,
         )

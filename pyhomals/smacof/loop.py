@@ -32,6 +32,7 @@ _DISTANCES_IN_BATCH = 20_000_000
 _MOST_STEPS_IN_BATCH = 4096
 # A centroid step this small is rounding, and so are all that would follow it.
 _STANDSTILL = 1e-30
+_ROUNDING = 1e-12
 
 
 class Model(NamedTuple):
@@ -56,7 +57,7 @@ class _State(NamedTuple):
 
 @dataclass(frozen=True)
 class Solution:
-    """`rise` is the stress that a last iteration added by moving the points. It is then undone."""
+    """`rise` is the stress that the last iteration added. Unless it was the first, it is undone."""
 
     x: Floats
     y: Floats
@@ -142,25 +143,26 @@ def iterate(model: Model, x: Floats, y: Floats, controls: Controls) -> Solution:
         np.array([stress, stress]),
     )
     most = np.array([min(control.itmax, 2**62) for control in controls], dtype=np.int64)
-    eps = np.array([control.eps for control in controls])
+    least_falls = np.array([control.eps for control in controls])
     steps = np.clip(_DISTANCES_IN_BATCH // (distances.size * ndim), 1, _MOST_STEPS_IN_BATCH)
     log, found, ended = np.zeros((steps, 8)), [np.array([[stress, radius]])], False
     with Progress("Lowering the stress") as progress:
         while not ended:
             outer_stress = state.stresses[0]
-            rows, ended = _advance(model, state, most, eps, log)
+            rows, ended = _advance(model, state, most, least_falls, log)
             _print(log[:rows], outer_stress, controls)
             found.append(log[:rows][log[:rows, 5] == OUTER, 6:])
             progress.step(len(found[-1]))
 
     stresses, radii = np.vstack(found).T
-    fall = float(np.nan_to_num(stresses[-2] - stresses[-1], nan=-np.inf))
-    # A rise that comes of a coarse radius alone is kept: the points have still become better.
-    undone = fall < 0 and not (model.tolerance and log[rows - 1, 4] <= stresses[-2])
-    if undone:
+    fall, eps = float(np.nan_to_num(stresses[-2] - stresses[-1], nan=-np.inf)), controls.outer.eps
+    # A rise that comes of a coarse radius alone is R's result: the points have still become better.
+    worse = fall < 0 and not (model.tolerance and log[rows - 1, 4] <= stresses[-2])
+    rise = -fall if worse and -fall > max(eps, _ROUNDING * stresses[0]) else 0.0
+    # The start need not meet the constraints, so there is no going back to it.
+    if worse and len(stresses) > 2:
         (x, y), stresses[-1], radii[-1] = state.before, stresses[-2], radii[-2]
-    converged = fall < controls.outer.eps
-    return Solution(x.T, y, float(radii[-1]), stresses[1:].copy(), converged, -fall * undone)
+    return Solution(x.T, y, float(radii[-1]), stresses[1:].copy(), fall < eps and not rise, rise)
 
 
 def _print(log: Floats, outer_stress: float, controls: Controls) -> None:

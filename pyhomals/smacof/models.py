@@ -43,16 +43,18 @@ def voronoi_model(task: Task) -> Solution:
             else starts.rescaled(profiles, x, task.norm)
         )
         y = profiles.indicator(_centroid_shares(task, weighted=task.exact)).T @ x
-    return _alternating(task, x, y, 0.0)
+    return _alternating(task, x, starts.of_low_rank(profiles, y, task.ranks), 0.0)
 
 
 def circle_model(task: Task) -> Solution:
     x, shares = _centroid_start(task)
-    tolerance = _EXACT_RADIUS_TOLERANCE if task.exact else defects.RADIUS_TOLERANCE
-    solution = _alternating(task, x, task.profiles.indicator(shares).T @ x, tolerance)
-    if not task.exact:
-        least = evaluate(task.profiles.layout, solution.x, solution.y, _EXACT_RADIUS_TOLERANCE)[2]
-        defects.caution_radius(solution.history, least, task.controls.outer.eps)
+    y = task.profiles.indicator(shares).T @ x
+    if task.exact:
+        y = starts.of_low_rank(task.profiles, y, task.ranks)
+        return _alternating(task, x, y, _EXACT_RADIUS_TOLERANCE)
+    solution = _alternating(task, x, y, defects.RADIUS_TOLERANCE)
+    least = evaluate(task.profiles.layout, solution.x, solution.y, _EXACT_RADIUS_TOLERANCE)[2]
+    defects.caution_radius(solution.history, least, task.controls.outer.eps)
     return solution
 
 
@@ -93,7 +95,7 @@ def _alternating(task: Task, x: Floats, y: Floats, tolerance: float) -> Solution
         totals = defects.floored_totals(profiles, task.ranks, task.ndim)
         defects.caution_floor(profiles, task.sample.variables, totals)
     constraints = Constraints(task.norm, task.ranks, totals, np.zeros((0, 0, 0)), 0.0)
-    return _solve(task, constraints, x, starts.of_low_rank(profiles, y, task.ranks), tolerance)
+    return _solve(task, constraints, x, y, tolerance)
 
 
 def _solve(
@@ -103,5 +105,5 @@ def _solve(
     model = Model(task.profiles.layout, constraints, drift, tolerance)
     solution = iterate(model, x, y, task.controls)
     if not task.exact:
-        defects.caution_rise(solution.rise, solution.history, task.controls.outer.eps)
+        defects.caution_rise(solution.rise, len(solution.history))
     return solution

@@ -8,7 +8,8 @@ even chance, which costs log 2 where smacof's stress costs nothing.
 from typing import Any
 
 import numpy as np
-import scipy
+from scipy.optimize import minimize
+from threadpoolctl import threadpool_limits
 
 from pyhomals.core.arrays import Floats, chunks, first_largest
 from pyhomals.core.progress import Progress
@@ -74,7 +75,8 @@ def separate(profiles: Profiles, ndim: int, penalty: float, control: Control) ->
     """L-BFGS from the homogeneity analysis. The points end on their principal axes."""
     loss, history = _Loss(profiles, penalty), []
     start = np.vstack(homogeneity(profiles, ndim)[:2]) * np.sqrt(profiles.layout.own_weights.sum())
-    with Progress("Separating the categories") as progress:
+    # The products are too thin to share out: on a busy machine, threads make them ten times slower.
+    with Progress("Separating the categories") as progress, threadpool_limits(1, "blas"):
 
         def record(intermediate_result: Any) -> None:
             history.append(intermediate_result.fun)
@@ -83,7 +85,7 @@ def separate(profiles: Profiles, ndim: int, penalty: float, control: Control) ->
             progress.step()
 
         limit = min(control.itmax, _MOST_ITERATIONS)
-        found = scipy.optimize.minimize(
+        found = minimize(
             loss,
             (start * loss.scales).ravel(),
             jac=True,

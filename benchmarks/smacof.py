@@ -1,0 +1,99 @@
+"""smacof beside R's scripts, in one run. Prints Markdown tables.
+
+python -m benchmarks.smacof [manual] [first_call] [rows] [clear_hits]
+"""
+
+import os
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from tempfile import TemporaryDirectory
+from time import perf_counter
+
+import pyhomals as ph
+from benchmarks import report
+from benchmarks.measuring import apart, measure
+from benchmarks.tables import Survey
+from r_reference import smacof_cases
+from r_reference.smacof_cases import SMACOF_CASES, SmacofCase
+
+_CASES = {case.name.removeprefix("smacof-"): case for case in SMACOF_CASES}
+_FITS = {
+    "smacofHO, 20 iterations": ("smacofHO", {"itmax": 20, "verbose": False}),
+    "smacofHS, 20 iterations": ("smacofHS", {"itmax": 20, "verbose": False, "exact": True}),
+    "smacofHC, 2 iterations": ("smacofHC", {"itpar": {"itmax": 2, "verbose": False}}),
+    "voronoi": ("voronoi", {}),
+}
+
+
+def our_case(case: SmacofCase) -> Callable[[], float]:
+    fit = partial(getattr(ph.smacof, case.function), case.data(), **case.arguments())
+    fit()
+    return lambda: fit().stress
+
+
+def our_survey(work: str, n_rows: int) -> Callable[[], float]:
+    name, arguments = _FITS[work]
+    fit, data = partial(getattr(ph.smacof, name), **arguments), Survey(n_rows)()
+    fit(data.iloc[:100])
+    return lambda: fit(data).stress
+
+
+def seconds_of_first_call(cache: str) -> float:
+    os.environ["NUMBA_CACHE_DIR"] = cache
+    warnings.simplefilter("ignore")
+    data, start = ph.datasets.load("small"), perf_counter()
+    ph.smacof.smacofHO(data, verbose=False)
+    return perf_counter() - start
+
+
+def manual() -> None:
+    here = report.present(apart(smacof_cases.why_no_scripts))
+    report.comparison_header()
+    for work, case in {
+        "cetacea": _CASES["HO-cetacea-end"],
+        "senate votes": _CASES["HO-votes-end"],
+        "galo, 200 iterations": replace(_CASES["HO-galo4"], itmax=200),
+    }.items():
+        if report.present(smacof_cases.why_no_table(case.table)):
+            own = measure(our_case, case)
+            report.against(
+                work, own, measure(SmacofCase.prepared_in_r, case) if here else None, 200
+            )
+
+
+def first_call() -> None:
+    report.header("first call in a process", "time", "target")
+    with TemporaryDirectory() as cache:
+        for work, target in [("with an empty cache", "15 s"), ("with the kernels on disk", "")]:
+            report.row(work, f"{apart(seconds_of_first_call, cache):.2g} s", target)
+
+
+def rows() -> None:
+    sizes = [10_000, 100_000]
+    report.header(
+        "work", *(f"{size:,} rows: {what}" for size in sizes for what in ("time", "memory"))
+    )
+    for work in _FITS:
+        found = (measure(our_survey, work, size) for size in sizes)
+        report.row(work, *(cell for each in found for cell in report.cells(each)[:2]))
+
+
+def clear_hits() -> None:
+    warnings.simplefilter("ignore")
+    fits = (
+        ph.smacof.smacofHomogeneityHO,
+        partial(ph.smacof.smacofHO, verbose=False),
+        ph.smacof.voronoi,
+    )
+    report.header("data", "answers", "homogeneity", "smacofHO", "voronoi", "target")
+    for name, target in {"cetacea": 450, "votes": 1910, "galo4": 3950}.items():
+        if report.present(smacof_cases.why_no_table(name)):
+            data = smacof_cases.table(name)
+            counts = data.count().sum(), *(fit(data).clear_hits.sum() for fit in fits), target
+            report.row(name, *(f"{count:,}" for count in counts))
+
+
+if __name__ == "__main__":
+    report.run([manual, first_call, rows, clear_hits], __doc__, "numpy", "scipy", "numba")
