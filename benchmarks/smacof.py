@@ -4,6 +4,8 @@ python -m benchmarks.smacof [manual] [first_call] [rows] [clear_hits]
 """
 
 import os
+import subprocess
+import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
@@ -41,10 +43,10 @@ def our_survey(work: str, n_rows: int) -> Callable[[], float]:
 
 
 def seconds_of_first_call(cache: str) -> float:
-    os.environ["NUMBA_CACHE_DIR"] = cache
-    warnings.simplefilter("ignore")
-    data, start = ph.datasets.load("small"), perf_counter()
-    ph.smacof.smacofHO(data, verbose=False)
+    """A whole new process: starting Python, the imports, compiling or loading, and a small fit."""
+    script = "import pyhomals as ph; ph.smacof.smacofHO(ph.datasets.load('small'))"
+    environment, start = {**os.environ, "NUMBA_CACHE_DIR": cache}, perf_counter()
+    subprocess.run([sys.executable, "-c", script], env=environment, check=True, capture_output=True)
     return perf_counter() - start
 
 
@@ -67,7 +69,7 @@ def first_call() -> None:
     report.header("first call in a process", "time", "target")
     with TemporaryDirectory() as cache:
         for work, target in [("with an empty cache", "15 s"), ("with the kernels on disk", "")]:
-            report.row(work, f"{apart(seconds_of_first_call, cache):.2g} s", target)
+            report.row(work, f"{seconds_of_first_call(cache):.1f} s", target)
 
 
 def rows() -> None:
