@@ -47,7 +47,11 @@ def plot3d(fit: Result, *arguments: Any, **options: Any) -> Any:
 
 
 def _method(fit: object, name: str) -> Any:
-    if not isinstance(fit, Result) or not hasattr(fit, name):
+    if isinstance(fit, Result) and not hasattr(fit, name):
+        raise PyhomalsError(
+            f"{name}() needs a fit of another kind: a {type(fit).__name__} has none."
+        )
+    if not isinstance(fit, Result):
         raise PyhomalsError(
             f"{name}() needs a fit, such as the result of homals(); got a {type(fit).__name__}."
         )

@@ -14,7 +14,7 @@ from pyhomals.core.arrays import Floats, fixed_noise
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.core.progress import Progress
 
-_TIE = 1e-11
+TIE = 1e-11
 
 
 def leading_dense(matrix: Floats, count: int) -> tuple[Floats, Floats]:
@@ -24,7 +24,7 @@ def leading_dense(matrix: Floats, count: int) -> tuple[Floats, Floats]:
     leading = vectors[:, :count].copy()
     first = 0
     while first < count:
-        end = first + int(np.count_nonzero(values[first:] > values[first] - _TIE))
+        end = first + int(np.count_nonzero(values[first:] > values[first] - TIE))
         if end > first + 1:
             space = vectors[:, first:end]
             guides = fixed_noise(len(matrix), min(end, count))[:, first:]

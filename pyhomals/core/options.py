@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyhomals.core.arrays import Floats
+from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.errors import PyhomalsError, listing, suggestion
 
 Names = Sequence[Hashable]
@@ -153,6 +153,22 @@ def partition(sets: Any, names: Names) -> list[list[int]]:
             f"set ({found})."
         )
     return members
+
+
+def rows_by_label(argument: str, given: pd.Index, index: pd.Index) -> Ints | slice:
+    """For each row of the data, its place in a pandas object that goes with it."""
+    if given.equals(index):
+        return slice(None)
+    # Rows numbered afresh after a filter no longer say which of more values are theirs.
+    renumbered = len(given) > len(index) and index.equals(pd.RangeIndex(len(index)))
+    if not renumbered and given.is_unique and index.isin(given).all():
+        return given.get_indexer(index)
+    if given.equals(pd.RangeIndex(len(index))):
+        return slice(None)
+    raise PyhomalsError(
+        f"{argument} has an index that does not match the rows of data ({len(given):,} labels for "
+        f"{len(index):,} rows). Give it the same index, or pass an array to match by position."
+    )
 
 
 def case_weights(weights: Any, index: pd.Index) -> Floats:

@@ -82,6 +82,10 @@ def call_text(function: str, signature: Signature, arguments: dict[str, Any]) ->
             hasattr(item, "shape") and item.shape for item in value
         ):
             shown.append(f"{name}=<{len(value):,} vector{'s' * (len(value) > 1)}>")
+        elif isinstance(value, dict) and any(
+            getattr(item, "ndim", 0) > 1 for item in value.values()
+        ):
+            shown.append(f"{name}=<{len(value):,} table{'s' * (len(value) > 1)}>")
         elif type(value) is not type(default) or value != default:
             shown.append(f"{name}={reprlib.repr(value)}")
     return f"{function}({', '.join(shown)})"

@@ -218,6 +218,8 @@ def voronoi(
     [10, 10, 10]
     """
     arguments = dict(locals())
+    if isinstance(ndim, Mapping | list):
+        raise PyhomalsError("The second argument of voronoi is ndim. Pass weights as wmat=.")
     ndim = options.whole_number("ndim", ndim, 1, MAX_DIMENSIONS)
     if not 1e-6 <= options.tolerance("penalty", penalty) <= 0.1:
         raise PyhomalsError(f"penalty must be a number from 1e-6 to 0.1; got {penalty!r}.")
@@ -227,7 +229,7 @@ def voronoi(
     solution = separate(profiles, ndim, float(penalty), control)
     stress = evaluate(profiles.layout, solution.x, solution.y, 0.0)[2]
     fit = labelled(sample, profiles, solution, stress, "voronoi", _call(voronoi, arguments))
-    _caution(fit, solution, f"Nothing in these {ndim} dimensions tells them apart: try more.")
+    _caution(fit, solution, f"A larger ndim than {ndim} may tell them apart.")
     return fit
 
 

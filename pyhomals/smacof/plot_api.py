@@ -111,11 +111,12 @@ def smacofJointPlotsHO(
     ----------
     xpch, xcol, xcex, ypch, ycol, ycex
         The symbol, colour and size of the objects (x) and of the categories (y). By default each
-        category has a colour, which its objects share.
+        category has a colour, which its objects share. A dict sets those of the categories that it
+        names, and a list is recycled over the objects (x) or the categories (y).
     voronoi, stars, objects : bool
         Add the categories' cells, a line from each object to its category, and the objects.
     digs : int
-        Categories that agree to this many digits share one cell.
+        Categories that agree to this many digits share one grey cell.
     clabels : bool
         Label the categories.
     xlabels : {0, 1, 2, 3}
@@ -134,12 +135,14 @@ def smacofJointPlotsHO(
     >>> len(smacofJointPlotsHO(fit, objects=True, voronoi=True, stars=True).axes)
     3
     """
-    from pyhomals.drawing.style import positive
+    from pyhomals.drawing.style import checked_colours, positive
     from pyhomals.smacof import plots
 
     fit, flag = checked_fit(h), options.flag
     if circles is not None and flag("circles", circles) and fit.rho is None:
         raise PyhomalsError("circles needs a fit of smacofHS: no other has a radius.")
+    checked_colours("xcol", xcol)
+    checked_colours("ycol", ycol)
     both = {name: graphical.pop(name, None) for name in ("pch", "col")}
     xpch, xcol = both["pch"] if xpch is None else xpch, both["col"] if xcol is None else xcol
     size = positive("cex", graphical.pop("cex", 1.0))

@@ -18,9 +18,16 @@ from pyhomals.drawing.crowds import Crowd, Spots
 from pyhomals.drawing.figures import draw
 from pyhomals.drawing.layout import check_panel_count
 from pyhomals.drawing.marks import Cells, Dots, Labels, Mark, Panel, Picture, Polygons
-from pyhomals.drawing.palettes import Palette
-from pyhomals.drawing.style import Style, checked_dimensions, checked_style, style_of_keywords
+from pyhomals.drawing.palettes import GREY, Palette
+from pyhomals.drawing.style import (
+    ByLabel,
+    Style,
+    checked_dimensions,
+    checked_style,
+    style_of_keywords,
+)
 from pyhomals.smacof.result import SmacofResult
+from pyhomals.smacof.sample import own
 
 _NUMBERS, _NAMES, _ANSWERS = 1, 2, 3
 _CIRCLE = np.exp(np.linspace(0, 2j * np.pi, 120, endpoint=False)).view(float).reshape(-1, 2)
@@ -45,7 +52,15 @@ class View:
         return self._in_plane(self.fit.y[variable.name])
 
     def crowd(self, times: int = 1) -> Crowd:
-        return Crowd(self.objects, times=times, window=list(self.style.limits[:2]))
+        """Where rows differ in their mean weight on an answer, dots are sized by that."""
+        sample, weights = self.fit._sample, None
+        if any(given is not None for given in sample.weights):
+            on_answers = np.array(
+                [own(each.codes, sample.weights_of(j)) for j, each in enumerate(sample.variables)]
+            )[:, self.placed]
+            means = on_answers.sum(axis=0) / np.count_nonzero(on_answers, axis=0)
+            weights = None if np.allclose(means / means[0], 1) else means
+        return Crowd(self.objects, weights, times, list(self.style.limits[:2]))
 
     def draw(self, picture: Picture, offa: Any = 0.1) -> Figure:
         picture = replace(picture, margin=options.tolerance("offa", offa))
@@ -105,18 +120,22 @@ def joint_plot(view: View, layers: Layers) -> Picture:
     check_panel_count(len(view.variables))
     crowd, names = view.crowd(len(view.variables)), _object_names(view, *layers.object_labels)
     category_style, panels = checked_style(layers.category_style), []
+    by_object = None
+    if _styles_objects(view):
+        by_object = pictures.styled_objects(crowd, view.style, view.fit.x.index, view.placed, names)
     for place, variable in zip(view.places, view.variables, strict=True):
         points, codes = view.points(variable), variable.codes[view.placed]
         palette = Palette.of_variable(variable, category_style)
         marks = _regions(points, Palette.of_variable(variable, Style()).colours[:-1], layers)
         shown = palette
         if layers.objects or layers.stars:
-            spots, colouring = crowd.spots(codes), Palette.of_variable(variable, view.style)
+            spots = crowd.spots(codes)
+            colouring = Palette.of_variable(variable, Style() if by_object else view.style)
             if layers.stars:
                 marks.append(pieces.stars(spots, points, colouring))
             if layers.objects:
-                marks += _objects(view, spots, colouring, names, layers.object_labels[0])
-                shown = colouring
+                marks += _objects(view, spots, colouring, names, layers.object_labels[0], by_object)
+                shown = palette if by_object else colouring
         dots, labels = pieces.categories(points, palette)
         marks.insert(0, replace(dots, scale=layers.category_scale))
         if layers.category_names:
@@ -130,20 +149,36 @@ def joint_plot(view: View, layers: Layers) -> Picture:
     return Picture("Joint plot", panels, view.titles)
 
 
+def _styles_objects(view: View) -> bool:
+    """Several values are recycled over the objects, as in R. A dict names categories or rows."""
+    return any(
+        len(chosen) == len(view.placed) if isinstance(chosen, ByLabel) else len(chosen or ()) > 1
+        for chosen in (view.style.col, view.style.pch)
+    )
+
+
 def _regions(points: Floats, colours: Floats, layers: Layers) -> list[Mark]:
     marks: list[Mark] = []
     if layers.cells:
-        sites = np.array([[float(f"{each:.{layers.digits}g}") for each in row] for row in points])
-        marks.append(Cells("cells", sites, colours))
+        rounded = [" ".join(f"{each:.{layers.digits}g}" for each in row) for row in points]
+        _, firsts, sharing = np.unique(rounded, return_index=True, return_counts=True)
+        order = np.argsort(firsts)
+        tints = np.where(sharing[order, None] > 1, GREY, colours[firsts[order]])
+        marks.append(Cells("cells", points[firsts[order]], tints))
     if layers.radius is not None:
         marks.append(Polygons("circles", list(points[:, None] + layers.radius * _CIRCLE), colours))
     return marks
 
 
 def _objects(
-    view: View, spots: Spots, palette: Palette, names: pd.Index | None, xlabels: int
+    view: View,
+    spots: Spots,
+    palette: Palette,
+    names: pd.Index | None,
+    xlabels: int,
+    styled: Dots | None,
 ) -> list[Mark]:
-    dots = pieces.objects(
+    dots = styled or pieces.objects(
         spots, palette, (view.fit.x.index if names is None else names)[view.placed]
     )
     if names is not None:

@@ -85,7 +85,6 @@ def checked_sample(data: Any, wmat: Any, natural_order: bool) -> Sample:
             variable, given = _weighed(variable, _checked_weights(given, variable, frame.index))
         variables.append(variable)
         weights.append(given)
-    require_variation(variables, " in the rows whose answer has a positive weight in wmat")
     sample = Sample(variables, weights, frame.index.copy(), coded)
     _caution(sample)
     return sample
@@ -106,22 +105,31 @@ def _by_variable(wmat: Any, names: options.Names) -> Sequence[Any]:
     )
 
 
+def as_numbers(given: Any, requirement: str) -> Floats:
+    """Real numbers, with NaN for what is missing or masked."""
+    try:
+        if (dtype := np.asarray(given).dtype).kind in "cmM":
+            raise TypeError(f"got {dtype}")
+        if isinstance(given, pd.DataFrame | pd.Series):
+            return given.to_numpy(float, na_value=np.nan)
+        return np.ma.asarray(given, float).filled(np.nan)
+    except (TypeError, ValueError) as error:
+        raise PyhomalsError(f"{requirement} ({error}).") from error
+
+
 def _checked_weights(given: Any, variable: Variable, index: pd.Index) -> Floats:
     """A private copy, with a column for each category of `variable`, or one for all."""
     argument, shape = f"wmat for {variable.name!r}", (len(index), variable.size)
     labelled = isinstance(given, pd.DataFrame | pd.Series)
-    try:
-        values = given.to_numpy(float, na_value=np.nan) if labelled else np.asarray(given, float)
-    except (TypeError, ValueError) as error:
-        raise PyhomalsError(f"{argument} must be a matrix of numbers ({error}).") from error
+    values = as_numbers(given, f"{argument} must be a matrix of numbers")
     if values.shape not in (shape, shape[:1]):
         raise PyhomalsError(
             f"{argument} has shape {values.shape}, but needs {shape}: a row for each object and a "
             "column for each category, as in smacofMakeIndicators(data). A vector weights rows."
         )
     values = values.reshape(len(index), -1)
-    if labelled and not given.index.equals(index):
-        values = values[_rows_by_label(argument, given.index, index)]
+    if labelled:
+        values = values[options.rows_by_label(argument, given.index, index)]
     faults = {
         "missing or infinite": ~np.isfinite(values),
         "negative": values < 0,
@@ -138,17 +146,6 @@ def _checked_weights(given: Any, variable: Variable, index: pd.Index) -> Floats:
     if (values == values[:, :1]).all():
         return values[:, :1].copy()
     return values[:, _columns(argument, given, variable)]
-
-
-def _rows_by_label(argument: str, given: pd.Index, index: pd.Index) -> Ints | slice:
-    if given.is_unique and index.is_unique and index.isin(given).all():
-        return given.get_indexer(index)
-    if given.equals(pd.RangeIndex(len(index))):
-        return slice(None)
-    raise PyhomalsError(
-        f"{argument} has an index that does not match the rows of data. Give it the same index, "
-        "or pass an array to match the rows by position."
-    )
 
 
 def _columns(argument: str, given: Any, variable: Variable) -> Ints:
@@ -177,6 +174,11 @@ def _columns(argument: str, given: Any, variable: Variable) -> Ints:
 def _weighed(variable: Variable, weights: Floats) -> tuple[Variable, Floats]:
     """Without the categories that nothing draws towards: they would fly off."""
     kept = np.flatnonzero(variable.counts(own(variable.codes, weights)))
+    if len(kept) < 2:
+        raise PyhomalsError(
+            f"wmat for {variable.name!r} gives weight to the objects of {len(kept)} of its "
+            "categories, and a variable needs two. Drop that variable."
+        )
     if len(kept) == variable.size:
         return variable, weights
     reduced = variable.with_categories(kept)

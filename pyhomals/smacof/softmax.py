@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import minimize
 from threadpoolctl import threadpool_limits
 
-from pyhomals.core.arrays import Floats, chunks, first_largest
+from pyhomals.core.arrays import Floats, chunks, first_largest, fixed_noise
 from pyhomals.core.progress import Progress
 from pyhomals.smacof.controls import Control, progress_line
 from pyhomals.smacof.loop import Solution
@@ -19,6 +19,7 @@ from pyhomals.smacof.profiles import Profiles
 from pyhomals.smacof.starts import homogeneity
 
 _DISTANCES_AT_A_TIME = 1 << 16
+_JITTER = 0.03
 _MOST_ITERATIONS = 2**31 - 1
 
 
@@ -75,6 +76,9 @@ def separate(profiles: Profiles, ndim: int, penalty: float, control: Control) ->
     """L-BFGS from the homogeneity analysis. The points end on their principal axes."""
     loss, history = _Loss(profiles, penalty), []
     start = np.vstack(homogeneity(profiles, ndim)[:2]) * np.sqrt(profiles.layout.own_weights.sum())
+    # Categories that start at one point, as nested ones can, would stay there by symmetry.
+    n = len(profiles.counts)
+    start[n:] += _JITTER * fixed_noise(len(start) - n, ndim)
     # The products are too thin to share out: on a busy machine, threads make them ten times slower.
     with Progress("Separating the categories") as progress, threadpool_limits(1, "blas"):
 
@@ -93,7 +97,7 @@ def separate(profiles: Profiles, ndim: int, penalty: float, control: Control) ->
             callback=record,
             options={"maxiter": limit, "maxfun": _MOST_ITERATIONS, "ftol": control.eps, "gtol": 0},
         )
-    n, points = len(profiles.counts), loss.points(found.x)
+    points = loss.points(found.x)
     points = points @ np.linalg.svd(points[:n] * loss.scales[:n], full_matrices=False)[2].T
     points *= np.where(points[n + first_largest(points[n:]), np.arange(ndim)] < 0, -1, 1)
     # Status 2, a line search that finds nothing lower, is convergence to within rounding.

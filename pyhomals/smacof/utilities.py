@@ -1,6 +1,6 @@
 """R's helpers: indicator matrices, cross tables as weighted data, and the prediction table."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,13 +9,13 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.coding import encode_frame
-from pyhomals.core.errors import PyhomalsError, listing
+from pyhomals.core.errors import DataWarning, PyhomalsError, listing, warn
 from pyhomals.core.frames import as_frame
 from pyhomals.core.limits import check_array_size
 from pyhomals.core.results import Result
 from pyhomals.smacof.plot_api import checked_fit
 from pyhomals.smacof.result import SmacofResult, Tables, indicator_tables
-from pyhomals.smacof.sample import in_r_order
+from pyhomals.smacof.sample import as_numbers, in_r_order
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +24,9 @@ class WeightedCells(Result):
 
     thedata: pd.DataFrame
     wmat: Tables
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.thedata, self.wmat))
 
 
 def smacofMakeIndicators(thedata: Any) -> Tables:
@@ -53,12 +56,7 @@ def smacofConvertCrossTable(x: Any) -> WeightedCells:
     table = x if isinstance(x, pd.DataFrame) else as_frame(x)
     if not isinstance(x, pd.DataFrame) and isinstance(x, np.ndarray | list | tuple):
         table = table.set_axis(pd.RangeIndex(table.shape[1]), axis=1)
-    try:
-        counts = table.to_numpy(float, na_value=np.nan)
-    except (TypeError, ValueError) as error:
-        raise PyhomalsError(
-            f"x must be a table of counts ({error}). Put the labels of its rows in the index."
-        ) from error
+    counts = as_numbers(table, "x must be a table of counts, with its row labels in the index")
     if len(faults := np.argwhere(~(np.isfinite(counts) & (counts >= 0)))):
         row, column = faults[0]
         raise PyhomalsError(
@@ -66,6 +64,13 @@ def smacofConvertCrossTable(x: Any) -> WeightedCells:
             f"{counts[row, column]:g}."
         )
     check_array_size("wmat", counts.size, sum(counts.shape), "Merge rows or columns of x.")
+    for lines, kind in ((counts, "row"), (counts.T, "column")):
+        if len(lines) > 2 and np.allclose(lines[-1], lines[:-1].sum(axis=0), rtol=1e-12, atol=0):
+            warn(
+                f"The last {kind} of x is the sum of the others, and is taken as a category. If it "
+                "is a margin, drop it.",
+                DataWarning,
+            )
     names: list[Hashable] = [axis.name for axis in table.axes]
     if None in names or names[0] == names[1]:
         names = ["V1", "V2"]
@@ -73,7 +78,9 @@ def smacofConvertCrossTable(x: Any) -> WeightedCells:
     for name, axis, codes in zip(names, table.axes, np.indices(counts.shape), strict=True):
         labels = _labels(axis)
         columns[name] = labels.take(codes.ravel())
-        wmat[name] = pd.DataFrame(np.outer(counts, np.ones(len(labels))), columns=labels)
+        # A missing label is no category, and carries no weight in its own variable.
+        weights, known = counts * labels.notna()[codes], labels[labels.notna()]
+        wmat[name] = pd.DataFrame(np.outer(weights, np.ones(len(known))), columns=known)
     return WeightedCells(pd.DataFrame(columns), wmat)
 
 

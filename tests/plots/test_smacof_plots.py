@@ -71,6 +71,24 @@ def test_each_object_lies_in_its_own_cell_at_the_end_of_its_star():
         assert texts(ax, "category names") == texts(ax, "answers") == set(y.index)
 
 
+def test_borders_between_points_on_a_line_are_parallel_however_close_they_are():
+    fit = quietly(smacof.smacofHO, ph.datasets.load("hartigan"), yform=1, itmax=300, verbose=False)
+    along = np.linalg.svd(fit.y["length"])[2][0]
+    cells = drawn.polygons(fit.plot(jvar="length").axes[0], "cells")
+    spans = np.array(sorted(np.sort(cell.vertices @ along)[[0, -1]].tolist() for cell in cells))
+    close(spans[1:, 0], spans[:-1, 1], 1e-6)
+
+
+def test_colours_for_each_object_and_sizes_by_weight(fit):
+    (ax,) = fit.plot(jvar=1, xcol=["red"] + ["blue"] * 9).axes
+    colours = np.vstack([each.get_facecolor()[:, :3] for each in drawn.artists(ax, "objects")])
+    red = drawn.dots(ax, "objects")[(colours == to_rgb("red")).all(axis=1)]
+    close(red, fit.x.iloc[:1, :2])
+    cells = smacof.smacofConvertCrossTable([[500, 1, 1], [1, 600, 2], [2, 2, 900]])
+    (ax,) = smacof.smacofHomogeneityHO(**cells).plot("objplot").axes
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["weight 1", "weight 900"]
+
+
 def test_the_circle_model_has_circles():
     fit = smacof.smacofHS(SMALL, verbose=False, exact=True)
     (ax,) = ph.plot(fit, var_subset="second").axes

@@ -88,6 +88,12 @@ def test_voronoi_recovers_planted_cells():
     assert smacof.voronoi(data).hits.sum() > 0.97 * data.size
 
 
+@pytest.mark.parametrize("columns", [("AABBCC", "pqrstu"), ("aabbccddeeff", "pqpqrsrstutu")])
+def test_voronoi_parts_categories_that_start_at_one_point(columns):
+    data = pd.DataFrame({name: list(name) * 5 for name in columns})
+    assert smacof.voronoi(data).clear_hits.sum() == data.size
+
+
 def test_the_iteration_limit_warns(votes):
     for function in (smacof.smacofHO, smacof.voronoi):
         with pytest.warns(ph.ConvergenceWarning, match="itmax=2"):

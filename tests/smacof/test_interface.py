@@ -107,6 +107,17 @@ def test_a_cross_table_keeps_its_labels_and_loses_its_empty_row():
     )
 
 
+def test_a_cross_table_with_margins_warns_and_a_missing_label_is_missing():
+    with pytest.warns(ph.DataWarning, match="last (row|column) of x is the sum"):
+        smacof.smacofConvertCrossTable(pd.crosstab(SMALL["first"], SMALL["third"], margins=True))
+    table = pd.DataFrame([[5, 1], [2, 7], [4, 4]], ["a", "b", None], ["x", "y"])
+    data, wmat = smacof.smacofConvertCrossTable(table)
+    rows = data.loc[data.index.repeat(table.to_numpy().ravel())]
+    brief, whole = (smacof.smacofHomogeneityHO(*each, ndim=1) for each in ([data, wmat], [rows]))
+    close(brief.y["V1"], whole.y["V1"])
+    assert "wmat=<2 tables>" in brief.call
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -118,9 +129,11 @@ def test_a_cross_table_keeps_its_labels_and_loses_its_empty_row():
         ({"wmat": {"third": np.nan * ONES[2]}}, "missing or infinite"),
         ({"wmat": {"third": 1e300 * ONES[2]}}, "outside"),
         ({"wmat": {"third": [["a", "b"]] * 10}}, "matrix of numbers"),
-        ({"wmat": {"third": 0 * ONES[2]}}, "'third' is all missing in the rows whose answer"),
+        ({"wmat": {"third": 0 * ONES[2]}}, "'third' gives weight to the objects of 0 of its"),
         ({"wmat": {"third": pd.Series(1.0, list("abcdefghij"))}}, "index that does not match"),
         ({"wmat": {"third": pd.DataFrame([[1, 2]] * 10, columns=["u", "w"])}}, "categories are"),
+        ({"wmat": {"third": np.ma.masked_less(np.arange(10), 2)}}, "missing or infinite"),
+        ({"wmat": {"third": np.arange(10).astype("M8[D]")}}, "matrix of numbers"),
         ({"yform": 3}, "rank of 'first' in ndim=2 dimensions.*from 1 to 2; got 3"),
         ({"yform": {"second": 0}}, "rank of 'second'"),
         ({"yform": [1, 1]}, "yform has length 2"),
@@ -144,6 +157,7 @@ def test_bad_arguments(options, message):
         (lambda: smacof.smacofHS(SMALL, seed=0.5), "seed must be"),
         (lambda: smacof.voronoi(SMALL, penalty=0), "penalty must be"),
         (lambda: smacof.voronoi(SMALL.assign(same=1)), "'same' is constant"),
+        (lambda: smacof.voronoi(SMALL, ONES), "Pass weights as wmat="),
         (lambda: smacof.voronoi(SMALL[[]]), "no columns"),
         (lambda: smacof.voronoi({"id": range(2001)}), "'id' has 2,001 categories"),
         (lambda: smacof.smacofPredictionTable(ph.homals(SMALL)), "got a HomalsResult"),
