@@ -140,12 +140,32 @@ def smacof_family() -> Pictures:
     yield "voronoi-categories", separated.plot("catplot")
 
 
+def multilevel_family() -> Pictures:
+    galo, nine = ph.datasets.load("galo"), range(1, 10)
+    fit = ph.multilevel.homals(galo, "School", target="pooled")
+    yield "multilevel-discrimination", fit.plot("discrimplot")
+    yield "multilevel-categories", fit.plot("catplot", clusters=nine)
+    yield "multilevel-objects", fit.plot("objplot", clusters=nine)
+    model = ph.multilevel.regression(galo, "School")
+    figure, axes = page(2, 2)
+    for plot_type, ax in zip(["quantplot", "slopeplot", "fitplot", "dmplot"], axes, strict=True):
+        model.plot(plot_type, ax=ax)
+    yield "regression", figure
+    yield "regression-categories", model.plot("catplot", clusters=nine)
+
+
 def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     with warnings.catch_warnings():
         for expected in (ph.RCompatibilityWarning, ph.DegeneracyWarning, ph.ConvergenceWarning):
             warnings.simplefilter("ignore", expected)
-        for name, figure in (*paper(), *others(), *spline_family(), *smacof_family()):
+        for name, figure in (
+            *paper(),
+            *others(),
+            *spline_family(),
+            *smacof_family(),
+            *multilevel_family(),
+        ):
             figure.savefig(folder / f"{name}.png", dpi=90, metadata={"Software": None})
 
 

@@ -19,7 +19,7 @@ from pyhomals.core.errors import (
 )
 
 if TYPE_CHECKING:
-    from pyhomals import datasets, gifi, smacof, splines
+    from pyhomals import datasets, gifi, multilevel, smacof, splines
     from pyhomals.classic.api import homals
     from pyhomals.classic.prediction import HomalsPrediction
     from pyhomals.classic.result import HomalsResult
@@ -39,6 +39,7 @@ __all__ = [
     "datasets",
     "gifi",
     "homals",
+    "multilevel",
     "plot",
     "plot3d",
     "plot3dstatic",
@@ -49,7 +50,7 @@ __all__ = [
 ]
 
 # Loaded on first use, so that importing the package costs nothing.
-_SUBMODULES = {"datasets", "gifi", "smacof", "splines"}
+_SUBMODULES = {"datasets", "gifi", "multilevel", "smacof", "splines"}
 _HOMES = {
     "homals": "classic.api",
     "HomalsResult": "classic.result",

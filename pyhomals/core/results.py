@@ -76,6 +76,8 @@ def call_text(function: str, signature: Signature, arguments: dict[str, Any]) ->
         value, default = arguments[name], parameter.default
         if default is parameter.empty:
             shown.append(name)
+        elif getattr(value, "ndim", 0) > 1 and hasattr(value, "columns"):
+            shown.append(f"{name}=<table>")
         elif getattr(value, "ndim", 0) > 0:
             shown.append(f"{name}=<{len(value):,} values>")
         elif isinstance(value, list | tuple) and any(

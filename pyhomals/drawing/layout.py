@@ -114,9 +114,9 @@ def inches(artist: Any) -> Floats:
     return artist.get_window_extent().size / artist.figure.dpi
 
 
-def check_panel_count(n_panels: int) -> None:
+def check_panel_count(n_panels: int, choice: str = "variables with var_subset") -> None:
     if n_panels > MAX_PANELS:
         raise PyhomalsError(
             f"This plot would have {n_panels:,} panels, and the limit is {MAX_PANELS}. "
-            "Choose variables with var_subset."
+            f"Choose {choice}."
         )

@@ -1,6 +1,6 @@
 """Objects, categories, stars, hulls, trees and lines, from arrays to marks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.rtext import as_character
 from pyhomals.drawing.crowds import Spots
 from pyhomals.drawing.geometry import convex_hull, spanning_tree
-from pyhomals.drawing.marks import Curve, Dots, Labels, Mark, Polygons, Segments
+from pyhomals.drawing.marks import Arrows, Curve, Dots, Labels, Mark, Polygons, Segments
 from pyhomals.drawing.palettes import INK, Palette
 
 
@@ -29,9 +29,9 @@ def objects(spots: Spots, palette: Palette, row_names: pd.Index) -> Dots:
     )
 
 
-def object_names(dots: Dots, most: int, otherwise: int = 0) -> Labels:
+def object_names(dots: Dots, most: int, otherwise: int = 0, centre: Floats | float = 0.0) -> Labels:
     """The names of up to `most` dots; of more dots, only the `otherwise` outermost."""
-    outermost = np.argsort(-np.linalg.norm(dots.positions, axis=1), kind="stable")
+    outermost = np.argsort(-np.linalg.norm(dots.positions - centre, axis=1), kind="stable")
     shown = outermost if len(outermost) <= most else outermost[:otherwise]
     return Labels("object names", dots.positions[shown], [dots.names[row] for row in shown], INK)
 
@@ -50,6 +50,28 @@ def categories(points: Floats, palette: Palette, role: str = "categories") -> tu
         Dots(role, points, colours, palette.markers[:-1], texts),
         Labels("category names", points, texts, colours, bold=True),
     )
+
+
+def of_variables(points: Floats, texts: list[list[str]], looks: Palette) -> tuple[Dots, Labels]:
+    """The stacked categories of several variables, whose names and colours `looks` holds."""
+    owners = np.repeat(looks.order, [len(own) for own in texts])
+    flat = [text for own in texts for text in own]
+    names = [f"{looks.texts[owner]}:{text}" for owner, text in zip(owners, flat, strict=True)]
+    colours, markers = looks.colours[owners], [looks.markers[owner] for owner in owners]
+    return Dots("categories", points, colours, markers, names), Labels(
+        "category names", points, flat, colours
+    )
+
+
+def arrows(
+    tips: Floats, colours: Floats, names: Sequence[str], markers: Sequence[str] = ("",)
+) -> list[Mark]:
+    """A named arrow from the origin for each variable."""
+    return [
+        Arrows("arrows", tips, colours),
+        Dots("variables", tips, colours, markers, names),
+        Labels("variable names", tips, names, INK),
+    ]
 
 
 def stars(spots: Spots, centres: Floats, palette: Palette) -> Segments:

@@ -102,17 +102,9 @@ def object_plot(view: View, xlabels: int, labels: Any) -> Picture:
 
 def category_plot(view: View, labelled: bool) -> Picture:
     looks = Palette.of_texts([as_character(each.name) for each in view.variables], view.style)
-    owners = np.repeat(looks.order, [variable.size for variable in view.variables])
     points = np.vstack([view.points(variable) for variable in view.variables])
-    names = [
-        f"{owner}:{text}"
-        for owner, variable in zip(looks.texts, view.variables, strict=False)
-        for text in variable.texts()
-    ]
-    colours, markers = looks.colours[owners], [looks.markers[owner] for owner in owners]
-    marks: list[Mark] = [Dots("categories", points, colours, markers, names)]
-    if labelled:
-        marks.append(Labels("category names", points, names, colours))
+    dots, labels = pieces.of_variables(points, [each.texts() for each in view.variables], looks)
+    marks: list[Mark] = [dots, replace(labels, texts=dots.names)] if labelled else [dots]
     return Picture("Category Plot", [Panel(marks, keys=looks.keys())], view.titles)
 
 

@@ -79,7 +79,7 @@ def smacofConvertCrossTable(x: Any) -> WeightedCells:
         labels = _labels(axis)
         columns[name] = labels.take(codes.ravel())
         # A missing label is no category, and carries no weight in its own variable.
-        weights, known = counts * labels.notna()[codes], labels[labels.notna()]
+        weights, known = counts * np.asarray(labels.notna())[codes], labels[labels.notna()]
         wmat[name] = pd.DataFrame(np.outer(weights, np.ones(len(known))), columns=known)
     return WeightedCells(pd.DataFrame(columns), wmat)
 

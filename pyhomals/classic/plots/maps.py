@@ -12,7 +12,6 @@ from pyhomals.core.errors import DataWarning, PyhomalsError, listing, warn
 from pyhomals.drawing import pieces
 from pyhomals.drawing.crowds import Spots
 from pyhomals.drawing.marks import (
-    Arrows,
     Cells,
     Dots,
     Key,
@@ -226,11 +225,7 @@ def _from_origin(view: View, title: str, tips: Floats) -> Picture:
     markers = ["o" if tips.shape[1] == 3 else ""]
     if view.style.pch:
         markers = np.take(view.variable_palette().markers, view.places).tolist()
-    marks: list[Mark] = [
-        Arrows("arrows", tips, colours),
-        Dots("variables", tips, colours, markers, view.names),
-        Labels("variable names", tips, view.names, INK),
-    ]
+    marks = pieces.arrows(tips, colours, view.names, markers)
     return Picture(title, [Panel(marks)], view.axis_titles)
 
 

@@ -1,0 +1,61 @@
+"""Fixes what the regression model leaves open: the scale of Q, and the order and signs of axes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pyhomals.core.arrays import Floats
+from pyhomals.multilevel.restricted import Regression, State
+from pyhomals.multilevel.slopes import Parameters
+from pyhomals.multilevel.unrestricted import signs
+
+
+def oriented(problem: Regression, state: State) -> State:
+    """The same fit, with the best dimension first and slopes positive where they can be."""
+    sets, sizes = problem.sets, problem.tables.sizes
+    pairs = zip(sets, state.parameters, strict=True)
+    state = replace(state, parameters=[each.identified(own) for each, own in pairs])
+    identity, designed = np.eye(len(sets[0].free)), sets[0].design is not None
+
+    if sets[0].free.sum() == len(identity):
+        order = identity[np.argsort(-np.einsum("ksc,ksc->s", state.fitted, state.sums))]
+        state = _turned(state, order, [order] * len(sets))
+    elif len(sets) == 1 and not designed:
+        # Q can turn, since turning each cluster's scores makes its slopes triangular again.
+        slopes = state.parameters[0].slopes
+        axes = np.linalg.eigh(np.einsum("k,ksr,kst->rt", sizes, slopes, slopes))[1][:, ::-1]
+        turns = np.linalg.qr((slopes @ axes)[:, ::-1, ::-1])[0][:, ::-1, ::-1]
+        state = _turned(state, turns.transpose(0, 2, 1), [axes.T])
+        lower = state.parameters[0]._replace(slopes=np.tril(state.parameters[0].slopes))
+        state = replace(state, parameters=[lower])
+
+    if not designed:
+        shares = [len(each.places) for each in sets]
+        state = _turned(
+            state, _flips(np.tensordot(shares, _diagonals(state), 1)), [identity] * len(sets)
+        )
+    state = _turned(state, identity, list(_flips(sizes @ _diagonals(state))))
+    together = _flips(signs(np.hstack([own.quantifications for own in state.parameters])))
+    return _turned(state, together, [together] * len(sets))
+
+
+def _diagonals(state: State) -> Floats:
+    """Each dimension's slope on its own column of Q: (sets, K, p)."""
+    return np.array([own.slopes.diagonal(axis1=1, axis2=2) for own in state.parameters])
+
+
+def _flips(values: Floats) -> Floats:
+    """Diagonal matrices that make the values, in the last axis, positive."""
+    return np.where(values < 0, -1.0, 1.0)[..., None] * np.eye(values.shape[-1])
+
+
+def _turned(state: State, of_scores: Floats, of_sets: list[Floats]) -> State:
+    """With orthogonal matrices applied to X, for all clusters or for each, and to each set's Q."""
+    parameters = [
+        Parameters(
+            turn @ own.quantifications, of_scores @ own.slopes @ turn.T, of_scores @ own.intercepts
+        )
+        for own, turn in zip(state.parameters, of_sets, strict=True)
+    ]
+    arrays = (of_scores @ each for each in (state.coefficients, state.sums, state.fitted))
+    return State(next(arrays), next(arrays), parameters, next(arrays), state.loss)

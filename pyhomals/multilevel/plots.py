@@ -1,0 +1,224 @@
+"""Pictures of a multilevel fit: discrimination, maps by cluster, slopes and fit."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyhomals.core import options
+from pyhomals.core.arrays import Floats
+from pyhomals.core.errors import PyhomalsError, listing
+from pyhomals.core.rtext import as_character
+from pyhomals.drawing import pictures, pieces
+from pyhomals.drawing.crowds import Crowd
+from pyhomals.drawing.layout import check_panel_count
+from pyhomals.drawing.marks import Dots, Key, Mark, Panel, Picture, Segments
+from pyhomals.drawing.palettes import GREY, INK, Palette
+from pyhomals.drawing.pictures import NAMES_ALONE, OUTERMOST_NAMES
+from pyhomals.drawing.style import Style, checked_dimensions
+from pyhomals.multilevel.result import MultilevelResult, RegressionResult
+from pyhomals.multilevel.sample import label_text, label_texts
+
+# Up to this many clusters get a colour each; more would not be told apart.
+_MOST_COLOURED = 12
+_MOST_LABELS_IN_ROWS = 100
+_DODGE = 0.25
+
+
+class View:
+    """The chosen dimensions, variables and clusters, the last two by their places."""
+
+    def __init__(
+        self, fit: MultilevelResult, plot_dim: Any, var_subset: Any, clusters: Any, style: Style
+    ) -> None:
+        self.fit, self.style = fit, style
+        numbers = checked_dimensions(plot_dim, fit.ndim, axes=2)
+        self.columns = [f"D{number}" for number in numbers]
+        self.axes = [number - 1 for number in numbers]
+        self.titles = [f"Dimension {number}" for number in numbers]
+        self.names = list(fit.catscores)
+        self.places = options.subset(var_subset, self.names)
+        self.variables = [self.names[place] for place in self.places]
+        self.variable_texts = [as_character(name) for name in self.variables]
+        labels = fit.cluster_sizes.index
+        known = {text: place for place, text in enumerate(label_texts(labels))}
+        if clusters is None:
+            self.cluster_texts = list(known)
+        else:
+            single = not options.is_sequence(clusters) or label_text(clusters) in known
+            self.cluster_texts = list(
+                dict.fromkeys(map(label_text, [clusters] if single else clusters))
+            )
+        if not self.cluster_texts or not set(self.cluster_texts) <= known.keys():
+            raise PyhomalsError(
+                f"clusters must be labels of clusters in the fit ({listing(labels)}); got "
+                f"{listing(text for text in self.cluster_texts if text not in known) or 'none'}."
+            )
+        self.clusters = np.array([known[text] for text in self.cluster_texts])
+        self.group = as_character(labels.name)
+
+    def points(self, table: pd.DataFrame) -> Floats:
+        return table[self.columns].to_numpy()
+
+    def regression(self, plot_type: str) -> RegressionResult:
+        if not isinstance(self.fit, RegressionResult):
+            raise PyhomalsError(f"{plot_type} needs a fit of multilevel.regression.")
+        return self.fit
+
+    def cluster_dots(self, positions: Floats, each: int = 1) -> tuple[Dots, list[Key]]:
+        """`each` dots for every cluster in turn, and their legend."""
+        few = len(self.clusters) <= _MOST_COLOURED
+        looks = Palette.of_texts(self.cluster_texts, self.style)
+        owners = looks.order.repeat(each)
+        colours, markers = looks.colours[owners], [looks.markers[owner] for owner in owners]
+        if not few and self.style.col is None:
+            colours = Palette.of_texts([""], Style()).colours[:1] * [1, 1, 1, 0.5]
+        if not few and self.style.pch is None:
+            markers = ["o"]
+        names = [looks.texts[owner] for owner in owners]
+        return Dots("clusters", positions, colours, markers, names), looks.keys() * few
+
+    def by_cluster(self, title: str, marks: list[list[Any]], keys: list[Key]) -> Picture:
+        """A panel for each cluster, or in one dimension a row."""
+        if len(self.columns) == 2:
+            names = [f"{self.group} {text}" for text in self.cluster_texts]
+            panels = [Panel(own, name, keys) for own, name in zip(marks, names, strict=True)]
+            return Picture(title, panels, self.titles)
+        rows = [
+            replace(mark, positions=pictures.on_rows(mark.positions, -row))
+            for row, own in enumerate(marks)
+            for mark in own
+            if isinstance(mark, Dots) or len(mark.positions) * len(marks) <= _MOST_LABELS_IN_ROWS
+        ]
+        panel = Panel(rows, keys=keys, ticks=pictures.row_ticks(self.cluster_texts))
+        return Picture(title, [panel], [*self.titles, self.group], is_map=False)
+
+
+def discrimplot(view: View) -> Picture:
+    fit, places = view.fit, np.arange(len(view.places), dtype=float)
+    measures = view.points(fit.cluster_discrim).reshape(len(fit.cluster_sizes), len(view.names), -1)
+    offsets = np.linspace(-_DODGE, _DODGE, len(view.clusters) + 2)[1:-1]
+    across, panels = (offsets[:, None] + places).ravel(), []
+    for axis, title in enumerate(view.titles):
+        heights = measures[view.clusters][:, view.places, axis].ravel()
+        dots, keys = view.cluster_dots(np.column_stack([across, heights]), len(places))
+        totals = np.column_stack([places, view.points(fit.discrim)[view.places, axis]])
+        line = pieces.line(Dots("totals", totals, INK, ["D"], view.variable_texts), "b", INK)
+        keys = [*keys, Key("total", tuple(INK[0]), "D", "solid")]
+        panels.append(Panel([dots, *line], title, keys, {0: (places, view.variable_texts)}))
+    return Picture("Discrimination by cluster", panels, ["", "Discrimination"], is_map=False)
+
+
+def dmplot(view: View) -> Picture:
+    tips, texts = view.points(view.fit.discrim)[view.places], view.variable_texts
+    colours, title = Palette.of_texts(texts, view.style).colours[:-1], "Discrimination measures"
+    if len(view.columns) == 1:
+        return pictures.bar_picture(title, tips, colours, texts, view.titles)
+    return Picture(title, [Panel(pieces.arrows(tips, colours, texts))], view.titles)
+
+
+def catplot(view: View) -> Picture:
+    check_panel_count(len(view.clusters), "clusters with clusters=")
+    tables = [view.fit.catscores[name] for name in view.variables]
+    labels, looks = view.fit.cluster_sizes.index, Palette.of_texts(view.variable_texts, view.style)
+    owners = [labels.get_indexer(table.index.get_level_values(0)) for table in tables]
+    marks = [
+        _categories(
+            view, [table[own == cluster] for table, own in zip(tables, owners, strict=True)], looks
+        )
+        for cluster in view.clusters
+    ]
+    return view.by_cluster("Category quantifications", marks, looks.keys())
+
+
+def objplot(view: View) -> Picture:
+    check_panel_count(len(view.clusters), "clusters with clusters=")
+    scores, codes = view.fit.objscores, view.fit.groups.cat.codes.to_numpy()
+    points, marks = view.points(scores), []
+    for cluster in view.clusters:
+        rows = np.flatnonzero(codes == cluster)
+        crowd = Crowd(
+            points[rows], None, len(view.clusters), list(view.style.limits[: points.shape[1]])
+        )
+        marks.append([pictures.styled_objects(crowd, view.style, scores.index, rows)])
+    return view.by_cluster("Object scores", marks, [])
+
+
+def quantplot(view: View) -> Picture:
+    shared, title = view.regression("quantplot").quantifications, "Shared quantifications"
+    looks = Palette.of_texts(view.variable_texts, view.style)
+    dots, labels = _categories(view, [shared[name] for name in view.variables], looks)
+    if len(view.columns) == 2:
+        return Picture(title, [Panel([dots, labels], keys=looks.keys())], view.titles)
+    rows = -looks.order.repeat([len(shared[name]) for name in view.variables]).astype(float)
+    marks = [
+        replace(mark, positions=pictures.on_rows(dots.positions, rows)) for mark in (dots, labels)
+    ]
+    return pictures.row_picture(title, marks, view.variable_texts, view.titles)
+
+
+def slopeplot(view: View) -> Picture:
+    """Of triangular slopes, the diagonal."""
+    fit, panels = view.regression("slopeplot"), []
+    slopes: Floats = fit.slopes[fit.eigenvalues.index].to_numpy()
+    slopes = slopes.reshape(len(fit.cluster_sizes), len(fit.sets), -1, fit.ndim)
+    diagonals = slopes[:, :, 0] if slopes.shape[2] == 1 else slopes.diagonal(axis1=2, axis2=3)
+    chosen = diagonals[view.clusters][:, :, view.axes]
+    for place, (name, members) in enumerate(fit.sets.items()):
+        if not set(members) & set(view.variables):
+            continue
+        title, points = _set_title(name) * (len(fit.sets) > 1), chosen[:, place]
+        if len(view.columns) == 1:
+            rows = pictures.on_rows(points, -np.arange(len(points), dtype=float))
+            panels.append(
+                Panel(
+                    [view.cluster_dots(rows)[0]], title, [], pictures.row_ticks(view.cluster_texts)
+                )
+            )
+            continue
+        dots = view.cluster_dots(points)[0]
+        names = pieces.object_names(dots, NAMES_ALONE, OUTERMOST_NAMES, points.mean(axis=0))
+        panels.append(Panel([dots, names], title))
+    titles = [*(f"Slope, {title.lower()}" for title in view.titles), view.group][:2]
+    return Picture("Slopes", panels, titles, is_map=len(view.columns) == 2)
+
+
+def fitplot(view: View) -> Picture:
+    fit, across = view.fit, np.arange(len(view.clusters), dtype=float)
+    fits = {"fit": fit.cluster_eigenvalues[fit.eigenvalues.index].sum(axis=1)}
+    if isinstance(fit, RegressionResult):
+        fits = {
+            f"{kind} fit": fit.cluster_fit[f"{kind}_fit"] for kind in ("multiple", "regression")
+        }
+    looks = Palette.of_texts(list(fits), view.style)
+    ends = [np.column_stack([across, each.to_numpy()[view.clusters]]) for each in fits.values()]
+    marks: list[Mark] = [Segments("stems", ends[0] * [1, 0], ends[0], GREY, faint=True)]
+    for code, (name, points) in enumerate(zip(fits, ends, strict=True)):
+        marks.append(
+            Dots(name, points, looks.colours[[code]], [looks.markers[code]], view.cluster_texts)
+        )
+    panel = Panel(
+        marks, keys=looks.keys() * (len(fits) > 1), ticks={0: (across, view.cluster_texts)}
+    )
+    return Picture("Fit by cluster", [panel], [view.group, "Fit"], is_map=False)
+
+
+def _categories(view: View, tables: list[pd.DataFrame], looks: Palette) -> list[Any]:
+    texts = [
+        [as_character(label) for label in table.index.get_level_values(-1)] for table in tables
+    ]
+    return list(
+        pieces.of_variables(np.vstack([view.points(table) for table in tables]), texts, looks)
+    )
+
+
+def _set_title(name: Hashable) -> str:
+    return f"set {name}" if options.is_whole(name) else as_character(name)
+
+
+TYPES: dict[str, Callable[[View], Picture]] = {
+    each.__name__: each
+    for each in (discrimplot, dmplot, catplot, objplot, fitplot, quantplot, slopeplot)
+}

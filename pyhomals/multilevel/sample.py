@@ -1,0 +1,141 @@
+"""The variables and clusters of a fit: coded, checked, and without the rows that it cannot use."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyhomals.core import options
+from pyhomals.core.arrays import Flags
+from pyhomals.core.coding import Variable, encode, encode_frame
+from pyhomals.core.errors import DataWarning, PyhomalsError, listing, warn
+from pyhomals.core.frames import as_frame
+from pyhomals.core.rtext import as_character
+from pyhomals.core.screening import looks_like_id, require_variation
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """A row that takes no part is missing on `clusters` and on every variable.
+
+    Attributes
+    ----------
+    columns : the names of all columns of the data, by which positions are counted
+    dropped : the labels of the clusters that were left out
+    """
+
+    variables: list[Variable]
+    clusters: Variable
+    index: pd.Index
+    columns: list[Hashable]
+    dropped: list[Hashable]
+
+    def without_clusters(self, unusable: Flags, fault: str, remedy: str, drop: bool) -> "Sample":
+        """Refuse these clusters, or on request leave them out."""
+        if not unusable.any():
+            return self
+        labels = self.clusters.labels[unusable].tolist()
+        subject = f"{len(labels):,} of {len(unusable):,} clusters ({listing(labels)})"
+        if unusable.all():
+            raise PyhomalsError(f"{fault} in every cluster ({listing(labels)}). {remedy}.")
+        _refuse_or_warn(f"{fault} in {subject}", remedy, drop)
+        kept = self._without_rows(np.append(unusable, False)[self.clusters.codes])
+        clusters = self.clusters.with_categories(np.flatnonzero(~unusable))
+        return replace(kept, clusters=clusters, dropped=self.dropped + labels)
+
+    def _without_rows(self, rows: Flags) -> "Sample":
+        variables = [variable.blanked(rows).without_unused() for variable in self.variables]
+        require_variation(variables, " in the rows that are left")
+        return replace(self, variables=variables, clusters=self.clusters.blanked(rows))
+
+
+def label_text(label: Any) -> str:
+    """The text by which a cluster is looked up, so that 7, 7.0 and "7" name one cluster."""
+    return as_character(int(label) if options.is_whole(label) else label)
+
+
+def label_texts(labels: pd.Index) -> list[str]:
+    return [label_text(label) for label in labels.tolist()]
+
+
+def checked_sample(data: Any, groups: Any, drop: bool) -> Sample:
+    frame = as_frame(data)
+    columns: list[Hashable] = list(frame.columns)
+    frame, clusters = _split(frame, groups)
+    if frame.shape[1] < 2:
+        raise PyhomalsError(
+            f"A multilevel fit needs at least two variables besides groups; got {frame.shape[1]}."
+        )
+    variables = encode_frame(frame)
+    require_variation(variables)
+    sample = Sample(variables, clusters, frame.index.copy(), columns, [])
+
+    unlabelled = clusters.codes < 0
+    if unlabelled.all():
+        raise PyhomalsError("groups is missing in every row.")
+    if unlabelled.any():
+        _refuse_or_warn(
+            f"groups is missing in {_rows(sample, unlabelled)}", "Give each a label", drop
+        )
+        sample = sample._without_rows(unlabelled)
+    silent = ~unlabelled & ~np.logical_or.reduce([each.codes >= 0 for each in variables])
+    if silent.any():
+        warn(
+            f"No answers in {_rows(sample, silent)}. Their scores are NaN (missing), and the other "
+            "rows are fitted without them.",
+            DataWarning,
+        )
+        sample = sample._without_rows(silent)
+    if names := [each.name for each in sample.variables if looks_like_id(each, scaled=False)]:
+        warn(
+            f"Nearly every row has its own category in {listing(names)}, as in an ID column. If it "
+            "is one, drop it. Cut a measurement into intervals.",
+            DataWarning,
+        )
+    return sample.without_clusters(sample.clusters.counts() == 0, "No answers", "Drop them", drop)
+
+
+def _refuse_or_warn(fault: str, remedy: str, drop: bool) -> None:
+    if not drop:
+        raise PyhomalsError(f"{fault}. {remedy}, or pass drop_unusable=True to leave them out.")
+    warn(f"{fault}. They are left out, and their scores are NaN (missing).", DataWarning)
+
+
+def _rows(sample: Sample, rows: Flags) -> str:
+    return f"{rows.sum():,} of {len(rows):,} rows ({listing(sample.index[rows])})"
+
+
+def _split(frame: pd.DataFrame, groups: Any) -> tuple[pd.DataFrame, Variable]:
+    """The columns to analyse, and the coded groups."""
+    names: list[Hashable] = list(frame.columns)
+    if not options.is_sequence(groups) or (isinstance(groups, tuple) and groups in names):
+        place = options.locate("groups", groups, names)
+    else:
+        labels = _labels(groups, frame.index)
+        # data["school"] means that column, which as a variable would be constant in every cluster.
+        place = names.index(labels.name) if labels.name in names else -1
+        if place < 0 or (pd.factorize(labels)[0] != pd.factorize(frame.iloc[:, place])[0]).any():
+            return frame, encode("cluster" if labels.name is None else labels.name, labels)
+    others = [other for other in range(len(names)) if other != place]
+    return frame.iloc[:, others], encode(names[place], frame.iloc[:, place])
+
+
+def _labels(groups: Any, index: pd.Index) -> "pd.Series[Any]":
+    if type(groups).__module__.startswith("polars.") and not hasattr(groups, "columns"):
+        groups = as_frame(groups.to_frame()).iloc[:, 0]
+    if getattr(groups, "ndim", 1) != 1 or hasattr(groups, "columns") or isinstance(groups, set):
+        raise PyhomalsError(
+            f"groups must be one column's name or a vector of labels; got a {type(groups).__name__}"
+            f"{f' of shape {groups.shape}' if hasattr(groups, 'shape') else ''}."
+        )
+    if isinstance(groups, pd.Series):
+        return groups.iloc[options.rows_by_label("groups", groups.index, index)]
+    labels = pd.Series(groups.to_flat_index() if isinstance(groups, pd.MultiIndex) else groups)
+    if len(labels) != len(index):
+        raise PyhomalsError(
+            f"groups has length {len(labels):,}, but data has {len(index):,} rows. Give a label "
+            "for each row, or the name of one column, not in a list."
+        )
+    return labels

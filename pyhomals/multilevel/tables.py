@@ -1,0 +1,107 @@
+"""The design matrix of section 3: an indicator with a column for each cluster and category.
+
+Values by cluster and category are arrays (K, p, C): K clusters, p dimensions, and the C categories
+of all J variables. A category that a cluster lacks has the count 0 there.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from pyhomals.core.arrays import Floats, Ints, consecutive_slices
+from pyhomals.core.coding import Variable
+from pyhomals.core.errors import PyhomalsError
+
+MAX_CELLS = 100_000_000
+
+
+class Tables:
+    """The rows whose code in `clusters` is not missing, cluster after cluster.
+
+    Attributes
+    ----------
+    sizes : (K,)
+        The rows of each cluster.
+    counts : (K, C)
+        The marginals D.
+    answered : (rows,)
+        Each row's number of answers: M* of remark 2.3.
+    indicator : sparse, (rows, K C)
+        M*^-1/2 G, so that its cross-product is G'M*^-1 G.
+    """
+
+    def __init__(self, variables: Sequence[Variable], clusters: Ints, ndim: int) -> None:
+        self.blocks = consecutive_slices(variable.size for variable in variables)
+        self.starts = np.array([block.start for block in self.blocks])
+        shape = int(clusters.max()) + 1, self.blocks[-1].stop
+        if shape[0] * shape[1] * ndim > MAX_CELLS:
+            raise PyhomalsError(
+                f"The fit is too large: {shape[0]:,} clusters by {shape[1]:,} categories by "
+                f"ndim={ndim}, where the limit is {MAX_CELLS:,}. Merge categories or clusters."
+            )
+        self._n_rows = len(clusters)
+        self._rows = np.argsort(clusters, kind="stable")[np.count_nonzero(clusters < 0) :]
+        self._clusters = clusters[self._rows].astype(np.int32)
+        self.sizes = np.bincount(self._clusters)
+
+        codes = np.stack([variable.codes for variable in variables], axis=1)[self._rows]
+        seen = codes >= 0
+        cells = (codes + self.starts.astype(np.int32) + shape[1] * self._clusters[:, None])[seen]
+        self.answered = seen.sum(axis=1)
+        self.counts = np.bincount(cells, minlength=np.prod(shape)).reshape(shape).astype(float)
+        self.indicator = sparse.csr_array(
+            (
+                np.repeat(self.answered**-0.5, self.answered),
+                cells,
+                np.append(0, self.answered.cumsum()),
+            ),
+            shape=(len(codes), self.counts.size),
+        )
+
+    @property
+    def norms(self) -> Floats:
+        """J n_k: the sum of squares X'M*X of each of a cluster's dimensions."""
+        return len(self.blocks) * self.sizes.astype(float)
+
+    def by_variable(self, by_category: Floats) -> Floats:
+        """The sums over each variable's categories, in the last axis."""
+        return np.add.reduceat(by_category, self.starts, axis=-1)
+
+    def centroids(self, sums: Floats) -> Floats:
+        """D^-1 G'X from G'X, (3.3), with 0 for a category that a cluster lacks."""
+        return sums / np.maximum(self.counts, 1)[:, None]
+
+    def discrimination(self, quantifications: Floats) -> Floats:
+        """The cluster discrimination measures (3.5), (K, p, J)."""
+        squares = self.by_variable(self.counts[:, None] * quantifications**2)
+        return squares / self.sizes[:, None, None]
+
+    def centred(self, coefficients: Floats) -> Floats:
+        """The coefficients whose `scores` are those of these, less each cluster's mean."""
+        totals = np.einsum("ksc,kc->ks", coefficients, self.counts)
+        return coefficients - (totals / self.counts.sum(axis=1)[:, None])[:, :, None]
+
+    def scores(self, coefficients: Floats) -> Floats:
+        """X = M*^-1 G `coefficients`, in the order of the data, with NaN for a row left out."""
+        scores = np.full((self._n_rows, coefficients.shape[1]), np.nan)
+        flat = coefficients.transpose(0, 2, 1).reshape(self.counts.size, -1)
+        scores[self._rows] = self.indicator @ flat / np.sqrt(self.answered)[:, None]
+        return scores
+
+    def sums(self, coefficients: Floats) -> Floats:
+        """G'X for those scores, at a cost that does not grow with the rows of large clusters."""
+        stored, rows, sums = *self._cross_tables, np.empty_like(coefficients)
+        for dimension in range(coefficients.shape[1]):
+            flat = coefficients[:, dimension].ravel()
+            sums[:, dimension] = (stored @ flat + rows.T @ (rows @ flat)).reshape(self.counts.shape)
+        return sums
+
+    @cached_property
+    def _cross_tables(self) -> tuple[Any, Any]:
+        """The tables of the large clusters, and the rows of those that are smaller than a table."""
+        large = np.count_nonzero(self.counts, axis=1) ** 2 < 2 * self.counts.sum(axis=1)
+        rows = self.indicator[large[self._clusters]]
+        return (rows.T @ rows).tocsr(), self.indicator[~large[self._clusters]]

@@ -1,0 +1,142 @@
+"""Section 3: a homogeneity analysis in every cluster, as eigenproblems solved in batches."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from pyhomals.core import eigen
+from pyhomals.core.arrays import Flags, Floats, Ints, chunks, first_largest, fixed_noise
+from pyhomals.core.errors import unsupported_dimensions
+from pyhomals.core.progress import Progress
+from pyhomals.multilevel.tables import Tables
+
+NO_EIGENVALUE = 1e-10
+_LARGEST_DENSE_PROBLEM = 600
+_NUMBERS_IN_BATCH = 1 << 20
+
+
+def within_clusters(tables: Tables, ndim: int) -> tuple[Floats, Floats]:
+    """The eigenvalues, (K, p), and the centroids under the normalisation (3.2), (K, p, C).
+
+    With A = M*^-1/2 G D^-1/2, they follow from A'A (remark 2.2). AA' has the same eigenvalues, and
+    is the smaller matrix for a cluster with fewer rows than categories.
+    """
+    counts, sizes = tables.counts, tables.sizes
+    roots, present = np.sqrt(np.maximum(counts, 1)), np.count_nonzero(counts, axis=1)
+    by_row = (tables.indicator @ sparse.diags_array(1 / roots.ravel())).tocsr()
+    by_cell, totals = by_row.T.tocsr(), counts.sum(axis=1)
+    values = np.zeros((len(sizes), ndim + 1))
+    on_rows, on_cells = np.zeros((by_row.shape[0], ndim)), np.zeros((counts.size, ndim))
+
+    from_rows = sizes < present
+    orders, first_rows = np.minimum(sizes, present), sizes.cumsum() - sizes
+    with Progress("Solving the clusters", len(sizes)) as progress:
+        for batch in _batches(orders, from_rows):
+            if from_rows[batch[0]]:
+                items = first_rows[batch, None] + np.arange(orders[batch[0]])
+                factor, masses, vectors = by_row, tables.answered[items], on_rows
+            else:
+                categories = np.nonzero(counts[batch])[1].reshape(len(batch), -1)
+                items = batch[:, None] * counts.shape[1] + categories
+                factor, masses, vectors = by_cell, counts.ravel()[items], on_cells
+            trivial = np.sqrt(masses / totals[batch, None])
+            found, vectors[items] = _leading(factor[items.ravel()], trivial, ndim)
+            values[batch, : found.shape[1]] = found
+            progress.step(len(batch))
+        singular = np.sqrt(values[:, :ndim].clip(NO_EIGENVALUE)).repeat(counts.shape[1], axis=0)
+        on_cells += by_cell @ on_rows / singular
+
+        # Where eigenvalues tie, take the axes that `homals` takes, which owe nothing to row order.
+        tied = ((-np.diff(values) <= eigen.TIE) & (values[:, :-1] > NO_EIGENVALUE)).any(axis=1)
+        for cluster in np.flatnonzero(
+            tied & (ndim <= present) & (present <= _LARGEST_DENSE_PROBLEM)
+        ):
+            cells = cluster * counts.shape[1] + np.flatnonzero(counts[cluster])
+            rows = slice(first_rows[cluster], first_rows[cluster] + sizes[cluster])
+            trivial = np.sqrt(counts.ravel()[cells] / totals[cluster])
+            factor = by_cell[cells][:, rows]
+            matrix = (factor @ factor.T).toarray() - np.outer(trivial, trivial)
+            on_cells[cells] = eigen.leading_dense(matrix, ndim)[1]
+            progress.step(0)
+
+    values = values[:, :ndim].clip(0, 1)
+    centroids = on_cells.reshape(*counts.shape, ndim).transpose(0, 2, 1) / roots[:, None]
+    centroids *= np.sqrt(values * tables.norms[:, None])[:, :, None]
+    return values, np.ascontiguousarray(centroids * signs(centroids)[..., None])
+
+
+def signs(points: Floats) -> Floats:
+    """The sign rule of `homals`: along the last axis, the value farthest from 0 is positive."""
+    flat = points.reshape(-1, points.shape[-1])
+    farthest = flat[np.arange(len(flat)), first_largest(flat.T)]
+    return np.where(farthest < 0, -1.0, 1.0).reshape(points.shape[:-1])
+
+
+def _batches(orders: Ints, from_rows: Flags) -> Iterator[Ints]:
+    """Clusters whose matrices are of one kind and order."""
+    kinds = 2 * orders + from_rows
+    in_order = np.argsort(kinds, kind="stable")
+    for alike in np.split(in_order, np.flatnonzero(np.diff(kinds[in_order])) + 1):
+        order = int(orders[alike[0]])
+        size = _NUMBERS_IN_BATCH // order**2 if order <= _LARGEST_DENSE_PROBLEM else 1
+        yield from (alike[part] for part in chunks(len(alike), size))
+
+
+def _leading(factor: Any, trivial: Floats, ndim: int) -> tuple[Floats, Floats]:
+    """For each diagonal block of `factor` times its transpose, without its `trivial` vector: up to
+    ndim + 1 eigenvalues, and ndim vectors, which are 0 past the order of the block."""
+    count, order = trivial.shape
+    if order > max(_LARGEST_DENSE_PROBLEM, 4 * ndim):
+        values, vectors = eigen.leading_by_products(
+            lambda column: factor @ (factor.T @ column) - trivial.T @ (trivial @ column),
+            order,
+            ndim,
+        )
+        return values[None], vectors[None]
+    blocks = (factor @ factor.T).tocsr()
+    stacked = sparse.csr_array(
+        (blocks.data, blocks.indices % order, blocks.indptr), (count * order, order)
+    )
+    matrices = stacked.toarray().reshape(count, order, order)
+    values, vectors = np.linalg.eigh(matrices - trivial[:, :, None] * trivial[:, None])
+    padding = (0, 0), (0, 0), (0, max(ndim - order, 0))
+    return values[:, ::-1][:, : ndim + 1], np.pad(vectors[:, :, ::-1][:, :, :ndim], padding)
+
+
+def rotations(sums: Floats, target: Floats) -> tuple[Floats, Floats]:
+    """Remark 3.2 on the quantifications: each cluster's R that brings Y R nearest to `target`.
+
+    `sums` is G'X = DY, so a category counts by its size in the cluster. `target` is (p, C). Also
+    returns the singular values, of which a 0 leaves R undetermined.
+    """
+    left, singular, right = np.linalg.svd(sums @ target.T)
+    return left @ right, singular
+
+
+def across_clusters(tables: Tables, guides: Floats, ndim: int) -> Floats:
+    """The coefficients of the scores under the global normalisation of remark 3.3, (K, p, C).
+
+    Every contrast between clusters has the eigenvalue 1, so the first K - 1 dimensions are those
+    nearest to `guides`, (K, p). Each later one is the best remaining dimension of one cluster.
+    """
+    masses, norm = tables.counts.sum(axis=1), tables.norms.sum()
+    between = min(ndim, len(masses) - 1)
+    # The noise only decides where the guides do not.
+    guides = guides[:, :between] + 1e-6 * fixed_noise(len(masses), between)
+    roots = np.sqrt(masses)[:, None]
+    axes, triangle = np.linalg.qr(np.hstack([roots, roots * guides]))
+    coefficients = np.zeros((len(masses), ndim, tables.counts.shape[1]))
+    contrasts = (axes * np.sign(np.diag(triangle)))[:, 1:]
+    coefficients[:, :between] = (contrasts * np.sqrt(norm) / roots)[:, :, None]
+    if between < ndim:
+        values, centroids = within_clusters(tables, ndim - between)
+        if (most := between + np.count_nonzero(values > NO_EIGENVALUE)) < ndim:
+            raise unsupported_dimensions(ndim, int(most), "the other eigenvalues are 0")
+        best = np.argsort(-values, axis=None, kind="stable")[: ndim - between]
+        for dimension, place in enumerate(best, start=between):
+            cluster, own = divmod(place, values.shape[1])
+            scale = np.sqrt(norm / tables.norms[cluster]) / values[cluster, own]
+            coefficients[cluster, dimension] = scale * centroids[cluster, own]
+    return coefficients
