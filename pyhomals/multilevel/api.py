@@ -22,7 +22,7 @@ from pyhomals.core.results import call_text
 from pyhomals.multilevel import covariates, unrestricted
 from pyhomals.multilevel.labelling import Labeller
 from pyhomals.multilevel.orientation import oriented
-from pyhomals.multilevel.restricted import Regression
+from pyhomals.multilevel.restricted import Regression, State
 from pyhomals.multilevel.result import MultilevelResult, RegressionResult
 from pyhomals.multilevel.sample import Sample, checked_sample, label_text, label_texts
 from pyhomals.multilevel.slopes import SetModel
@@ -31,6 +31,8 @@ from pyhomals.multilevel.tables import Tables
 # Small problems have local minima more often, and further starts cost them little.
 _MOST_CELLS_FOR_RESTARTS, _RESTARTS = 2_000, 8
 _UNDETERMINED_TURN = 1e-8
+# Q has the variance 1 and Y at most that, so an ordinary slope is near 1 or below.
+_WILD_SLOPE = 10
 
 
 def homals(
@@ -177,6 +179,7 @@ def regression(
             ConvergenceWarning,
         )
     state, labeller = oriented(problem, run.state), Labeller(sample, tables, ndim)
+    _caution_slopes(sample, state)
     return RegressionResult(
         **labeller.common(state.coefficients, state.fitted, run.history),
         **labeller.of_regression(problem, state, list(members), design),
@@ -259,6 +262,17 @@ def _caution_constants(sample: Sample, tables: Tables) -> None:
             f"No cluster has more than one category of {listing(names)}, which only lowers the "
             "eigenvalues. Drop such a column, or use it in the design of the regression model.",
             DataWarning,
+        )
+
+
+def _caution_slopes(sample: Sample, state: State) -> None:
+    steepest = np.max([np.abs(own.slopes).max(axis=(1, 2)) for own in state.parameters], axis=0)
+    if len(wild := sample.clusters.labels[steepest > _WILD_SLOPE]):
+        warn(
+            f"The slopes of the clusters {listing(wild)} reach {steepest.max():,.0f}: their "
+            "categories have nearly equal quantifications, which the slopes magnify. Do not "
+            "interpret those slopes. Leave out or merge such clusters, or give a design.",
+            DegeneracyWarning,
         )
 
 

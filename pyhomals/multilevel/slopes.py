@@ -31,7 +31,11 @@ class SetModel:
     ) -> None:
         blocks = [tables.blocks[place] for place in places]
         self.places, self.free, self.design = places, free, design
-        self.columns: Ints = np.r_[tuple(blocks)]
+        # A slice spares a copy of every array at every step.
+        adjacent = (np.diff(places) == 1).all()
+        self.columns: Ints | slice = (
+            slice(blocks[0].start, blocks[-1].stop) if adjacent else np.r_[tuple(blocks)]
+        )
         self.counts = np.ascontiguousarray(tables.counts[:, self.columns])
         self._lengths = np.array([block.stop - block.start for block in blocks])
         self._starts = self._lengths.cumsum() - self._lengths
@@ -48,7 +52,7 @@ class SetModel:
     ) -> Floats:
         """Q for the given slopes and intercepts, (4.7) and (5.3). `sums` is G'X."""
         slopes, ndim = parameters.slopes, len(self.free)
-        residuals = (sums - self.counts[:, None] * fitted).reshape(-1, len(self.columns))
+        residuals = (sums - self.counts[:, None] * fitted).reshape(-1, sums.shape[2])
         squares = self.counts.T @ (slopes.transpose(0, 2, 1) @ slopes).reshape(len(slopes), -1)
         squares = squares.reshape(-1, ndim, ndim)
         scales = np.trace(squares, axis1=1, axis2=2)
@@ -64,7 +68,7 @@ class SetModel:
         raw = (self.counts @ pairs.T).reshape(n_clusters, ndim, ndim)
         # With the intercepts taken out, W_k and Q'DY are about each cluster's own means.
         squares = raw - (self._answers * means) @ back
-        products = (sums.reshape(-1, len(self.columns)) @ quantifications.T).reshape(raw.shape)
+        products = (sums.reshape(-1, sums.shape[2]) @ quantifications.T).reshape(raw.shape)
         products -= totals @ back
         scales, slopes = np.trace(raw, axis1=1, axis2=2), np.zeros_like(raw)
         for dimension, free in enumerate(self.free):

@@ -52,11 +52,13 @@ class Tables:
         cells = (codes + self.starts.astype(np.int32) + shape[1] * self._clusters[:, None])[seen]
         self.answered = seen.sum(axis=1)
         self.counts = np.bincount(cells, minlength=np.prod(shape)).reshape(shape).astype(float)
+        # SciPy widens all indices to the type of these.
+        ends = np.append(0, self.answered.cumsum()).astype(np.int32)
         self.indicator = sparse.csr_array(
             (
                 np.repeat(self.answered**-0.5, self.answered),
                 cells,
-                np.append(0, self.answered.cumsum()),
+                ends,
             ),
             shape=(len(codes), self.counts.size),
         )

@@ -25,7 +25,8 @@ def within_clusters(tables: Tables, ndim: int) -> tuple[Floats, Floats]:
     """
     counts, sizes = tables.counts, tables.sizes
     roots, present = np.sqrt(np.maximum(counts, 1)), np.count_nonzero(counts, axis=1)
-    by_row = (tables.indicator @ sparse.diags_array(1 / roots.ravel())).tocsr()
+    by_row = tables.indicator.copy()
+    by_row.data /= roots.ravel()[by_row.indices]
     by_cell, totals = by_row.T.tocsr(), counts.sum(axis=1)
     values = np.zeros((len(sizes), ndim + 1))
     on_rows, on_cells = np.zeros((by_row.shape[0], ndim)), np.zeros((counts.size, ndim))
@@ -33,7 +34,7 @@ def within_clusters(tables: Tables, ndim: int) -> tuple[Floats, Floats]:
     from_rows = sizes < present
     orders, first_rows = np.minimum(sizes, present), sizes.cumsum() - sizes
     with Progress("Solving the clusters", len(sizes)) as progress:
-        for batch in _batches(orders, from_rows):
+        for batch in _batches(orders, from_rows, totals):
             if from_rows[batch[0]]:
                 items = first_rows[batch, None] + np.arange(orders[batch[0]])
                 factor, masses, vectors = by_row, tables.answered[items], on_rows
@@ -74,13 +75,14 @@ def signs(points: Floats) -> Floats:
     return np.where(farthest < 0, -1.0, 1.0).reshape(points.shape[:-1])
 
 
-def _batches(orders: Ints, from_rows: Flags) -> Iterator[Ints]:
+def _batches(orders: Ints, from_rows: Flags, answers: Floats) -> Iterator[Ints]:
     """Clusters whose matrices are of one kind and order."""
     kinds = 2 * orders + from_rows
     in_order = np.argsort(kinds, kind="stable")
     for alike in np.split(in_order, np.flatnonzero(np.diff(kinds[in_order])) + 1):
         order = int(orders[alike[0]])
-        size = _NUMBERS_IN_BATCH // order**2 if order <= _LARGEST_DENSE_PROBLEM else 1
+        size = max(_NUMBERS_IN_BATCH // int(order**2 + answers[alike].mean()), 1)
+        size = size if order <= _LARGEST_DENSE_PROBLEM else 1
         yield from (alike[part] for part in chunks(len(alike), size))
 
 

@@ -11,7 +11,7 @@ import pyhomals as ph
 from benchmarks.tables import Survey
 from pyhomals import multilevel
 from tests import textbook
-from tests.support import close, quietly, same_axes
+from tests.support import close, quietly, same_axes, with_warnings
 
 SETS = {"home": ["gender", "SES"], "school": ["IQ", "advice"]}
 
@@ -63,7 +63,8 @@ def check_against_definitions(fit, data, groups):
 def test_the_fields_follow_their_definitions_on_untidy_data(untidy, slopes, sets, designed):
     labels = np.unique(untidy["School"])
     design = pd.DataFrame({"age": np.sin(labels)}, labels) if designed else None
-    fit = multilevel.regression(untidy, "School", sets=sets, slopes=slopes, design=design, n_init=1)
+    options = {"sets": sets, "slopes": slopes, "design": design, "n_init": 1}
+    fit = quietly(multilevel.regression, untidy, "School", **options)
     check_against_definitions(fit, untidy.iloc[:, :4], untidy["School"])
     for names in fit.sets.values():
         answers = np.vstack(
@@ -200,6 +201,14 @@ def test_a_general_optimiser_finds_no_lower_loss(variant):
     starts = np.random.default_rng(0).normal(size=(3, 60 if variant == "sets" else 48))
     least = min(minimize(loss, start / 2, method="BFGS").fun for start in starts)
     assert least - 1e-4 < fit.loss < least + 1e-8
+
+
+def test_slopes_that_run_away_warn():
+    """In the last cluster, the categories b and c mean opposite things. Elsewhere they agree."""
+    rows = [("a", "x")] * 10 + [("b", "y"), ("c", "y"), ("b", "z"), ("c", "z")] * 3
+    data, groups = [*rows, *rows, *[("b", "y"), ("c", "z")] * 2], [1] * 22 + [2] * 22 + [3] * 4
+    caught = with_warnings(multilevel.regression, data, groups, 1, n_init=1)[1]
+    assert any("slopes of the clusters 3 reach" in str(each) for each in caught)
 
 
 def test_the_iteration_limit_warns(galo):
