@@ -94,7 +94,7 @@ def homals(
     labeller = Labeller(sample, tables, ndim)
     levels = [labeller.clusters, labeller.dimensions.rename("axis")]
     return MultilevelResult(
-        **labeller.common(coefficients, centroids, []),
+        **labeller.common(coefficients, centroids, centroids, []),
         rotations=None if turns is None else labeller.stacked(turns, levels),
         converged=True,
         call=call,
@@ -153,7 +153,7 @@ def regression(
     sample, ndim, drop = _checked(data, groups, ndim, drop_unusable)
     members = _sets(sets, sample)
     if design is not None:
-        design = covariates.by_cluster(design, sample.clusters)
+        design = covariates.by_cluster(design, sample)
         sample = sample.without_clusters(
             design.isna().any(axis=1).to_numpy(),
             "design has no row, or a missing value,",
@@ -179,9 +179,11 @@ def regression(
             ConvergenceWarning,
         )
     state, labeller = oriented(problem, run.state), Labeller(sample, tables, ndim)
-    _caution_slopes(sample, state)
+    _caution_slopes(sample, problem, state)
     return RegressionResult(
-        **labeller.common(state.coefficients, state.fitted, run.history),
+        **labeller.common(
+            state.coefficients, state.fitted, tables.centroids(state.sums), run.history
+        ),
         **labeller.of_regression(problem, state, list(members), design),
         rotations=None,
         converged=run.converged,
@@ -265,13 +267,19 @@ def _caution_constants(sample: Sample, tables: Tables) -> None:
         )
 
 
-def _caution_slopes(sample: Sample, state: State) -> None:
+def _caution_slopes(sample: Sample, problem: Regression, state: State) -> None:
     steepest = np.max([np.abs(own.slopes).max(axis=(1, 2)) for own in state.parameters], axis=0)
     if len(wild := sample.clusters.labels[steepest > _WILD_SLOPE]):
+        names = [f"{each.name}: {text}" for each in sample.variables for text in each.texts()]
+        reach = np.zeros(len(names))
+        for each, own in zip(problem.sets, state.parameters, strict=True):
+            reach[each.columns] = np.abs(own.quantifications).max(axis=0)
         warn(
-            f"The slopes of the clusters {listing(wild)} reach {steepest.max():,.0f}: their "
-            "categories have nearly equal quantifications, which the slopes magnify. Do not "
-            "interpret those slopes. Leave out or merge such clusters, or give a design.",
+            f"The slopes of the clusters {listing(wild)} reach {steepest.max():,.0f}, and mean "
+            "nothing: they magnify quantifications that are nearly equal. Either those clusters "
+            "are tiny, or categories that they lack take up the scale (the farthest are "
+            f"{listing(names[place] for place in np.argsort(-reach)[:3])}). Merge rare categories, "
+            "or leave out the clusters that have few or unusual ones.",
             DegeneracyWarning,
         )
 

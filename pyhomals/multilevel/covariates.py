@@ -7,30 +7,36 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.core.arrays import Floats
-from pyhomals.core.coding import Variable, encode
+from pyhomals.core.coding import encode, encode_frame
 from pyhomals.core.errors import PyhomalsError, listing
 from pyhomals.core.frames import as_frame
-from pyhomals.multilevel.sample import label_texts
+from pyhomals.multilevel.sample import Sample, label_text, label_texts
 
 INTERCEPT = "(Intercept)"
 _DEPENDENT = 1e-9
 
 
-def by_cluster(design: Any, clusters: Variable) -> pd.DataFrame:
+def by_cluster(design: Any, sample: Sample) -> pd.DataFrame:
     """The covariates, with a row for each cluster. One that `design` lacks has missing values."""
+    clusters = sample.clusters
     try:
         frame = as_frame(design)
+        encode_frame(frame)
     except PyhomalsError as error:
         raise PyhomalsError(f"design must be a table of cluster covariates: {error}") from error
+    if frame.index.nlevels > 1 and clusters.name in frame.index.names:
+        frame = frame.set_axis(frame.index.get_level_values(frame.index.names.index(clusters.name)))
     if clusters.name in frame.columns:
         frame = frame.set_index([clusters.name])
-    elif not isinstance(design, pd.DataFrame | pd.Series) and frame.index.equals(
-        pd.RangeIndex(len(frame))
-    ):
-        raise PyhomalsError(
-            f"design does not say which cluster each row is. Give it a column {clusters.name!r}, "
-            "or make it a pandas DataFrame with the clusters as its index."
-        )
+    elif frame.index.name != clusters.name and frame.index.equals(sample.index):
+        frame = frame.set_axis(pd.Index(clusters.categorical().astype(object)))
+    elif frame.index.equals(pd.RangeIndex(len(frame))) and frame.index.name != clusters.name:
+        # Rows that are merely numbered name the clusters only if those also count from 0.
+        if "0" not in [*label_texts(clusters.labels), *map(label_text, sample.dropped)]:
+            raise PyhomalsError(
+                f"design does not say which cluster each row is. Give it a column "
+                f"{clusters.name!r}, or make it a pandas DataFrame with the clusters as its index."
+            )
     if frame.shape[1] == 0:
         frame = frame.assign(**{INTERCEPT: 1.0})
     codes, labels = pd.factorize(frame.index.to_flat_index())
@@ -56,7 +62,12 @@ def design_matrix(covariates: pd.DataFrame) -> pd.DataFrame:
     for name, column in covariates.items():
         column = column.infer_objects()
         variable = encode(name, column)
-        if pd.api.types.is_numeric_dtype(column.dtype):
+        kind = pd.api.types.infer_dtype(column)
+        if kind in ("date", "datetime", "datetime64", "timedelta", "timedelta64", "complex"):
+            raise PyhomalsError(
+                f"Column {name!r} of design holds {kind} values. Make them real numbers."
+            )
+        if kind in ("integer", "floating", "mixed-integer-float", "decimal", "boolean"):
             names.append(name)
             columns.append(column.to_numpy(float))
         elif not 1 < variable.size <= max(len(column) - 1, 2):

@@ -21,11 +21,12 @@ class Labeller:
         self.names = _index([variable.name for variable in sample.variables], "variable")
 
     def common(
-        self, coefficients: Floats, catscores: Floats, history: list[float]
+        self, coefficients: Floats, catscores: Floats, centroids: Floats, history: list[float]
     ) -> dict[str, Any]:
         """The fields of both models. An empty `history` is that of a fit that did not iterate."""
         sample, sizes, dimensions = self.sample, self.tables.sizes, self.dimensions
-        by_cluster = self.tables.discrimination(catscores).transpose(0, 2, 1)
+        measure = self.tables.discrimination
+        by_cluster = (measure(centroids) - measure(centroids - catscores)).transpose(0, 2, 1)
         totals = np.tensordot(sizes / sizes.sum(), by_cluster, 1)
         losses = np.array(history or [len(dimensions) - totals.mean(axis=0).sum()]).clip(0)
         losses.setflags(write=False)

@@ -23,7 +23,7 @@ from pyhomals.multilevel.sample import label_text, label_texts
 
 # Up to this many clusters get a colour each; more would not be told apart.
 _MOST_COLOURED = 12
-_MOST_LABELS_IN_ROWS = 100
+_MOST_LABELS_IN_ROWS = 150
 _DODGE = 0.25
 
 
@@ -73,12 +73,17 @@ class View:
         looks = Palette.of_texts(self.cluster_texts, self.style)
         owners = looks.order.repeat(each)
         colours, markers = looks.colours[owners], [looks.markers[owner] for owner in owners]
-        if not few and self.style.col is None:
-            colours = Palette.of_texts([""], Style()).colours[:1] * [1, 1, 1, 0.5]
+        keys = looks.keys() * few
+        if not few and not isinstance(self.style.col, list):
+            # A dict of colours picks out some clusters from the rest.
+            picked = [code for code in looks.order if looks.texts[code] in (self.style.col or ())]
+            plain = GREY if picked else Palette.of_texts([""], Style()).colours[:1]
+            colours = np.where(np.isin(owners, picked)[:, None], colours, plain * [1, 1, 1, 0.5])
+            keys = [replace(looks.key(code), marker="o") for code in picked]
         if not few and self.style.pch is None:
             markers = ["o"]
         names = [looks.texts[owner] for owner in owners]
-        return Dots("clusters", positions, colours, markers, names), looks.keys() * few
+        return Dots("clusters", positions, colours, markers, names), keys
 
     def by_cluster(self, title: str, marks: list[list[Any]], keys: list[Key]) -> Picture:
         """A panel for each cluster, or in one dimension a row."""
@@ -86,11 +91,12 @@ class View:
             names = [f"{self.group} {text}" for text in self.cluster_texts]
             panels = [Panel(own, name, keys) for own, name in zip(marks, names, strict=True)]
             return Picture(title, panels, self.titles)
+        labelled = sum(len(own[0].positions) for own in marks) <= _MOST_LABELS_IN_ROWS
         rows = [
             replace(mark, positions=pictures.on_rows(mark.positions, -row))
             for row, own in enumerate(marks)
             for mark in own
-            if isinstance(mark, Dots) or len(mark.positions) * len(marks) <= _MOST_LABELS_IN_ROWS
+            if labelled or isinstance(mark, Dots)
         ]
         panel = Panel(rows, keys=keys, ticks=pictures.row_ticks(self.cluster_texts))
         return Picture(title, [panel], [*self.titles, self.group], is_map=False)

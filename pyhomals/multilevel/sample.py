@@ -1,6 +1,6 @@
 """The variables and clusters of a fit: coded, checked, and without the rows that it cannot use."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -111,6 +111,13 @@ def _split(frame: pd.DataFrame, groups: Any) -> tuple[pd.DataFrame, Variable]:
     """The columns to analyse, and the coded groups."""
     names: list[Hashable] = list(frame.columns)
     if not options.is_sequence(groups) or (isinstance(groups, tuple) and groups in names):
+        if isinstance(groups, Mapping):
+            raise PyhomalsError("groups is a dict. Give a column's name, or pd.Series(groups).")
+        if options.is_whole(groups) and groups in names and names.index(groups) + 1 != groups:
+            raise PyhomalsError(
+                f"groups={groups} is a column's name and, counted from 1, another position. Pass "
+                "the column itself, as in groups=data[name]."
+            )
         place = options.locate("groups", groups, names)
     else:
         labels = _labels(groups, frame.index)

@@ -82,14 +82,17 @@ class SetModel:
         pooled = self.counts.sum(axis=0)
         means = self._by_variable(pooled * quantifications) / self._by_variable(pooled)
         centred = quantifications - self._by_category(means)
-        squares = centred * pooled @ centred.T / pooled.sum()
-        # The slopes can absorb any change of basis that has their own pattern of zeros.
-        squares *= self.free | self.free.T
-        ridge = _NO_VARIATION * np.trace(squares) or 1.0
-        basis = np.linalg.cholesky(squares + 1e-3 * ridge * np.eye(len(squares)))
-        return Parameters(
-            np.linalg.solve(basis, centred), slopes @ basis, intercepts + slopes @ means
-        )
+        # The slopes can absorb any change of basis that has their own pattern of zeros. This is
+        # Gram-Schmidt within that pattern, and a row of Q that adds nothing becomes 0.
+        shares, basis = pooled / pooled.sum(), np.zeros(self.free.shape)
+        least = _NO_VARIATION * (centred**2 @ shares).max()
+        for row, free in enumerate(self.free):
+            basis[row, :row] = free[:row] * (centred[:row] @ (shares * centred[row]))
+            centred[row] -= basis[row, :row] @ centred[:row]
+            square = shares @ centred[row] ** 2
+            basis[row, row] = np.sqrt(square) * (square > least)
+            centred[row] = centred[row] / basis[row, row] if square > least else 0.0
+        return Parameters(centred, slopes @ basis, intercepts + slopes @ means)
 
     def _regressed(self, squares: Floats, products: Floats, scales: Floats) -> Floats:
         if self.design is None:

@@ -1,6 +1,7 @@
 """Ways to name the groups and the design, unusable clusters, errors and printouts."""
 
 import pickle
+from decimal import Decimal
 from functools import partial
 
 import numpy as np
@@ -14,6 +15,7 @@ from pyhomals.multilevel import tables
 from tests.support import close
 
 regression = partial(multilevel.regression, n_init=1, eps=1e-6)
+SCHOOLS = range(1, 38)
 both = pytest.mark.parametrize("function", [multilevel.homals, regression], ids=["3", "4"])
 
 
@@ -79,6 +81,9 @@ def test_every_way_to_give_the_design(galo, schools):
         schools.set_axis(schools.index.astype(str)),
         schools.reset_index().to_dict("list"),
         galo[["School"]].join(schools, on="School"),
+        galo[["School"]].join(schools, on="School").drop(columns="School"),
+        schools.assign(town="Groningen").set_index("town", append=True),
+        schools.assign(size=schools["size"].map(Decimal)),
         pd.concat([schools, schools[:1].set_axis([100])]),
     ]:
         close(regression(galo, "School", design=design).coefficients, expected.coefficients)
@@ -125,12 +130,23 @@ def test_positions_in_sets_count_the_column_of_the_groups(galo):
         ({"sets": [[1, 2], 3]}, "in no set: 'SES'"),
         ({"sets": "IQ"}, "sets must be a list"),
         ({"n_init": 0}, "n_init must be"),
+        ({"design": pd.DataFrame({"a": SCHOOLS}), "drop_unusable": True}, "does not say which"),
+        ({"design": ph.datasets.load("galo")[["IQ"]]}, "rows that differ"),
+        ({"design": pd.DataFrame({"a": [[1]] * 37}, SCHOOLS)}, "cannot be categories"),
+        ({"design": pd.DataFrame({"a": pd.Timestamp(0)}, SCHOOLS)}, "holds datetime64 values"),
+        ({"groups": {"1": 1}}, "groups is a dict"),
         ({"design": "size"}, "design must be a table"),
         ({"design": np.ones((37, 1))}, "does not say which cluster"),
-        ({"design": pd.DataFrame({"a": range(38), "b": range(38)})}, "'b' is 0 or a combination"),
+        (
+            {"design": pd.DataFrame({"a": range(37), "b": range(37)}, SCHOOLS)},
+            "'b' is 0 or a combination",
+        ),
         ({"design": pd.DataFrame({"a": [1, 2]}, [1, 1])}, "rows that differ for the clusters '1'"),
-        ({"design": pd.DataFrame({"a": np.inf}, range(38))}, "infinite"),
-        ({"design": pd.DataFrame({"a": map(str, range(38))})}, "37 categories in 37 clusters"),
+        ({"design": pd.DataFrame({"a": np.inf}, SCHOOLS)}, "infinite"),
+        (
+            {"design": pd.DataFrame({"a": map(str, SCHOOLS)}, SCHOOLS)},
+            "37 categories in 37 clusters",
+        ),
     ],
 )
 def test_bad_arguments_to_regression(galo, options, message):
@@ -145,6 +161,8 @@ def test_other_mistakes(galo, monkeypatch):
         multilevel.homals(galo, "School", target=1, normalization="global")
     with pytest.raises(ph.PyhomalsError, match="two variables besides groups; got 1"):
         multilevel.homals(galo[["IQ", "School"]], "School")
+    with pytest.raises(ph.PyhomalsError, match="groups=4 is a column's name and"):
+        multilevel.homals(galo.set_axis(range(5), axis=1), 4)
     monkeypatch.setattr(tables, "MAX_CELLS", 1000)
     with pytest.raises(ph.PyhomalsError, match="37 clusters by 24 categories"):
         multilevel.homals(galo, "School")

@@ -46,6 +46,7 @@ def check_against_definitions(fit, data, groups):
                 own += [np.sum((present.to_numpy() - each) ** 2) for each in (centroids, model)]
         fits = ndim - own / (n_variables * len(rows))
         close(fit.cluster_fit.loc[cluster], [*fits, ndim - fits[1]], 1e-7)
+        close(fit.cluster_eigenvalues.loc[cluster].sum(), fits[1], 1e-7)
         losses += own / (n_variables * len(x))
     close(
         [fit.multiple_loss, fit.loss, fit.multiple_loss + fit.regression_loss],
