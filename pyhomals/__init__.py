@@ -19,11 +19,12 @@ from pyhomals.core.errors import (
 )
 
 if TYPE_CHECKING:
-    from pyhomals import datasets, gifi, multilevel, smacof, splines
+    from pyhomals import datasets, gifi, multilevel, r, smacof, splines
     from pyhomals.classic.api import homals
     from pyhomals.classic.prediction import HomalsPrediction
     from pyhomals.classic.result import HomalsResult
     from pyhomals.generics import plot, plot3d, plot3dstatic, predict, summary
+    from pyhomals.reading import read_table
 
 __version__ = "0.1.0"
 
@@ -44,15 +45,18 @@ __all__ = [
     "plot3d",
     "plot3dstatic",
     "predict",
+    "r",
+    "read_table",
     "smacof",
     "splines",
     "summary",
 ]
 
 # Loaded on first use, so that importing the package costs nothing.
-_SUBMODULES = {"datasets", "gifi", "multilevel", "smacof", "splines"}
+_SUBMODULES = {"datasets", "gifi", "multilevel", "r", "smacof", "splines"}
 _HOMES = {
     "homals": "classic.api",
+    "read_table": "reading",
     "HomalsResult": "classic.result",
     "HomalsPrediction": "classic.prediction",
     **dict.fromkeys(["plot", "plot3d", "plot3dstatic", "predict", "summary"], "generics"),

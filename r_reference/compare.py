@@ -7,10 +7,8 @@ import numpy as np
 
 from pyhomals import HomalsPrediction, HomalsResult
 from pyhomals.core.rtext import as_character
+from pyhomals.r.comparison import CLASSIC_LOSS, CLASSIC_SCORES
 from r_reference.link import Fields
-
-RELATIVE = 1e-8
-SCORES = 1e-6
 
 
 def fit_differences(fit: HomalsResult, r: Fields) -> list[str]:
@@ -34,7 +32,7 @@ def _fit_checks(fit: HomalsResult, r: Fields) -> Iterator[tuple[str, str | None]
     for name in ("niter", "ndim", "rank.vec", "level", "active", "ind.mat"):
         yield name, _same(fit[name], r[name])
     for name in ("loss", "eigenvalues"):
-        yield name, close(fit[name], r[name], rtol=RELATIVE)
+        yield name, close(fit[name], r[name], rtol=CLASSIC_LOSS)
     for name in ("objscores", "discrim", "scoremat"):
         yield name, _close_scores(fit[name], r[name])
     codes = fit.dframe.apply(lambda column: column.cat.codes + 1.0).replace(0, np.nan)
@@ -64,7 +62,7 @@ def _same(ours: Any, theirs: np.ndarray) -> str | None:
 
 def _close_scores(ours: Any, theirs: np.ndarray) -> str | None:
     # R's scores shrink with the number of rows, so the tolerance shrinks with them.
-    return close(ours, theirs, atol=SCORES * min(1.0, np.nanmax(np.abs(theirs))))
+    return close(ours, theirs, atol=CLASSIC_SCORES * min(1.0, np.nanmax(np.abs(theirs))))
 
 
 def close(ours: Any, theirs: np.ndarray, rtol: float = 0, atol: float = 0) -> str | None:

@@ -6,11 +6,9 @@ from typing import Any
 import numpy as np
 
 from pyhomals.gifi import GifiHomalsResult, MoralsResult
+from pyhomals.r.comparison import GIFI_LOSS, GIFI_SCORES
 from r_reference.compare import close
 from r_reference.link import Fields
-
-LOSS = 1e-6
-SCORES = 1e-4
 
 
 def differences(fit: Any, r: Fields) -> list[str]:
@@ -22,10 +20,10 @@ def differences(fit: Any, r: Fields) -> list[str]:
         "ordinal": 0,
         "datanum": 0,
         "knots": 1e-12,
-        "f": LOSS,
+        "f": GIFI_LOSS,
     }
     faults = (
-        (name, close(ours, r[name], atol=exact.get(name.split("/")[0], SCORES)))
+        (name, close(ours, r[name], atol=exact.get(name.split("/")[0], GIFI_SCORES)))
         for name, ours in _fields(fit)
     )
     return [f"{name}: {fault}" for name, fault in faults if fault]

@@ -1,31 +1,10 @@
 # The R side of the harness. Each function returns a flat named list of plain arrays.
 
-# Parity is defined in the C locale, where text sorts by code point.
-invisible(Sys.setlocale("LC_COLLATE", "C"))
-Sys.setenv(RGL_USE_NULL = "TRUE")
-
-# The library that holds this version of homals, or "".
-homals_library <- function(version) {
-  own <- file.path(tools::R_user_dir("pyhomals"), paste0("homals-", version))
-  for (path in c(own, .libPaths())) {
-    if (dir.exists(file.path(path, "homals")) && packageVersion("homals", path) == version) {
-      return(path)
-    }
-  }
-  ""
-}
-
-use_homals <- function(version) {
-  if (isNamespaceLoaded("homals") && package_version(getNamespaceVersion("homals")) != version) {
-    unloadNamespace("homals")
-  }
-  loadNamespace("homals", lib.loc = c(homals_library(version), .libPaths()))
-}
-
 # A function of no arguments that does the fit and nothing else, so that it can be timed.
 prepare_homals <- function(data, arguments, version) {
   force(data)
-  call <- as.call(c(use_homals(version)$homals, quote(data), arguments))
+  use_package("homals", library_of("homals", version, FALSE))
+  call <- as.call(c(homals::homals, quote(data), arguments))
   function() {
     sink(nullfile())
     on.exit(sink())
@@ -39,7 +18,7 @@ prepare_plot <- function(data, type) {
   function() {
     png(file.path(tempdir(), "page%03d.png"))
     on.exit(dev.off())
-    homals:::plot.homals(fit, plot.type = type)
+    plot(fit, plot.type = type)
     fit$loss
   }
 }
@@ -63,8 +42,7 @@ run_homals <- function(data, arguments, version) {
     row.names = rownames(fit$objscores), variables = names(fit$catscores),
     ind.mat.names = colnames(fit$ind.mat),
     print = capture.output(print(fit)),
-    # By name, because Gifi registers a method for the same class.
-    summary = capture.output(homals:::summary.homals(fit)),
+    summary = capture.output(summary(fit)),
     predict.print = capture.output(print(prediction)),
     predict.summary = capture.output(summary(prediction)),
     versions = c(as.character(getRversion()), getNamespaceVersion("homals"))

@@ -4,11 +4,7 @@ smacof_function <- function(folder, name) {
   script <- if (name %in% c("smacofHC", "smacofHS")) name else "smacofHO"
   found <- list.files(folder, paste0("^", script, "[.]R$"), recursive = TRUE, full.names = TRUE)
   if (length(found) != 1) stop("Expected one ", script, ".R under ", folder)
-  # The three sets of scripts use the same names, so each gets an environment of its own.
-  home <- new.env()
-  home$source <- function(file) sys.source(file.path(dirname(found), file), home)
-  home$source(basename(found))
-  home[[name]]
+  script_function(found, name)
 }
 
 prepare_smacof <- function(folder, name, data, arguments) {
@@ -19,9 +15,6 @@ prepare_smacof <- function(folder, name, data, arguments) {
 run_smacof <- function(folder, name, data, arguments) {
   if (!is.null(arguments$seed)) set.seed(arguments$seed)
   arguments$seed <- NULL
-  if (!is.null(arguments$wmat)) {
-    arguments$wmat <- lapply(arguments$wmat, matrix, nrow = nrow(data))
-  }
   printed <- capture.output(
     fit <- do.call(smacof_function(folder, name), c(list(data), arguments))
   )

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from pyhomals import smacof
+from pyhomals.r.comparison import SMACOF_RUN_OUT, SMACOF_STOPPED
 from r_reference import gifi_cases, link
 from r_reference.cases import with_gaps
 
@@ -117,14 +118,12 @@ class SmacofCase:
 
 
 def run_in_r(function: str, data: pd.DataFrame, arguments: dict[str, Any]) -> link.Fields:
-    if "wmat" in arguments:
-        arguments = arguments | {"wmat": [each.ravel("F") for each in arguments["wmat"]]}
     return link.call("run_smacof", environ["PYHOMALS_SMACOF_SCRIPTS"], function, data, arguments)
 
 
 def differences(fit: smacof.SmacofResult, r: link.Fields, run_out: bool = False) -> list[str]:
     """The fields that differ from R's. A fit that was run out may end up to 1% from R's end."""
-    share = 0.01 if run_out else 1e-6
+    share = SMACOF_RUN_OUT if run_out else SMACOF_STOPPED
     agree = {
         name: abs(fit[name] - r[name][0]) <= share * r[name][0]
         for name in ("itel", "stress", "rho")

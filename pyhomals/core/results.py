@@ -1,5 +1,6 @@
 """What all results have in common: R's ``$``, a notebook view, and a versioned pickle."""
 
+import re
 import reprlib
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -12,7 +13,7 @@ import pandas as pd
 
 from pyhomals.core.errors import PyhomalsError, UnknownFieldError, suggestion
 
-PICKLE_FORMAT = 1
+PICKLE_FORMAT = 2
 
 
 class Printout(str):
@@ -63,6 +64,15 @@ class Result:
                 f"reads formats up to {PICKLE_FORMAT}. Upgrade pyhomals."
             )
         self.__dict__.update(state["fields"])
+        if "_options" in {field.name for field in fields(self)} - state["fields"].keys():
+            self.__dict__["_options"] = _options_in(state["fields"]["call"])
+
+
+def _options_in(call: str) -> dict[str, Any]:
+    """Format 1 kept the controls of a Gifi or spline fit only in the text of its call."""
+    numbers = re.findall(r"\b(itmax|eps|seed)=(?:np\.\w+\()?(-?\d[\d.e+-]*)", call)
+    found: dict[str, Any] = {name: float(text) for name, text in numbers}
+    return found | ({"algorithm": "A"} if "algorithm='A'" in call else {})
 
 
 def _python_name(name: str) -> str:

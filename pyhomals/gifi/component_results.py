@@ -63,6 +63,7 @@ class ComponentResult(Result):
     exact: bool
     call: str
     _parts: list[fitted.Transformed]
+    _options: dict[str, Any]
 
     @cached_property
     def scoremat(self) -> pd.DataFrame:
@@ -215,7 +216,7 @@ def component_fields(
     quantifications, dmeasures = {}, {}
     for space, part in zip(system.spaces, fit.parts, strict=True):
         coefficients = space.coefficients(part.by_cell @ part.loadings)
-        labels = _function_labels(space, frame.index)
+        labels = function_labels(space, frame.index)
         quantifications[part.name] = pd.DataFrame(coefficients, labels, dimensions)
         dmeasures[part.name] = pd.DataFrame(part.loadings.T @ part.loadings, dimensions, dimensions)
     counted = fit.solution.loadings[system.active | (all_count and not exact)]
@@ -250,7 +251,7 @@ def stacked_fields(fit: Fit, copies: Any) -> dict[str, Any]:
     }
 
 
-def _function_labels(space: Space, rows: pd.Index) -> pd.Index:
+def function_labels(space: Space, rows: pd.Index) -> pd.Index:
     term, variable = space.term, space.term.column.variable
     missing: list[Any] = []
     if variable.has_missing() and term.missing != "a":

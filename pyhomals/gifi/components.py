@@ -162,4 +162,8 @@ def _fit(
     fit = fit_terms(frame, chosen, sets, ndim, given, exact)
     call = call_text(function.__name__, inspect.signature(function), dict(given))
     fields = component_fields(fit, frame, standard, exact, all_count=function is princals)
-    return fit, {**fields, "call": call}
+    return fit, {
+        **fields,
+        "call": call,
+        "_options": {name: given[name] for name in ("itmax", "eps")},
+    }

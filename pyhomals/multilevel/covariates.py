@@ -30,13 +30,11 @@ def by_cluster(design: Any, sample: Sample) -> pd.DataFrame:
         frame = frame.set_index([clusters.name])
     elif frame.index.name != clusters.name and frame.index.equals(sample.index):
         frame = frame.set_axis(pd.Index(clusters.categorical().astype(object)))
-    elif frame.index.equals(pd.RangeIndex(len(frame))) and frame.index.name != clusters.name:
-        # Rows that are merely numbered name the clusters only if those also count from 0.
-        if "0" not in [*label_texts(clusters.labels), *map(label_text, sample.dropped)]:
-            raise PyhomalsError(
-                f"design does not say which cluster each row is. Give it a column "
-                f"{clusters.name!r}, or make it a pandas DataFrame with the clusters as its index."
-            )
+    elif frame.index.name != clusters.name and _merely_numbered(frame, sample):
+        raise PyhomalsError(
+            f"design does not say which cluster each row is. Give it a column {clusters.name!r}, "
+            "or make it a pandas DataFrame with the clusters as its index."
+        )
     if frame.shape[1] == 0:
         frame = frame.assign(**{INTERCEPT: 1.0})
     codes, labels = pd.factorize(frame.index.to_flat_index())
@@ -53,6 +51,12 @@ def by_cluster(design: Any, sample: Sample) -> pd.DataFrame:
             f"{listing(frame.index[frame.index.duplicated()].unique())}. Give each one row."
         )
     return frame.reindex(label_texts(clusters.labels))
+
+
+def _merely_numbered(frame: pd.DataFrame, sample: Sample) -> bool:
+    """Rows numbered from 0 name the clusters only if those also count from 0."""
+    labels = [*label_texts(sample.clusters.labels), *map(label_text, sample.dropped)]
+    return frame.index.equals(pd.RangeIndex(len(frame))) and "0" not in labels
 
 
 def design_matrix(covariates: pd.DataFrame) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from pyhomals.core.limits import MAX_DIMENSIONS
 from pyhomals.core.results import call_text
 from pyhomals.core.rrandom import RStream
 from pyhomals.smacof import models, starts
-from pyhomals.smacof.controls import Control, Controls, by_prefix, from_dict
+from pyhomals.smacof.controls import HC_DEFAULTS, Controls, by_prefix, from_dict
 from pyhomals.smacof.disparities import evaluate
 from pyhomals.smacof.loop import Solution
 from pyhomals.smacof.profiles import merge_rows
@@ -39,7 +40,7 @@ def smacofHomogeneityHO(thedata: Any, wmat: Any = None, ndim: int = 2) -> Smacof
     profiles = merge_rows(sample)
     x, y, eigenvalues = starts.homogeneity(profiles, ndim)
     solution, stress = Solution(x, y, 0.0, np.empty(0), True), max(ndim - eigenvalues.sum(), 0.0)
-    return labelled(sample, profiles, solution, stress, "homogeneity", call)
+    return labelled(sample, profiles, solution, stress, "homogeneity", call, {"ndim": ndim})
 
 
 def smacofHO(
@@ -139,12 +140,7 @@ def smacofHC(
     True
     """
     arguments = dict(locals())
-    controls = Controls(
-        from_dict("itpar", itpar, Control(10000, 1e-10, True)),
-        from_dict("kitpar", kitpar, Control(5, 1e-6, False)),
-        from_dict("xitpar", xitpar, Control(50, 1e-10, False)),
-        from_dict("jitpar", jitpar, Control(100, 1e-10, False)),
-    )
+    controls = Controls(*(from_dict(name, arguments[name]) for name in HC_DEFAULTS))
     norm = ORTHONORMAL if _norm(xnorm) else FREE
     return _fit(smacofHC, arguments, controls, norm, models.centroid_model, "centroid")
 
@@ -228,7 +224,15 @@ def voronoi(
     profiles = merge_rows(sample)
     solution = separate(profiles, ndim, float(penalty), control)
     stress = evaluate(profiles.layout, solution.x, solution.y, 0.0)[2]
-    fit = labelled(sample, profiles, solution, stress, "voronoi", _call(voronoi, arguments))
+    fit = labelled(
+        sample,
+        profiles,
+        solution,
+        stress,
+        "voronoi",
+        _call(voronoi, arguments),
+        options_of(arguments),
+    )
     _caution(fit, solution, f"A larger ndim than {ndim} may tell them apart.")
     return fit
 
@@ -245,10 +249,12 @@ def _fit(
     exact, stream = options.flag("exact", arguments["exact"]), RStream(arguments.get("seed", 0))
     data = arguments.get("thedata", arguments.get("mydata"))
     sample = checked_sample(data, arguments["wmat"], natural_order=exact)
-    ranks, profiles = _ranks(arguments.get("yform"), sample, ndim), merge_rows(sample)
+    ranks, profiles = checked_ranks(arguments.get("yform"), sample, ndim), merge_rows(sample)
     solution = solve(models.Task(sample, profiles, ndim, norm, ranks, controls, exact, stream))
     call = _call(function, arguments)
-    fit = labelled(sample, profiles, solution, solution.history[-1], model, call)
+    fit = labelled(
+        sample, profiles, solution, solution.history[-1], model, call, options_of(arguments)
+    )
     _caution(fit, solution, "smacof.voronoi fits the Voronoi model without merging them.")
     return fit
 
@@ -270,6 +276,12 @@ def _caution(fit: SmacofResult, solution: Solution, cure: str) -> None:
         )
 
 
+def options_of(arguments: dict[str, Any]) -> dict[str, Any]:
+    """The arguments that a result keeps, besides its sample, so that it can be run again."""
+    tables = ("data", "thedata", "mydata", "wmat")
+    return deepcopy({name: value for name, value in arguments.items() if name not in tables})
+
+
 def _call(function: Callable[..., SmacofResult], arguments: dict[str, Any]) -> str:
     return call_text(function.__name__, inspect.signature(function), arguments)
 
@@ -278,7 +290,7 @@ def _norm(xnorm: Any) -> int:
     return int(xnorm) if options.is_flag(xnorm) else options.whole_number("xnorm", xnorm, 0, 2)
 
 
-def _ranks(yform: Any, sample: Sample, ndim: int) -> Ints:
+def checked_ranks(yform: Any, sample: Sample, ndim: int) -> Ints:
     """No rank is above the number of categories, which never restricts them."""
     names = [variable.name for variable in sample.variables]
     ranks = []

@@ -22,13 +22,23 @@ class Controls(NamedTuple):
     innermost: Control = Control(1, 0.0, False)
 
 
+# Those of smacofHC, in the order of `Controls`.
+HC_DEFAULTS = {
+    "itpar": Control(10000, 1e-10, True),
+    "kitpar": Control(5, 1e-6, False),
+    "xitpar": Control(50, 1e-10, False),
+    "jitpar": Control(100, 1e-10, False),
+}
+
+
 def by_prefix(prefix: str, arguments: Mapping[str, Any]) -> Control:
     """The control that arguments such as xitmax, xeps and xverbose spell out."""
     return _checked({f"{prefix}{name}": arguments[f"{prefix}{name}"] for name in Control._fields})
 
 
-def from_dict(argument: str, given: Any, default: Control) -> Control:
+def from_dict(argument: str, given: Any) -> Control:
     """The control that a dict such as xitpar holds. What it lacks keeps its default."""
+    default = HC_DEFAULTS[argument]
     if not isinstance(given, Mapping | None):
         raise PyhomalsError(
             f"{argument} must be a dict, such as {default._asdict()}; got {given!r}."

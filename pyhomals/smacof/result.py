@@ -64,6 +64,7 @@ class SmacofResult(Result):
     model: str
     call: str
     _sample: Sample
+    _options: dict[str, Any]
 
     plot = plot_api.plot
 
@@ -178,7 +179,13 @@ def _tables(name: str, variables: list[Variable], index: pd.Index, arrays: Itera
 
 
 def labelled(
-    sample: Sample, profiles: Profiles, solution: Solution, stress: float, model: str, call: str
+    sample: Sample,
+    profiles: Profiles,
+    solution: Solution,
+    stress: float,
+    model: str,
+    call: str,
+    options: dict[str, Any],
 ) -> SmacofResult:
     x, dimensions = profiles.by_row(solution.x), dimension_labels(solution.x.shape[1])
     gap, y, counts, merged = hits.clear_gap(x), {}, [], {}
@@ -205,4 +212,5 @@ def labelled(
         model=model,
         call=call,
         _sample=sample,
+        _options=options,
     )

@@ -19,6 +19,9 @@ from pyhomals.splines.solver import Variant, iterate, random_scores
 from pyhomals.splines.spaces import Space, Term
 from pyhomals.splines.system import System
 
+# The arguments that a result keeps, besides its terms, so that it can be run again.
+OPTIONS = ("itmax", "eps", "seed", "algorithm")
+
 
 def homals(
     data: Any,
@@ -81,23 +84,10 @@ def homals(
     controls = terms.checked_controls(itmax, eps, verbose)
     algorithm = options.one_of("algorithm", algorithm, ["A", "B"])
     stream = RStream(seed)
-    columns = terms.checked_columns(frame)
+    chosen = terms_of(frame, arguments)
     members = terms.sets_of(sets, names)
 
-    spaces = []
-    for column, own_knots, degree, rising, count in zip(
-        columns,
-        given_knots("knots", knots, columns),
-        terms.degrees_of("degrees", degrees, names, None),
-        terms.flags_of("ordinal", ordinal, names, False),
-        terms.copies_of("copies", copies, names),
-        strict=True,
-    ):
-        if degree >= 0 and column.kind != "numbers":
-            terms.refuse_spline_on_words(column, degree)
-        own_knots = np.empty(0) if own_knots is None or degree < 0 else own_knots
-        require_inside(column, own_knots)
-        spaces.append(Space(Term(column, degree, own_knots, rising, count), lone_maximum=False))
+    spaces = [Space(term, lone_maximum=False) for term in chosen]
     terms.require_copies(spaces)
     terms.caution(spaces, frame)
 
@@ -125,10 +115,29 @@ def homals(
         ndim=ndim,
         call=call_text("splines.homals", _SIGNATURE, arguments),
         _parts=parts,
+        _options={name: arguments[name] for name in OPTIONS},
     )
 
 
 _SIGNATURE = inspect.signature(homals)
+
+
+def terms_of(frame: pd.DataFrame, given: dict[str, Any]) -> list[Term]:
+    columns, names, found = terms.checked_columns(frame), list(frame.columns), []
+    for column, knots, degree, rising, count in zip(
+        columns,
+        given_knots("knots", given["knots"], columns),
+        terms.degrees_of("degrees", given["degrees"], names, None),
+        terms.flags_of("ordinal", given["ordinal"], names, False),
+        terms.copies_of("copies", given["copies"], names),
+        strict=True,
+    ):
+        if degree >= 0 and column.kind != "numbers":
+            terms.refuse_spline_on_words(column, degree)
+        knots = np.empty(0) if knots is None or degree < 0 else knots
+        require_inside(column, knots)
+        found.append(Term(column, degree, knots, rising, count))
+    return found
 
 
 def _first_copies(space: Space, stream: RStream) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -46,6 +47,7 @@ class SplineResult(Result):
     ndim: int
     call: str
     _parts: list[fitted.Transformed]
+    _options: dict[str, Any]
 
     plot = plot_api.plot
 

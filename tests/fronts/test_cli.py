@@ -1,19 +1,9 @@
-import shlex
 import subprocess
 import sys
 
 import pytest
 
 import pyhomals as ph
-from pyhomals.cli import main
-
-
-@pytest.fixture
-def run(capsys):
-    def run(line):
-        return main(shlex.split(line)), *capsys.readouterr()
-
-    return run
 
 
 def test_the_readme_command_prints_the_fit_and_its_rates(run):

@@ -21,9 +21,10 @@ def test_equals_the_data_in_r(name, require_r):
     require_r(*(["datasets"] if name == "iris" else ["homals", "1.0-11"]))
     r = link.call(
         """function(ours, name) {
-          if (name != "iris") use_homals("1.0-11")
+          home <- library_of("homals", "1.0-11", FALSE)
+          if (name != "iris") use_package("homals", home)
           data(list = name, package = if (name == "iris") "datasets" else "homals",
-               lib.loc = c(homals_library("1.0-11"), .libPaths()), envir = environment())
+               lib.loc = c(home, .libPaths()), envir = environment())
           theirs <- as.data.frame(get(name))
           rownames(theirs) <- as.character(rownames(theirs))
           list(same = identical(as.list(ours), as.list(theirs)), rows = rownames(theirs))

@@ -1,0 +1,58 @@
+"""The ``pyhomals`` command. It imports the numerical libraries only when it has work for them."""
+
+import io
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+
+from pyhomals import PyhomalsError, PyhomalsWarning
+from pyhomals.cli.parser import parse
+
+_IN_FLAGS = {
+    r"an ordered Categorical": "--order",
+    r"\b(exact|drop_unusable)=True": r"--\1",
+    r"\bheader=False": "--no-header",
+    r"\b(sheet|encoding|delimiter|decimal|header|missing)=(?=[ .,]|$)": r"--\1",
+    r"\b(sheet|encoding|delimiter|decimal|header|normalization)=": r"--\1 ",
+    r"--drop_unusable": "--drop-unusable",
+    r"^Glyph \d+ .* missing from (current )?font.*": "The plots' font lacks some letters.",
+    r"\bsmacof\.voronoi": "--model voronoi",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = parse(sys.argv[1:] if argv is None else list(argv))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    warned: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", PyhomalsWarning)
+        warnings.showwarning = lambda message, *_, **__: warned.append(_in_flags(message))
+        try:
+            from pyhomals.cli.commands import run
+
+            status = run(arguments, warned)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            # The reader has gone; this keeps Python's last flush from complaining.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
+        except (PyhomalsError, OSError, MemoryError) as error:
+            # A mistake is one line, so the warnings that led up to it are left out.
+            print(f"pyhomals: error: {_in_flags(error) or 'Out of memory.'}", file=sys.stderr)
+            return 1
+        except KeyboardInterrupt:
+            return 130
+    for text in dict.fromkeys(warned):
+        print(f"pyhomals: warning: {text}", file=sys.stderr)
+    return status
+
+
+def _in_flags(message: object) -> str:
+    """A message on one line, with the command's flags in place of Python's arguments."""
+    text = " ".join(str(message).splitlines())
+    for pattern, flag in _IN_FLAGS.items():
+        text = re.sub(pattern, flag, text)
+    return text

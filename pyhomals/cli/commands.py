@@ -1,0 +1,74 @@
+"""What each subcommand does."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import pyhomals
+from pyhomals.cli import exports, saving
+from pyhomals.cli.inputs import Input
+from pyhomals.cli.plans import PLANS
+from pyhomals.core.errors import DataWarning, PyhomalsError, RCompatibilityWarning, ignoring, warn
+
+DIFFERS = 3
+
+
+def run(arguments: argparse.Namespace, warned: list[str]) -> int:
+    """Returns the exit status. `warned` grows as warnings are raised."""
+    if arguments.command == "parity":
+        return max(_parity(source, arguments) for source in arguments.data)
+    if arguments.command == "datasets":
+        for name, entry in pyhomals.datasets.catalogue().iterrows():
+            print(f"{name:<9} {entry['title']}\n{'':<9} {entry['credit']}; from {entry['source']}")
+    else:
+        _analyse(arguments, warned)
+    return 0
+
+
+def _analyse(arguments: argparse.Namespace, warned: list[str]) -> None:
+    if "" in (arguments.out, arguments.report):
+        raise PyhomalsError("--out and --report each need a path, and one is empty.")
+    tables = {name: Path(arguments.out, f"{name}.csv") for name in exports.NAMES if arguments.out}
+    page = [Path(arguments.report)] if arguments.report else []
+    saving.check_targets([*tables.values(), *page], Path(arguments.data))
+    if page and page[0].suffix.lower() not in (".html", ".htm"):
+        raise PyhomalsError(f"--report must end in .html; got {arguments.report!r}.")
+
+    given = Input(arguments.data, arguments)
+    plan = PLANS[arguments.command](given, arguments)
+    fit = plan.fit()
+    printouts: list[Any] = [fit.summary() if arguments.summary else fit]
+    if arguments.command == "homals":
+        printouts = [fit, *printouts * arguments.summary, fit.predict()]
+    elif arguments.summary and not printouts[0].startswith(repr(fit)[:20]):
+        printouts.insert(0, fit)
+
+    files, found = {}, exports.tables_of(fit) if tables or page else {}
+    for name, path in tables.items():
+        if name in found:
+            files[path] = exports.as_csv(found[name])
+        elif path.exists():
+            warn(f"{path} is left from another analysis: this one has no {name}.", DataWarning)
+    if page:
+        from pyhomals.cli.report import report
+
+        files[page[0]] = report(given, plan, fit, printouts, found, warned)
+    saving.write_all(files)
+    print(*printouts, sep="\n\n")
+
+
+def _parity(source: str, arguments: argparse.Namespace) -> int:
+    from pyhomals.r import comparison, exchange
+
+    plan = PLANS[arguments.method](Input(source, arguments), arguments)
+    # R's defects are what is compared here, so they need no warning.
+    with ignoring(RCompatibilityWarning):
+        fit = plan.fit()
+    table = comparison.compare(fit)
+    differing = int((table["verdict"] != comparison.SAME).sum())
+    verdict = (
+        f"{differing} of {len(table)} fields differ" if differing else "the same in every field"
+    )
+    print(comparison.table_text(table))
+    print(f"\n{source}, beside R's {exchange.call_of(fit).load()}: {verdict}.")
+    return DIFFERS if differing else 0

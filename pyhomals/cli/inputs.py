@@ -1,0 +1,100 @@
+"""The table that a command works on: loaded, put in order, and addressed by the user's words."""
+
+import argparse
+import csv
+import os
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from pyhomals import datasets, reading
+from pyhomals.core.errors import PyhomalsError, listing, suggestion
+from pyhomals.core.options import select
+from pyhomals.core.rtext import as_character
+
+_READING = ("sheet", "encoding", "delimiter", "decimal", "header", "missing")
+
+
+class Input:
+    """`data` has every column of the source, of which `kept` are analysed.
+
+    Attributes
+    ----------
+    table : the source as it was read; its kind is "dataset" for one of pyhomals's own
+    given : the reading options that the user gave
+    orders : the categories, from low to high, of each column in --order
+    """
+
+    def __init__(self, source: str, arguments: argparse.Namespace) -> None:
+        self.source = source
+        self.given = {
+            name: value for name in _READING if (value := getattr(arguments, name)) is not None
+        }
+        self.table = _load(source, self.given)
+        self.data = self.table.frame.copy(deep=False)
+        self.names: list[str] = list(self.data.columns)
+        self.orders: dict[str, list[Any]] = {}
+        for setting in arguments.order:
+            columns, _, labels = setting.partition("=")
+            for name in self.columns("--order", [columns]):
+                self.orders[name] = _in_order(self.data[name], labels)
+                self.data[name] = pd.Categorical(
+                    self.data[name].astype(object), self.orders[name], ordered=True
+                )
+        dropped = self.columns("--drop", arguments.drop)
+        chosen = self.columns("--columns", arguments.columns) or self.names
+        self.kept = [name for name in dict.fromkeys(chosen) if name not in dropped]
+
+    def columns(self, flag: str, texts: Iterable[str]) -> list[str]:
+        """The columns that the values of an option name, or count to."""
+        found = []
+        for text in texts:
+            parts = [text] if text in self.names else [part.strip() for part in text.split(",")]
+            chosen = [
+                int(part) if part.isdecimal() and part not in self.names else part for part in parts
+            ]
+            found += [self.names[place] for place in select(flag, chosen, self.names)]
+        return found
+
+    def per_column(
+        self, flag: str, settings: list[str], defaults: dict[str, Any]
+    ) -> dict[str, Any]:
+        """VALUE sets every column of `defaults`, and COLUMNS=VALUE overrides it for some."""
+        by_name: dict[str, Any] = {}
+        for setting in settings:
+            columns, _, text = setting.rpartition("=")
+            value = int(text) if text.removeprefix("-").isdecimal() else text
+            if columns:
+                by_name |= dict.fromkeys(self.columns(flag, [columns]), value)
+            else:
+                defaults = dict.fromkeys(defaults, value)
+        return {name: by_name.get(name, default) for name, default in defaults.items()}
+
+
+def _load(source: str, given: dict[str, Any]) -> reading.Table:
+    names = datasets.names()
+    if source.replace("epi.bfi", "epi_bfi") in names and not os.path.isfile(source):
+        if unused := given.keys() - {"encoding"}:
+            raise PyhomalsError(f"--{unused.pop()} is for files, and {source!r} is a dataset.")
+        return reading.Table(datasets.load(source), "dataset")
+    if not os.path.exists(source):
+        raise PyhomalsError(
+            f"{source!r} is neither a file nor a dataset.{suggestion(source, names)} "
+            f"The datasets are: {', '.join(names)}."
+        )
+    return reading.read(source, **given)
+
+
+def _in_order(column: "pd.Series[Any]", listed: str) -> list[Any]:
+    """The column's categories in the order of one line of CSV."""
+    texts = [
+        text.strip()
+        for text in next(csv.reader([listed.replace("\n", " ")], skipinitialspace=True))
+    ]
+    present = {as_character(label): label for label in column.dropna().unique().tolist()}
+    if absent := [text for text in present if text not in texts]:
+        raise PyhomalsError(f"--order for {column.name!r} leaves out {listing(absent)}.")
+    # A word that nobody chose keeps its place on the scale.
+    words = all(isinstance(label, str) for label in present.values())
+    return [present.get(text, text) for text in dict.fromkeys(texts) if words or text in present]

@@ -1,0 +1,206 @@
+"""One self-contained HTML page about an analysis. It has no script, and loads nothing."""
+
+from base64 import b64encode
+from collections.abc import Iterator, Sequence
+from html import escape
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import pyhomals
+from pyhomals.cli import scripts
+from pyhomals.cli.inputs import Input
+from pyhomals.cli.plans import Code, Plan
+from pyhomals.core.errors import PyhomalsError, listing
+from pyhomals.core.rtext import as_character
+
+_MOST_ROWS = {"scores": 25}
+_MOST_ROWS_OTHERWISE = 500
+_MOST_PANELS = 12
+_DPI = 150
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+# For each kind of result, its main plots. Those marked * have a panel for each variable or cluster.
+_PLOTS = {
+    "HomalsResult": "jointplot loadplot objplot trfplot*",
+    "GifiHomalsResult": "jointplot objplot screeplot",
+    "PrincalsResult": "loadplot biplot screeplot transplot*",
+    "OveralsResult": "loadplot objplot transplot*",
+    "MoralsResult": "transplot* resplot",
+    "CanalsResult": "loadplot objplot transplot*",
+    "CriminalsResult": "groupplot loadplot transplot*",
+    "SplineResult": "objplot transplot*",
+    "SmacofResult": "objplot catplot jointplot*",
+    "MultilevelResult": "discrimplot fitplot catplot*",
+    "RegressionResult": "quantplot slopeplot fitplot discrimplot",
+}
+
+
+def report(
+    given: Input,
+    plan: Plan,
+    fit: Any,
+    printouts: Sequence[Any],
+    tables: dict[str, pd.DataFrame],
+    warned: list[str],
+) -> bytes:
+    # Drawn first, since a plot can warn too.
+    plots = "".join(_plots(fit))
+    items = "".join(f"<li>{escape(text)}</li>" for text in dict.fromkeys(warned))
+    try:
+        in_r = _pre(scripts.in_r(given, fit))
+    except PyhomalsError as error:
+        in_r = _note(str(error))
+    sections = {
+        "Warnings": f'<ul class="warnings">{items}</ul>' if items else _note("There were none."),
+        "Data": _note(_source_text(given)) + _table(_columns(given, plan), _MOST_ROWS_OTHERWISE),
+        "Fit": _pre("\n\n".join(map(str, printouts))),
+        "Plots": plots,
+        "Tables": "".join(map(_result_table, tables, tables.values())),
+        "Reproduce": f"<h3>In Python</h3>{_pre(scripts.in_python(given, plan))}<h3>In R</h3>{in_r}",
+    }
+    title = escape(f"{plan.name} of {Path(given.source).name}")
+    page = [
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        f'<link rel="icon" href="data:,">\n<title>{title}</title>',
+        f"<style>\n{Path(__file__).with_name('report.css').read_text()}</style>\n</head>\n<body>",
+        f"<h1>{title}</h1>{_note(f'Made by pyhomals {pyhomals.__version__}.')}",
+        f"<nav>{' '.join(_link(name) for name in sections)}</nav>",
+        *(f'<h2 id="{name.lower()}">{name}</h2>\n{body}' for name, body in sections.items()),
+        "</body>\n</html>\n",
+    ]
+    return "\n".join(page).encode(errors="backslashreplace")
+
+
+def _result_table(name: str, table: pd.DataFrame) -> str:
+    most_rows = _MOST_ROWS.get(name, _MOST_ROWS_OTHERWISE)
+    return f"<h3>{name.capitalize()}</h3>{_table(table.reset_index(), most_rows)}"
+
+
+def _link(name: str) -> str:
+    return f'<a href="#{name.lower()}">{name}</a>'
+
+
+def _pre(text: str) -> str:
+    return f"<pre>{escape(text, quote=False)}</pre>"
+
+
+def _note(text: str) -> str:
+    return f'<p class="note">{escape(text)}</p>'
+
+
+def _source_text(given: Input) -> str:
+    table = given.table
+    size = f"{len(table.frame):,} rows and {table.frame.shape[1]:,} columns"
+    if table.kind == "dataset":
+        entry = pyhomals.datasets.catalogue().loc[given.source.replace("epi.bfi", "epi_bfi")]
+        return f"The dataset {given.source} has {size}. Source: {entry['credit']}."
+    wording = {"header": "column names on line", "decimal": "decimal mark"}
+    settings = [
+        name if value is True else f"{wording.get(name, name)} {value!r}"
+        for name, value in table.settings.items()
+        if value
+    ]
+    return f"{given.source} has {size}. It was read as {', '.join([table.kind, *settings])}."
+
+
+def _columns(given: Input, plan: Plan) -> pd.DataFrame:
+    """How each column was read, and whether it was used."""
+    codes = [
+        each.value for each in (*plan.positional, *plan.named.values()) if isinstance(each, Code)
+    ]
+    used = {name for each in codes if isinstance(each, pd.DataFrame) for name in each.columns}
+    rows = []
+    for name, column in given.data.items():
+        seen = column.dropna()
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            labels = seen.cat.remove_unused_categories().cat.categories.tolist()
+            kind = "ordered categories" if column.cat.ordered else "categories"
+        else:
+            kind = {
+                "i": "whole numbers",
+                "u": "whole numbers",
+                "f": "numbers",
+                "b": "true or false",
+                "M": "times",
+            }.get(column.dtype.kind, "text")
+            labels = sorted(seen.astype(str).unique() if kind == "text" else seen.unique().tolist())
+        values = listing(labels)
+        if kind.endswith(("numbers", "times")) and len(labels) > 8:
+            values = f"{as_character(labels[0])} to {as_character(labels[-1])}"
+        rows.append(
+            [
+                name,
+                "yes" if name in used else "no",
+                kind,
+                len(labels),
+                len(column) - len(seen),
+                values,
+            ]
+        )
+    return pd.DataFrame(
+        rows, columns=["column", "used", "read as", "distinct", "missing", "values"]
+    )
+
+
+def _table(table: pd.DataFrame, most_rows: int) -> str:
+    kinds = [dtype.kind for dtype in table.dtypes]
+    classes = [' class="number"' * (kind in "if") for kind in kinds]
+    head = "".join(
+        f"<th{own}>{escape(str(name))}</th>"
+        for own, name in zip(classes, table.columns, strict=True)
+    )
+    rows = (
+        "".join(
+            f"<td{own}>{escape(_cell(value, kind))}</td>"
+            for own, kind, value in zip(classes, kinds, row, strict=True)
+        )
+        for row in table.head(most_rows).itertuples(index=False)
+    )
+    body = "".join(f"<tr>{row}</tr>\n" for row in rows)
+    cut = _note(f"The first {most_rows:,} of {len(table):,} rows. --out writes them all.") * (
+        len(table) > most_rows
+    )
+    whole = f"<table><thead><tr>{head}</tr></thead>\n<tbody>{body}</tbody></table>"
+    return f'<div class="scroll">{whole}</div>{cut}'
+
+
+def _cell(value: Any, kind: str) -> str:
+    if isinstance(value, float) and value != value:
+        return ""
+    return f"{value:#.4g}" if kind == "f" else as_character(value)
+
+
+def _plots(fit: Any) -> Iterator[str]:
+    for entry in _PLOTS[type(fit).__name__].split():
+        plot_type, options, cut = entry.rstrip("*"), {}, ""
+        if entry.endswith("*"):
+            by_cluster = "groups" in fit
+            count = len(
+                fit.cluster_sizes
+                if by_cluster
+                else fit._parts
+                if "ntel" in fit
+                else fit["y" if "y" in fit else "catscores"]
+            )
+            if count > _MOST_PANELS:
+                first = (
+                    fit.cluster_sizes.index[:_MOST_PANELS]
+                    if by_cluster
+                    else range(1, _MOST_PANELS + 1)
+                )
+                options = {"clusters" if by_cluster else "var_subset": list(first)}
+                cut = _note(f"The first {_MOST_PANELS} of {count:,} panels.")
+        try:
+            figure = fit.plot(plot_type=plot_type, **options)
+        except PyhomalsError as error:
+            yield _note(f"No {plot_type}: {error}")
+            continue
+        image = BytesIO()
+        figure.savefig(image, format="png", dpi=_DPI, metadata={"Software": None})
+        width, height = (round(80 * inches) for inches in figure.get_size_inches())
+        source = f"data:image/png;base64,{b64encode(image.getvalue()).decode()}"
+        yield f'<img alt="{plot_type}" width="{width}" height="{height}" src="{source}">{cut}\n'

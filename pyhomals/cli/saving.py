@@ -1,0 +1,62 @@
+"""Writes a command's files: all of them or none, and never over its input."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack, suppress
+from functools import partial
+from pathlib import Path
+
+from pyhomals.core.errors import PyhomalsError
+
+
+def check_targets(targets: Iterable[Path], source: Path) -> None:
+    """Refuse, before any work is done, what can be seen to go wrong."""
+    for target in targets:
+        if target.exists() and source.exists() and target.samefile(source):
+            raise PyhomalsError(
+                f"{target} is the input file, and is not written over. Choose another place."
+            )
+        if target.exists() and not target.is_file():
+            raise PyhomalsError(f"{target} exists and is not a file. Choose another place.")
+        nearest = next(folder for folder in target.absolute().parents if folder.exists())
+        if not nearest.is_dir():
+            raise PyhomalsError(f"Cannot write {target}: {nearest} is not a folder.")
+
+
+def write_all(files: Mapping[Path, bytes]) -> None:
+    """Each is written beside its place and then moved there. A failure undoes every step."""
+    undo: list[Callable[[], object]] = []
+    with ExitStack() as cleanup:
+        try:
+            staged = {}
+            for target, content in files.items():
+                place = target.resolve()
+                for folder in reversed([each for each in place.parents if not each.exists()]):
+                    folder.mkdir()
+                    undo.append(folder.rmdir)
+                stage = Path(tempfile.mkdtemp(prefix=".pyhomals-", dir=place.parent))
+                remove = partial(shutil.rmtree, stage, ignore_errors=True)
+                cleanup.callback(remove)
+                undo.append(remove)
+                (stage / "new").write_bytes(content)
+                staged[target] = place, stage
+            for target in files:
+                place, stage = staged[target]
+                if place.exists():
+                    shutil.copy2(place, stage / "old")
+                    shutil.copymode(place, stage / "new")
+                    undo.append(partial(os.replace, stage / "old", place))
+                else:
+                    undo.append(place.unlink)
+                os.replace(stage / "new", place)
+        except BaseException as error:
+            for step in reversed(undo):
+                with suppress(OSError):
+                    step()
+            if isinstance(error, OSError):
+                raise PyhomalsError(
+                    f"Cannot write {target}: {error.strerror}. Nothing was written."
+                ) from error
+            raise

@@ -1,0 +1,161 @@
+"""The Python and the R that repeat an analysis. Names and labels are written as literals."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyhomals import datasets
+from pyhomals.cli.inputs import Input
+from pyhomals.cli.plans import Plan
+from pyhomals.core.rtext import as_character
+from pyhomals.r import exchange
+from pyhomals.r.calls import RCall
+from pyhomals.reading import MISSING_TEXTS
+
+_R_ENCODINGS = {
+    "utf-8": "UTF-8-BOM",
+    "utf-16-le": "UTF-16LE",
+    "utf-16-be": "UTF-16BE",
+    "mac-roman": "macintosh",
+}
+
+
+def in_python(given: Input, plan: Plan) -> str:
+    options = "".join(f", {name}={value!r}" for name, value in given.given.items())
+    load = (
+        f"datasets.load({given.source!r})"
+        if given.table.kind == "dataset"
+        else f"read_table({given.source!r}{options})"
+    )
+    lines = ["import pandas as pd"] * bool(given.orders) + [
+        "import pyhomals as ph",
+        "",
+        f"data = ph.{load}",
+    ]
+    for name, labels in given.orders.items():
+        column = f"data[{name!r}]"
+        lines.append(
+            f"{column} = pd.Categorical({column}.astype(object), {labels!r}, ordered=True)"
+        )
+    return "\n".join([*lines, f"fit = {plan.source()}"])
+
+
+def in_r(given: Input, fit: Any) -> str:
+    """Raises a PyhomalsError, which says why, where R has no such fit."""
+    call = exchange.call_of(fit)
+    lines = ['invisible(Sys.setlocale("LC_COLLATE", "C"))', *r_reading(given)]
+    for argument, sent in call.inputs.items():
+        lines.append(f"{argument} <- source_table[{literal(tuple(sent.columns))}]")
+        for name, column in sent.items():
+            if recoding := _recoding(
+                f"{argument}[[{literal(name)}]]", given.table.frame[name], column
+            ):
+                lines.append(recoding)
+    return "\n".join([*lines, *_r_call(call)])
+
+
+def r_reading(given: Input) -> list[str]:
+    """Lines that put the source in `source_table`."""
+    table, path = given.table, literal(given.source)
+    missing = literal(("", *given.given["missing"]) if "missing" in given.given else MISSING_TEXTS)
+    settings, rows = table.settings, len(table.frame)
+    if table.kind == "dataset":
+        name = given.source.replace("epi_bfi", "epi.bfi")
+        origin = str(datasets.catalogue().loc[name.replace(".", "_"), "source"]).split()
+        package = origin[2] if origin[1] == "package" else "datasets"
+        return [f"source_table <- get(data({literal(name)}, package = {literal(package)}))"]
+    header = f"{literal(settings.get('header', 0) > 0)}"
+    skip = max(settings.get("header", 0) - 1, 0)
+    if table.kind == "text":
+        encoding = _R_ENCODINGS.get(settings["encoding"], settings["encoding"].upper())
+        read = (
+            f"read.csv(\n  {path}, header = {header}, sep = {literal(settings['delimiter'])}, "
+            f"dec = {literal(settings['decimal'])}, skip = {skip},\n  fileEncoding = "
+            f"{literal(encoding)}, na.strings = {missing},\n  strip.white = TRUE, "
+            "check.names = FALSE\n)"
+        )
+    elif table.kind == "Excel":
+        names = header if settings["header"] else literal(tuple(table.frame.columns))
+        read = (
+            f"readxl::read_excel(\n  {path}, {literal(settings['sheet'])}, col_names = {names}, "
+            f"skip = {skip}, na = {missing}\n)"
+        )
+    elif table.kind in ("SPSS", "Stata"):
+        function = "read_dta" if table.kind == "Stata" else "read_spss"
+        read = f"haven::as_factor(haven::{function}({path}))"
+    elif table.kind == "Parquet":
+        read = f"arrow::read_parquet({path})"
+    elif "sheet" in settings:
+        read = f"local({{ load({path}); get({literal(settings['sheet'])}) }})"
+    else:
+        read = f"readRDS({path})"
+    lines = [f"source_table <- as.data.frame({read})"]
+    if table.kind in ("text", "Excel"):
+        lines.append("# Without blank rows and notes.")
+        lines.append(
+            f"source_table <- head(source_table[rowSums(!is.na(source_table)) > 0, ], {rows})"
+        )
+    return lines
+
+
+def _recoding(target: str, read: "pd.Series[Any]", sent: "pd.Series[Any]") -> str | None:
+    """What makes the column that R's function is given from the one that was read."""
+    if pd.api.types.is_numeric_dtype(read.dtype) and pd.api.types.is_numeric_dtype(sent.dtype):
+        return None
+    pairs = (
+        pd.DataFrame({"read": read.array, "sent": sent.array})
+        .dropna()
+        .drop_duplicates("read")
+        .sort_values("sent")
+    )
+    found = tuple(map(as_character, pairs["read"].tolist()))
+    if not isinstance(sent.dtype, pd.CategoricalDtype):
+        numbers = literal(tuple(pairs["sent"]))
+        return f"{target} <- {numbers}[match(trimws({target}), {literal(found)})]"
+    labels, every = (
+        tuple(map(as_character, each.tolist())) for each in (pairs["sent"], sent.cat.categories)
+    )
+    levels = literal(every) if found == labels else f"{literal(found)}, {literal(labels)}"
+    return f"{target} <- factor(trimws({target}), {levels})"
+
+
+def _r_call(call: RCall) -> list[str]:
+    lines = []
+    if call.script:
+        lines.append(f"# This needs {call.script.source}.")
+        lines.append(f"source({literal(call.script.file)}, chdir = TRUE)")
+    if not call.any_version:
+        lines.append(f"# This needs version {call.version} of {call.package}.")
+    if call.seed is not None:
+        lines.append(f"set.seed({call.seed})")
+    parts = [
+        *call.inputs,
+        *(f"{name} = {literal(value)}" for name, value in call.arguments.items()),
+    ]
+    function = f"{call.package}::{call.name}" if call.package else call.name
+    return [*lines, f"fit <- {function}(\n  " + ",\n  ".join(parts) + "\n)"]
+
+
+def literal(value: Any) -> str:
+    """A value as R source. A list or a dict is a list, and a tuple or an array a vector.
+
+    >>> print(literal({"sets": [(1, 2), 3], "name": 'a"b', "on": True}))
+    list(sets = list(c(1, 2), 3), name = "a\\"b", on = TRUE)
+    """
+    if isinstance(value, dict):
+        return f"list({', '.join(f'{name} = {literal(each)}' for name, each in value.items())})"
+    if isinstance(value, list):
+        return f"list({', '.join(map(literal, value))})"
+    if isinstance(value, tuple | np.ndarray):
+        items = [literal(each) for each in np.asarray(value, dtype=object).tolist()]
+        return items[0] if len(items) == 1 else f"c({', '.join(items)})" if items else "numeric()"
+    if isinstance(value, str):
+        escaped = re.sub(r'["\\]', r"\\\g<0>", value)
+        return '"' + "".join(c if c.isprintable() else f"\\U{{{ord(c):x}}}" for c in escaped) + '"'
+    return (
+        as_character(value)
+        if isinstance(value, bool | np.bool_)
+        else repr(np.asarray(value).item()).removesuffix(".0")
+    )

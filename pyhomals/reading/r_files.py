@@ -1,0 +1,117 @@
+"""R's .rds and .rda files, read without R."""
+
+import bz2
+import gzip
+import lzma
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.rvalues import RValue, as_pandas, r_value
+from pyhomals.reading import request as limits
+from pyhomals.reading.request import Request, Table, check_size, reader
+from pyhomals.reading.workbooks import chosen
+
+_PACKINGS: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_STARTS = (b"RDX", b"RDA", b"X\n\0", b"A\n2\n", b"A\n3\n")
+_PIECE = 1 << 24
+
+
+def is_r_file(path: Path) -> bool:
+    with _opened(path) as file:
+        start = file.read(5)
+    return (
+        start.startswith(_STARTS)
+        and (start[:1] != b"R" or start[4:] == b"\n")
+        and (start[:1] != b"A" or path.suffix.lower() == ".rds")
+    )
+
+
+def _opened(path: Path) -> Any:
+    with path.open("rb") as file:
+        start = file.read(6)
+    return next((each for mark, each in _PACKINGS.items() if start.startswith(mark)), open)(
+        path, "rb"
+    )
+
+
+def read_r_file(request: Request) -> Table:
+    rdata, path, raw = reader("rdata", "R"), request.path, bytearray()
+    with _opened(path) as file:
+        while piece := file.read(min(_PIECE, limits.MAX_FILE_BYTES + 1)):
+            raw += piece
+            check_size(path, len(raw))
+    is_workspace = raw.startswith(b"RD")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        parsed = rdata.parser.parse_data(bytes(raw), extension=".rda" if is_workspace else ".rds")
+    convert = _Converter(request.encoding or parsed.extra.encoding or "utf-8")
+    objects = convert.pairs(parsed.object) if is_workspace else {path.stem: parsed.object}
+    tables = {
+        name: table for name, each in objects.items() if (table := _as_frame(convert.value(each)))
+    }
+    if not tables:
+        raise PyhomalsError(f"{path} holds no data frame or matrix. In R, save one with saveRDS().")
+    name = chosen(list(tables), request, "tables")
+    frame = as_pandas(tables[name], typed_levels=False)
+    return Table(frame, "R", {"sheet": name} if is_workspace else {})
+
+
+def _as_frame(value: RValue | None) -> RValue | None:
+    if value is None or "data.frame" in value.texts("class"):
+        return value
+    if len(shape := value.texts("dim")) != 2 or isinstance(value.values, list):
+        return None
+    rows, names = (
+        value.attributes["dimnames"].values if "dimnames" in value.attributes else (None, None)
+    )
+    columns = [RValue(each) for each in value.values.reshape(shape[::-1])]
+    numbered = tuple(f"V{place + 1}" for place in range(len(columns)))
+    return r_value(
+        columns, {"names": names or numbered, "row.names": rows or np.arange(int(shape[0])) + 1}
+    )
+
+
+class _Converter:
+    """From rdata's syntax tree. Its own conversion drops dates, and needs distinct names."""
+
+    def __init__(self, encoding: str) -> None:
+        self._encoding = encoding
+
+    def pairs(self, node: Any) -> dict[str, Any]:
+        found = {}
+        while node is not None and node.info.type.name == "LIST":
+            symbol = node.tag.referenced_object or node.tag
+            found[self._text(symbol.value) or ""], node = node.value
+        return found
+
+    def value(self, node: Any) -> RValue | None:
+        kind, values = node.info.type.name, node.value
+        if kind == "VEC":
+            values = [self.value(each) for each in values]
+        elif kind == "STR":
+            values = np.array([self._text(each) for each in values], dtype=object)
+        elif kind == "REAL":
+            values = np.where(np.isnan(values), np.nan, values)
+        elif kind not in ("INT", "LGL"):
+            return None
+        attributes = {name: self.value(each) for name, each in self.pairs(node.attributes).items()}
+        rows = attributes.get("row.names")
+        if rows is not None and len(rows.values) == 2 and np.ma.is_masked(rows.values):
+            # R stores the row names 1 to n as NA and -n.
+            attributes["row.names"] = r_value(np.arange(abs(rows.values[1])) + 1)
+        return RValue(values, {name: each for name, each in attributes.items() if each is not None})
+
+    def _text(self, node: Any) -> str | None:
+        if node.value is None:
+            return None
+        latin, utf8 = (node.info.gp & bit for bit in (1 << 2, 1 << 3))
+        return node.value.decode("cp1252" if latin else "utf-8" if utf8 else self._encoding)
