@@ -9,15 +9,20 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def predict(fit: Result) -> Any:
-    """Classify each object by its nearest category, like R's ``predict(fit)``.
+def predict(fit: Result, newdata: Any = None, **options: Any) -> Any:
+    """Classify each object, or each row of `newdata`, by its nearest categories, as R does.
+
+    For `morals` and `criminals`, predict y.
 
     >>> import pyhomals as ph
     >>> fit = ph.homals(ph.datasets.load("small"))
     >>> ph.predict(fit).cr_vec.tolist()
     [1.0, 0.6, 1.0]
     """
-    return _method(fit, "predict")()
+    method = _method(fit, "predict")
+    if newdata is not None and not hasattr(fit, "project"):
+        raise PyhomalsError(f"A {type(fit).__name__} cannot place new rows.")
+    return method(**options) if newdata is None else method(newdata, **options)
 
 
 def summary(fit: Result, *arguments: Any, **options: Any) -> Printout:

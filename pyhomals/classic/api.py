@@ -7,13 +7,16 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from pyhomals.classic import defects
+from pyhomals.classic.design import Design
 from pyhomals.classic.exact_solver import solve_exactly
+from pyhomals.classic.missing import TREATMENTS, complete_rows
 from pyhomals.classic.problem import code_sample, require_two_active_sets, specify
 from pyhomals.classic.r_solver import R_VERSIONS, solve_as_r
 from pyhomals.classic.result import HomalsResult, label
 from pyhomals.core import options
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.core.frames import as_frame
+from pyhomals.core.partitions import first_rows, is_dask
 from pyhomals.core.results import call_text
 
 
@@ -31,6 +34,7 @@ def homals(
     exact: bool = False,
     weights: ArrayLike | None = None,
     r_version: str = "1.0-11",
+    missing: str = "passive",
 ) -> HomalsResult:
     """Homogeneity analysis (MCA), nonlinear PCA, canonical analysis and regression.
 
@@ -42,7 +46,8 @@ def homals(
     Parameters
     ----------
     data : pandas or Polars DataFrame, 2-D array or dict of columns, (n, m)
-        Each distinct value of a column is a category. None, NaN, NA and NaT are missing.
+        Each distinct value of a column is a category. None, NaN, NA and NaT are missing. With
+        ``exact=True`` it may be a Dask DataFrame, whose object scores come back lazily.
     ndim : int
         The number of dimensions.
     rank : int, optional
@@ -68,6 +73,9 @@ def homals(
         Case weights, which need ``exact=True``. Integer weights equal repeated rows.
     r_version : {"1.0-11", "1.0-0"}
         The version of the R package to equal. The paper's numbers are those of 1.0-0.
+    missing : {"passive", "category", "drop"}
+        A missing answer takes no part, as in R; is one more category of a nominal variable; or,
+        on an active variable, takes its whole row out of the fit and the result.
 
     Returns
     -------
@@ -83,7 +91,7 @@ def homals(
     [0.5392, 0.3915]
     """
     arguments = dict(locals())
-    frame = as_frame(data)
+    frame = first_rows(data) if is_dask(data) else as_frame(data)
     model = specify(frame, ndim, rank, level, sets, active)
     eps = options.tolerance("eps", eps)
     itermax = options.whole_number("itermax", itermax, 1)
@@ -92,30 +100,33 @@ def homals(
     r_version = options.one_of("r_version", r_version, R_VERSIONS)
     if weights is not None and not exact:
         raise PyhomalsError("weights need exact=True, because R's homals has no case weights.")
+    settings = {"eps": eps, "itermax": itermax, "exact": exact, "r_version": r_version}
+    settings |= {
+        "missing": options.one_of("missing", missing, TREATMENTS),
+        "call": call_text("homals", _SIGNATURE, arguments),
+    }
+    if is_dask(data):
+        from pyhomals.classic.streamed import fit_in_parts
+
+        return fit_in_parts(data, model, weights, verbose, settings)
     case_weights = None if weights is None else options.case_weights(weights, frame.index)
+
+    if missing == "drop":
+        rows = complete_rows(frame, model.active)
+        frame, case_weights = frame[rows], None if case_weights is None else case_weights[rows]
 
     if not exact:
         model = defects.one_set_means_none(model)
     require_two_active_sets(model)
-    sample = code_sample(frame, model, case_weights)
+    sample = code_sample(frame, model, case_weights, missing == "category")
     if exact:
-        solution = solve_exactly(sample.fitted_part(), model, eps, itermax, verbose)
+        solution = solve_exactly(Design(sample.fitted_part(), model), model, eps, itermax, verbose)
     else:
         sample = defects.in_text_order(sample, model)
         fitted = sample.fitted_part()
         solution = solve_as_r(fitted, model, eps, itermax, verbose, r_version)
         defects.check_missing(fitted, model)
-    return label(
-        solution,
-        sample,
-        model,
-        frame,
-        eps=eps,
-        itermax=itermax,
-        exact=exact,
-        r_version=r_version,
-        call=call_text("homals", _SIGNATURE, arguments),
-    )
+    return label(solution, sample, model, frame, **settings)
 
 
 _SIGNATURE = inspect.signature(homals)

@@ -53,16 +53,24 @@ class Design:
     """The indicator matrix of the active variables, its margins, and its tables within sets."""
 
     def __init__(self, sample: Sample, model: Model) -> None:
-        self.sample = sample
+        self.sample, self.variables = sample, sample.variables
         self.indicator = Indicator.of(
             [sample.variables[place] for places in model.active_sets for place in places]
         )
-        self.counts = self.indicator.counts(sample.weights)
+        self.total_weight, weights = sample.total_weight, sample.weights
+        self.n_rows = len(sample.answered) if weights is None else int(np.count_nonzero(weights))
+        self.complete = bool(sample.answered.min() == len(model.active_sets))
+        self._lay_out(model, self.indicator.counts(weights))
+
+    def _lay_out(self, model: Model, counts: Floats) -> None:
+        self.counts = counts
+        blocks = consecutive_slices(
+            self.variables[place].size for places in model.active_sets for place in places
+        )
+        spans = consecutive_slices(map(len, model.active_sets))
         self.sets = [
-            self._active_set(places, self.indicator.blocks[span])
-            for places, span in zip(
-                model.active_sets, consecutive_slices(map(len, model.active_sets)), strict=True
-            )
+            self._active_set(places, blocks[span])
+            for places, span in zip(model.active_sets, spans, strict=True)
         ]
         self.members = [member for active_set in self.sets for member in active_set.members]
 
@@ -71,14 +79,10 @@ class Design:
         for active_set in self.sets:
             self.one_per_set[active_set.members[0].block] = 1
         self.total_answered = float(self.counts @ self.one_per_set[:, 0])
-        self.complete = bool(sample.answered.min() == len(self.sets))
 
     def _active_set(self, places: list[int], blocks: list[slice]) -> ActiveSet:
         whole = slice(blocks[0].start, blocks[-1].stop)
-        table = None
-        if len(places) > 1:
-            indicator = Indicator.of([self.sample.variables[place] for place in places])
-            table = cross_table(indicator, self.sample.weights)
+        table = self._table_of(places) if len(places) > 1 else None
         members = []
         for place, block in zip(places, blocks, strict=True):
             own_rows = slice(block.start - whole.start, block.stop - whole.start)
@@ -86,10 +90,46 @@ class Design:
             members.append(Member(place, block, whole, self.counts[block], with_set))
         return ActiveSet(members, whole, table)
 
+    def _table_of(self, places: list[int]) -> CrossTable:
+        return cross_table(
+            Indicator.of([self.variables[place] for place in places]), self.sample.weights
+        )
+
+    def scaled_table(self) -> tuple[CrossTable, float]:
+        """G'M*^-1 G, as a table and a factor, so that complete data is counted in whole numbers."""
+        weights = self.sample.weights
+        if self.complete:
+            return cross_table(self.indicator, weights), 1 / len(self.sets)
+        return cross_table(
+            self.indicator, (1.0 if weights is None else weights) / self.sample.answered
+        ), 1.0
+
+    def has_centred_centroids(self, place: int) -> bool:
+        """Whether no row with any weight misses this variable or an active set."""
+        variable, weights = self.variables[place], self.sample.weights
+        if self.complete and not variable.has_missing():
+            return True
+        absent = (self.sample.answered < len(self.sets)) | (variable.codes < 0)
+        return weights is not None and not weights[absent].any()
+
+    def scores_and_centroids(
+        self, coefficients: Floats, sums: Floats
+    ) -> tuple[Floats, list[tuple[Floats, Floats]]]:
+        """X = M*^-1 G C, and the `centroids` for it, given G'X."""
+        object_scores = self.indicator.expand(coefficients)
+        object_scores /= len(self.sets) if self.complete else self.sample.answered[:, None]
+        return object_scores, self.centroids(sums, object_scores)
+
     def centred(self, quantifications: Floats) -> Floats:
         """Y shifted so that the scores M*^-1 G Y have u'M*X = 0."""
         mean = self.counts @ quantifications / self.total_answered
         return quantifications - self.one_per_set * mean
+
+    def by_variable(self, by_category: Floats) -> list[Floats]:
+        """Each active variable's rows, in data order."""
+        return [
+            by_category[each.block] for each in sorted(self.members, key=lambda each: each.place)
+        ]
 
     def set_losses(self, sums: Floats, quantifications: Floats) -> Floats:
         """Each set's term of (23), given G'X, but for tr X'M_v X, which Y does not change."""

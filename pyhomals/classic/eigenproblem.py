@@ -70,7 +70,7 @@ def optimum_within(
 
     eigenvalues, quantifications = np.zeros(ndim), np.zeros((len(design.counts), ndim))
     eigenvalues[:count] = values.clip(0, 1)
-    lengths = np.sqrt(eigenvalues[:count] * design.sample.total_weight * len(design.sets))
+    lengths = np.sqrt(eigenvalues[:count] * design.total_weight * len(design.sets))
     quantifications[:, :count] = basis @ (whitening @ vectors) * lengths
     return Optimum(bases, eigenvalues, quantifications)
 

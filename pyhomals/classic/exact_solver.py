@@ -4,8 +4,9 @@ For given transformations Z_j, the best X and A_j solve an eigenproblem. Where e
 known in advance that is the whole solution; otherwise it alternates with a step for the Z_j.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -14,10 +15,9 @@ from pyhomals.classic.defects import warn_of_iteration_limit
 from pyhomals.classic.design import Design
 from pyhomals.classic.eigenproblem import ZERO, Bases, Optimum, optimum_within
 from pyhomals.classic.exact_levels import Restriction
-from pyhomals.classic.problem import Model, Sample, require_room
+from pyhomals.classic.problem import Model, require_room
 from pyhomals.classic.solution import Quantification, Solution, report_iteration
 from pyhomals.core.arrays import Floats, chunks, first_largest, fixed_noise
-from pyhomals.core.crosstables import cross_table
 from pyhomals.core.errors import unsupported_dimensions
 from pyhomals.core.progress import Progress
 
@@ -35,10 +35,22 @@ class _Run:
     converged: bool
 
 
-def solve_exactly(sample: Sample, model: Model, eps: float, itermax: int, verbose: int) -> Solution:
-    problem = _Problem(sample, model)
+def solve_exactly(
+    design: Design,
+    model: Model,
+    eps: float,
+    itermax: int,
+    verbose: int,
+    guesses: Iterable[list[Floats]] = (),
+    usual_starts: bool = True,
+) -> Solution:
+    """Each of `guesses` is one more start: quantifications for every variable, (categories, p)."""
+    problem = _Problem(design, model)
+    starts = problem.starts(eps, itermax) if usual_starts or not problem.iterated else iter(())
     runs = []
-    for number, start in enumerate(problem.starts(eps, itermax), start=1):
+    for number, start in enumerate(
+        chain(starts, map(problem.start_from, guesses if problem.iterated else ())), start=1
+    ):
         if verbose and problem.iterated:
             print(f"Start {number}")
         runs.append(problem.descend(start, eps, itermax, verbose))
@@ -58,18 +70,11 @@ def _best(runs: list[_Run], eps: float) -> _Run:
 
 
 class _Problem:
-    def __init__(self, sample: Sample, model: Model) -> None:
-        self.sample, self.model = sample, model
-        self.design = design = Design(sample, model)
-        self.n_sets = len(design.sets)
+    def __init__(self, design: Design, model: Model) -> None:
+        self.design, self.model = design, model
         self.restrictions = [self._restriction(each.place, each.counts) for each in design.members]
-        require_room(model, sample, [restriction.rank for restriction in self.restrictions])
-
-        # G'M*^-1 G is `table` times `table_scale`; complete data is counted in whole numbers.
-        weights, self.table_scale = sample.weights, 1 / self.n_sets
-        if not design.complete:
-            weights, self.table_scale = (1.0 if weights is None else weights) / sample.answered, 1.0
-        self.table = cross_table(design.indicator, weights)
+        require_room(model, design.n_rows, [restriction.rank for restriction in self.restrictions])
+        self.table, self.table_scale = design.scaled_table()
 
         self.first_bases: Bases = []
         self.iterated: list[int] = []
@@ -87,13 +92,10 @@ class _Problem:
                     self.iterated.append(number)
 
     def _restriction(self, place: int, counts: Floats) -> Restriction:
-        variable, level = self.sample.variables[place], self.model.levels[place]
+        variable, level = self.design.variables[place], self.model.levels[place]
         rank = self.model.rank(place, variable.size)
         # Without missing values, centroids are centred, and so of rank k - 1 at most.
-        centred = self.design.complete and not variable.has_missing()
-        if not centred and self.sample.weights is not None:
-            absent = (self.sample.answered < self.n_sets) | (variable.codes < 0)
-            centred = not self.sample.weights[absent].any()
+        centred = self.design.has_centred_centroids(place)
         if level == "nominal" and self.model.ranks[place] is None:
             rank = min(self.model.ndim, variable.size - centred)
             return Restriction(variable, counts, level, rank, free=True, centred=centred)
@@ -120,6 +122,11 @@ class _Problem:
         ]
         if scouts:
             yield _best(scouts, eps).optimum.bases
+
+    def start_from(self, quantifications: list[Floats]) -> Bases:
+        return self._settled(
+            np.vstack([quantifications[each.place] for each in self.design.members])
+        )
 
     def _settled(self, targets: Floats) -> Bases:
         bases = list(self.first_bases)
@@ -166,19 +173,18 @@ class _Problem:
         return bases
 
     def solution(self, run: _Run) -> Solution:
-        design, optimum, total = self.design, run.optimum, self.sample.total_weight
+        design, optimum, total = self.design, run.optimum, self.design.total_weight
         coefficients = self._coefficients(optimum)
         sums = self.table @ coefficients * self.table_scale
         # The sign rule: on each axis, the active centroid farthest from the origin is positive.
         in_data_order = sorted(design.members, key=lambda member: member.place)
         means = np.vstack([sums[each.block] / each.counts[:, None] for each in in_data_order])
         signs = np.sign(means[first_largest(means), np.arange(self.model.ndim)])
-        object_scores = design.indicator.expand(coefficients * signs)
-        object_scores /= self.n_sets if design.complete else self.sample.answered[:, None]
+        object_scores, found = design.scores_and_centroids(coefficients * signs, sums * signs)
 
         numbers = {member.place: number for number, member in enumerate(design.members)}
         variables = []
-        for place, (counts, centroids) in enumerate(design.centroids(sums * signs, object_scores)):
+        for place, (counts, centroids) in enumerate(found):
             if place in numbers:
                 restriction = self.restrictions[numbers[place]]
                 scores = optimum.quantifications[design.members[numbers[place]].block] * signs
@@ -195,4 +201,11 @@ class _Problem:
             variables.append(
                 Quantification(centroids, basis * total**0.5, loadings, scores, discrimination)
             )
-        return Solution(object_scores, variables, optimum.eigenvalues, run.history, run.converged)
+        return Solution(
+            object_scores,
+            variables,
+            optimum.eigenvalues,
+            run.history,
+            run.converged,
+            design.by_variable(coefficients * signs),
+        )

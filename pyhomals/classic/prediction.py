@@ -15,6 +15,7 @@ from pyhomals.classic import defects, printing
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.coding import Variable
 from pyhomals.core.limits import check_array_size
+from pyhomals.core.matching import match
 from pyhomals.core.nearest import nearest
 from pyhomals.core.progress import Progress
 from pyhomals.core.results import Printout, Result, html_view
@@ -27,7 +28,9 @@ class HomalsPrediction(Result):
     Attributes
     ----------
     cr_vec : Series (variables,)
-        The classification rates.
+        The classification rates. For new rows, those of the variables that they answer.
+    predicted : DataFrame (objects with scores, variables)
+        The nearest categories, built on first use.
     cl_table : dict of DataFrame
         Observed by predicted categories, built on first use. As in R, a category that is never
         predicted has no column; with ``exact=True`` the tables are square.
@@ -37,6 +40,13 @@ class HomalsPrediction(Result):
     _observed: list[Variable]
     _predicted: list[Variable]
     _weights: Floats | None
+    _index: pd.Index | None = None
+
+    @cached_property
+    def predicted(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {each.name: each.categorical() for each in self._predicted}, self._index
+        )
 
     @cached_property
     def cl_table(self) -> dict[Hashable, pd.DataFrame]:
@@ -74,6 +84,7 @@ def classify(
     category_points: list[Floats],
     weights: Floats | None,
     exact: bool,
+    index: pd.Index,
 ) -> HomalsPrediction:
     placed = ~np.isnan(object_scores[:, 0])
     if not placed.all():
@@ -94,7 +105,28 @@ def classify(
     names = pd.Index([variable.name for variable in variables])
     cr_vec = pd.Series(rates, names)
     defects.check_rates(cr_vec, pd.Series(true_rates, names))
-    return HomalsPrediction(cr_vec, variables, predictions, weights)
+    return HomalsPrediction(cr_vec, variables, predictions, weights, index[placed])
+
+
+def classify_new(
+    variables: list[Variable],
+    category_points: list[Floats],
+    frame: pd.DataFrame,
+    object_scores: Floats,
+) -> HomalsPrediction:
+    """Rows may lack columns, or have values between the categories. Those are not rated."""
+    placed = ~np.isnan(object_scores[:, 0])
+    frame, observed, predictions, rates = frame[placed], [], [], {}
+    for variable, sites in zip(variables, category_points, strict=True):
+        predictions.append(replace(variable, codes=nearest(object_scores[placed], sites)))
+        codes = np.full(len(frame), -1)
+        if variable.name in frame.columns and len(frame):
+            codes = match(frame, [variable], ["unseen"], "ignore")[0].codes
+        observed.append(replace(variable, codes=codes))
+        if (codes >= 0).any():
+            rates[variable.name] = _agreement(codes, predictions[-1].codes, None)
+    cr_vec = pd.Series(list(rates.values()), pd.Index(list(rates), tupleize_cols=False), float)
+    return HomalsPrediction(cr_vec, observed, predictions, None, frame.index)
 
 
 def _agreement(observed: Ints, predicted: Ints, weights: Floats | None) -> float:

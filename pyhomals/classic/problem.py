@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pyhomals.classic.missing import as_category
 from pyhomals.core import options
 from pyhomals.core.arrays import Flags, Floats, Ints
 from pyhomals.core.coding import Variable, encode_frame
@@ -118,15 +119,18 @@ def require_two_active_sets(model: Model) -> None:
         )
 
 
-def code_sample(frame: pd.DataFrame, model: Model, weights: Floats | None) -> Sample:
+def code_sample(
+    frame: pd.DataFrame, model: Model, weights: Floats | None, missing_category: bool = False
+) -> Sample:
     """Code the data, keeping only the categories that take part in the fit."""
-    variables = coded = encode_frame(frame)
+    coded = encode_frame(frame)
+    variables = coded = as_category(coded, model.levels) if missing_category else coded
     require_variation(variables)
-    sample = _with_sets_blanked(variables, model, weights)
+    sample = with_sets_blanked(variables, model, weights)
     if weights is not None and not weights.all():
         # Losing a category can leave a row of weight 0 with a set that is incomplete.
         variables = [variable.without_unused(weights) for variable in sample.variables]
-        sample = _with_sets_blanked(variables, model, weights)
+        sample = with_sets_blanked(variables, model, weights)
     if not sample.placed.all():
         counted = sample.placed * (1.0 if weights is None else weights)
         variables = [variable.without_unused(counted) for variable in sample.variables]
@@ -141,18 +145,17 @@ def code_sample(frame: pd.DataFrame, model: Model, weights: Floats | None) -> Sa
     return sample
 
 
-def require_room(model: Model, sample: Sample, ranks: list[int]) -> None:
+def require_room(model: Model, rows: int, ranks: list[int]) -> None:
     """Refuse an `ndim` past what the number of rows and the active variables' ranks allow."""
-    rows = len(sample.answered) if sample.weights is None else np.count_nonzero(sample.weights)
     most, reason = min(
-        (int(rows) - 1, f"there are {rows} rows"),
+        (rows - 1, f"there are {rows} rows"),
         (sum(ranks), f"the ranks of the active variables add up to {sum(ranks)}"),
     )
     if model.ndim > most:
         raise unsupported_dimensions(model.ndim, most, reason)
 
 
-def _with_sets_blanked(variables: list[Variable], model: Model, weights: Floats | None) -> Sample:
+def with_sets_blanked(variables: list[Variable], model: Model, weights: Floats | None) -> Sample:
     variables = list(variables)
     n_sets = len(model.active_sets)
     answered = np.full(len(variables[0].codes), n_sets, dtype=np.min_scalar_type(n_sets))
@@ -189,12 +192,16 @@ def _caution(sample: Sample, model: Model, frame: pd.DataFrame) -> None:
             "Their scores are NaN (missing), and the other rows are fitted without them.",
             DataWarning,
         )
+    caution_variables(sample.variables, model, frame)
+
+
+def caution_variables(variables: list[Variable], model: Model, frame: pd.DataFrame) -> None:
     identifiers, unordered = [], []
-    for place, variable in enumerate(sample.variables):
+    for place, variable in enumerate(variables):
         level, rank = model.levels[place], model.rank(place, variable.size)
         # Past the first, the columns of an ordinal or numerical variable are free.
         scaled = level == "polynomial" or (level != "nominal" and rank == 1)
-        if model.active[place] and looks_like_id(variable, scaled):
+        if model.active[place] and len(variable.codes) and looks_like_id(variable, scaled):
             identifiers.append(variable.name)
         elif (
             level != "nominal"

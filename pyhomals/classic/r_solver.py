@@ -70,7 +70,11 @@ def solve_as_r(
 ) -> Solution:
     """R's solution, with a warning for each of R's defects that the iteration meets."""
     ranks = [model.rank(place, variable.size) for place, variable in enumerate(sample.variables)]
-    require_room(model, sample, [ranks[place] for places in model.active_sets for place in places])
+    require_room(
+        model,
+        len(sample.answered),
+        [ranks[place] for places in model.active_sets for place in places],
+    )
     path = _Path(sample, model, ranks, r_version, verbose)
     n_rows = len(sample.answered)
     try:
@@ -253,7 +257,10 @@ class _Path:
             variables.append(
                 Quantification(centroids, transformation, loadings, scores, discrimination)
             )
-        return Solution(object_scores, variables, step.eigenvalues, history, converged)
+        coefficients = self.design.by_variable(step.coefficients)
+        return Solution(
+            object_scores, variables, step.eigenvalues, history, converged, coefficients
+        )
 
 
 def _inverse_factor(gram: Floats, floor: float = 0.0) -> Floats:

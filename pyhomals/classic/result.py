@@ -9,13 +9,16 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.classic import printing
+from pyhomals.classic.missing import with_missing_category
 from pyhomals.classic.plots import api as plots
-from pyhomals.classic.prediction import HomalsPrediction, classify
+from pyhomals.classic.prediction import HomalsPrediction, classify, classify_new
 from pyhomals.classic.problem import Model, Sample
+from pyhomals.classic.projection import Scoring, scoring_of
 from pyhomals.classic.solution import Solution
 from pyhomals.core.arrays import Floats
 from pyhomals.core.coding import Variable
 from pyhomals.core.limits import check_array_size
+from pyhomals.core.matching import new_frame
 from pyhomals.core.results import Printout, Result, dimension_labels
 
 ByVariable = dict[Hashable, pd.DataFrame]
@@ -46,7 +49,7 @@ class HomalsResult(Result):
         False if `itermax` was reached, or if R's stopping rule ended the fit early.
     rank_vec, level, active : Series (m,)
     sets : list of lists of names
-    ndim, eps, itermax, exact, weights, r_version
+    ndim, eps, itermax, exact, weights, r_version, missing
         As they were given.
     call : str
     dframe, ind_mat, scoremat
@@ -76,6 +79,9 @@ class HomalsResult(Result):
     r_version: str
     call: str
     _variables: list[Variable]
+    # Pickles of format 1 lack these two.
+    missing: str = "passive"
+    _coefficients: list[Floats] | None = None
 
     @cached_property
     def dframe(self) -> pd.DataFrame:
@@ -115,11 +121,32 @@ class HomalsResult(Result):
     plot3dstatic = plots.plot3dstatic
     plot3d = plots.plot3d
 
-    def predict(self) -> HomalsPrediction:
-        """Assign each object to the nearest category point of each variable."""
+    @cached_property
+    def _scoring(self) -> Scoring:
+        return scoring_of(self)
+
+    def project(self, new_data: Any, *, unseen: str = "warn") -> pd.DataFrame:
+        """The object scores of new rows, or of one row given as a Series or a dict.
+
+        Columns are matched by name, and inactive ones are not needed. A label that the fit has not
+        seen counts as missing, with a warning, unless `unseen` is "error" or "ignore".
+        """
+        return self._scoring.scores(new_data, unseen)
+
+    def predict(self, newdata: Any = None, *, unseen: str = "warn") -> HomalsPrediction:
+        """Assign each object, or each new row, to the nearest category of each variable."""
         sites = [self._coordinates(self.catscores[each.name]) for each in self._variables]
+        if newdata is not None:
+            frame = new_frame(newdata, list(self.catscores), list(self.active.index[self.active]))
+            if self.missing == "category":
+                frame = with_missing_category(frame, self._variables)
+            return classify_new(
+                self._variables, sites, frame, self.project(frame, unseen=unseen).to_numpy()
+            )
         scores = self._coordinates(self.objscores)
-        return classify(self._variables, scores, sites, self.weights, self.exact)
+        return classify(
+            self._variables, scores, sites, self.weights, self.exact, self.objscores.index
+        )
 
     def summary(self) -> Printout:
         """Each variable's loadings, centroids and quantifications, as R prints them."""
@@ -177,5 +204,6 @@ def label(
         ndim=model.ndim,
         weights=sample.weights,
         _variables=sample.variables,
+        _coefficients=solution.coefficients,
         **settings,
     )

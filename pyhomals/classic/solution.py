@@ -23,6 +23,8 @@ class Solution:
     eigenvalues: Floats
     history: list[float]
     converged: bool
+    # C in X = M*^-1 G C, or along R's path M*^-2 G C, for each active variable in data order.
+    coefficients: list[Floats] | None = None
 
 
 def report_iteration(iteration: int, loss: float) -> None:

@@ -46,7 +46,7 @@ class Variable:
         return len(self.labels)
 
     def has_missing(self) -> bool:
-        return bool(self.codes.min() < 0)
+        return bool(self.codes.min(initial=0) < 0)
 
     def counts(self, weights: Floats | None = None) -> Floats:
         """The (weighted) number of rows in each category."""

@@ -20,6 +20,10 @@ def as_frame(data: Any) -> pd.DataFrame:
         frame = data
     elif type(data).__module__.startswith("polars."):
         frame = _from_polars(data)
+    elif type(data).__module__.startswith("dask"):
+        raise PyhomalsError(
+            "Only homals(exact=True) and multilevel.homals take Dask data. Call compute() on it."
+        )
     elif isinstance(data, Mapping):
         frame = _from_columns(data)
     elif isinstance(data, pd.Series):

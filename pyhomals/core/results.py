@@ -86,6 +86,8 @@ def call_text(function: str, signature: Signature, arguments: dict[str, Any]) ->
         value, default = arguments[name], parameter.default
         if default is parameter.empty:
             shown.append(name)
+        elif type(value).__module__.startswith("dask"):
+            shown.append(f"{name}=<lazy values>")
         elif getattr(value, "ndim", 0) > 1 and hasattr(value, "columns"):
             shown.append(f"{name}=<table>")
         elif getattr(value, "ndim", 0) > 0:

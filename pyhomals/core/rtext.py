@@ -47,6 +47,17 @@ def as_character(value: object) -> str:
     return str(value)
 
 
+def label_text(label: object) -> str:
+    """The text by which a label is looked up, so that 7, 7.0 and "7" are one."""
+    if isinstance(label, float | np.floating) and float(label).is_integer():
+        return str(int(label))
+    return as_character(label)
+
+
+def label_texts(labels: pd.Index) -> list[str]:
+    return [label_text(label) for label in labels.tolist()]
+
+
 def format_vector(vector: "pd.Series[float]") -> str:
     """A named vector: names above values, wrapped."""
     names = [as_character(name) for name in vector.index]

@@ -14,7 +14,7 @@ from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import DataWarning, PyhomalsError, unsupported_dimensions, warn
 from pyhomals.core.limits import MAX_DIMENSIONS
 from pyhomals.core.results import Printout, Result, call_text, dimension_labels, html_view
-from pyhomals.gifi import plot_api, printing
+from pyhomals.gifi import plot_api, printing, two_sets
 from pyhomals.gifi.fitting import Fit, fit_terms
 from pyhomals.gifi.specify import grouping_term, one_column, side_terms, two_tables
 from pyhomals.splines import fitted, terms
@@ -58,6 +58,10 @@ class TwoSetResult(Result):
     @cached_property
     def xhat(self) -> pd.DataFrame:
         return fitted.by_row("xhat", self._parts[: self._n_left], self.objectscores.index)
+
+    def project(self, new_data: Any, *, unseen: str = "warn") -> pd.DataFrame:
+        """The object scores of new rows; without the columns of `y`, their best guess from `x`."""
+        return two_sets.project(self._parts, self._n_left, self.objectscores, new_data, unseen)
 
     def __repr__(self) -> str:
         values = printing.numbers(self.cancors, 3)
@@ -154,6 +158,18 @@ class CriminalsResult(TwoSetResult):
     def groupmeans(self) -> pd.DataFrame:
         groups = self._parts[-1].term.column.variable
         return self.scores.groupby(groups.codes).mean().set_axis(groups.labels)
+
+    def predict(self, newdata: Any = None, *, unseen: str = "warn") -> "pd.Series[Any]":
+        """The likeliest group of each fitted or new row, by the rule of ``MASS::lda``."""
+        xhat = (
+            self.xhat if newdata is None else two_sets.first_set(self._parts[:-1], newdata, unseen)
+        )
+        groups = self._parts[-1].term.column.variable
+        scores = xhat.to_numpy() @ self.xweights.to_numpy()
+        codes = two_sets.discriminants(scores, self.groupmeans.to_numpy(), groups.counts()).argmax(
+            axis=1
+        )
+        return pd.Series(groups.labels.take(codes), xhat.index, name=groups.name)
 
     def summary(self) -> Printout:
         """The fit, with its coefficients and the group means."""

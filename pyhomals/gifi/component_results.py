@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pyhomals.classic.prediction import HomalsPrediction
 from pyhomals.core.arrays import Floats, consecutive_slices
 from pyhomals.core.results import Printout, Result, dimension_labels, html_view
 from pyhomals.gifi import plot_api, printing
 from pyhomals.gifi.fitting import Fit
 from pyhomals.gifi.utilities import numeric_table
-from pyhomals.splines import fitted
+from pyhomals.splines import fitted, projection
 from pyhomals.splines.spaces import Space
 
 ByVariable = dict[Hashable, pd.DataFrame]
@@ -74,6 +75,15 @@ class ComponentResult(Result):
     def datanum(self) -> pd.DataFrame:
         columns = [part.term.column for part in self._parts]
         return numeric_table(columns, self.objectscores.index, self.degrees.index)
+
+    def project(self, new_data: Any, *, unseen: str = "warn") -> pd.DataFrame:
+        """The object scores of new rows. The arguments are as for a fit of `pyhomals.homals`."""
+        fitted_scores = self.objectscores[dimension_labels(self.ndim)].to_numpy()
+        return projection.project(self._parts, fitted_scores, new_data, unseen)
+
+    def predict(self, newdata: Any = None, *, unseen: str = "warn") -> HomalsPrediction:
+        """Assign each object, or each new row, to the nearest category of each variable."""
+        return projection.classify(self._parts, self.objectscores, newdata, unseen)
 
     def __repr__(self) -> str:
         values = printing.numbers(self.evals[: self.ndim], 3)

@@ -5,6 +5,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
+from pyhomals.classic.missing import complete_rows
 from pyhomals.core import options
 from pyhomals.core.frames import as_frame
 from pyhomals.core.limits import MAX_DIMENSIONS
@@ -17,6 +20,7 @@ from pyhomals.gifi.component_results import (
     stacked_fields,
 )
 from pyhomals.gifi.fitting import Fit, fit_terms
+from pyhomals.gifi.passive import passive_princals
 from pyhomals.gifi.specify import Defaults, terms_of
 from pyhomals.splines import terms
 
@@ -91,8 +95,10 @@ def princals(
         The degree of the spline; -1 treats the values as categories.
     copies : int
         The number of transformations of a variable. Only the first is held to be ordinal.
-    missing : {"s", "m", "a"}
+    missing : {"s", "m", "a", "category", "drop", "passive"}
         Missing answers share a single category, each have their own, or get the average basis row.
+        "category" is "s". "drop" leaves out the rows that miss an active variable. With "passive"
+        they take no part, as in SPSS; that fit is always exact, and takes `levels` only.
     normobj_z : bool
         Object scores have variance 1, or else a sum of squares of 1.
     active : bool
@@ -113,7 +119,10 @@ def princals(
     >>> fit.ntel, round(fit.f, 7)
     (61, 0.6833321)
     """
-    fit, fields = _fit(princals, dict(locals()), Defaults("ordinal", 1, "s"))
+    given = dict(locals())
+    if isinstance(missing, str) and missing == "passive":
+        return passive_princals(given, call_text("princals", inspect.signature(princals), given))
+    fit, fields = _fit(princals, given, Defaults("ordinal", 1, "s"))
     return PrincalsResult(**fields, **stacked_fields(fit, copies))
 
 
@@ -149,10 +158,21 @@ def overals(
     return OveralsResult.of(fit, {**fields, **stacked_fields(fit, copies)})
 
 
+def rows_and_missing(given: Mapping[str, Any]) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """The rows to fit, and the arguments with `missing` in R's terms."""
+    frame, missing = as_frame(given["data"]), given["missing"]
+    if not isinstance(missing, str) or missing not in ("category", "drop"):
+        return frame, dict(given)
+    if missing == "drop":
+        frame = frame[complete_rows(frame, options.active_flags(given["active"], list(frame)))]
+    return frame, {**given, "missing": "s"}
+
+
 def _fit(
     function: Callable[..., Any], given: Mapping[str, Any], defaults: Defaults
 ) -> tuple[Fit, dict[str, Any]]:
-    frame = as_frame(given["data"])
+    call = call_text(function.__name__, inspect.signature(function), dict(given))
+    frame, given = rows_and_missing(given)
     ndim = options.whole_number("ndim", given["ndim"], 1, MAX_DIMENSIONS)
     exact, standard = (options.flag(name, given[name]) for name in ("exact", "normobj_z"))
     chosen = terms_of(terms.checked_columns(frame), given, defaults, exact)
@@ -160,7 +180,6 @@ def _fit(
         chosen = [replace(term, copies=ndim) for term in chosen]
     sets = terms.sets_of(given.get("sets"), list(frame.columns))
     fit = fit_terms(frame, chosen, sets, ndim, given, exact)
-    call = call_text(function.__name__, inspect.signature(function), dict(given))
     fields = component_fields(fit, frame, standard, exact, all_count=function is princals)
     return fit, {
         **fields,

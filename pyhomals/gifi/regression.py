@@ -17,10 +17,11 @@ from pyhomals.core.progress import Progress
 from pyhomals.core.results import Printout, Result, call_text, dimension_labels, html_view
 from pyhomals.core.rrandom import RStream
 from pyhomals.core.rtext import format_vector
-from pyhomals.gifi import plot_api, printing
+from pyhomals.gifi import plot_api, printing, two_sets
 from pyhomals.gifi.fitting import fit_terms
 from pyhomals.gifi.specify import one_column, side_terms, two_tables
 from pyhomals.splines import fitted, terms
+from pyhomals.splines.projection import untransformed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,6 +79,27 @@ class MoralsResult(Result):
     @cached_property
     def yres(self) -> "pd.Series[float]":
         return pd.Series(self.yhat.to_numpy() - self.ypred.to_numpy(), self.objectscores.index)
+
+    def project(self, new_data: Any, *, unseen: str = "warn") -> pd.DataFrame:
+        """The object scores of new rows; without a column for `y`, their best guess from `x`."""
+        return two_sets.project(
+            self._parts, len(self._parts) - 1, self.objectscores, new_data, unseen
+        )
+
+    def predict(
+        self, newdata: Any = None, *, transformed: bool = False, unseen: str = "warn"
+    ) -> "pd.Series[Any]":
+        """`y` for the fitted rows or for new ones, in its own units or on the scale of `yhat`."""
+        xhat = (
+            self.xhat if newdata is None else two_sets.first_set(self._parts[:-1], newdata, unseen)
+        )
+        values = xhat.to_numpy() @ self.beta.to_numpy()
+        response = self._parts[-1]
+        return pd.Series(
+            values if transformed else untransformed(response, values),
+            xhat.index,
+            name=response.name,
+        )
 
     def cv(self, folds: int = 10, verbose: bool = False, *, seed: int | None = None) -> float:
         """See `cv`."""

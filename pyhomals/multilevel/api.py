@@ -18,14 +18,17 @@ from pyhomals.core.errors import (
     warn,
 )
 from pyhomals.core.limits import MAX_DIMENSIONS
+from pyhomals.core.partitions import is_dask
 from pyhomals.core.results import call_text
+from pyhomals.core.rtext import label_text, label_texts
 from pyhomals.multilevel import covariates, unrestricted
 from pyhomals.multilevel.labelling import Labeller
 from pyhomals.multilevel.orientation import oriented
 from pyhomals.multilevel.restricted import Regression, State
 from pyhomals.multilevel.result import MultilevelResult, RegressionResult
-from pyhomals.multilevel.sample import Sample, checked_sample, label_text, label_texts
+from pyhomals.multilevel.sample import Sample, checked_sample
 from pyhomals.multilevel.slopes import SetModel
+from pyhomals.multilevel.streamed import streamed_sample
 from pyhomals.multilevel.tables import Tables
 
 # Small problems have local minima more often, and further starts cost them little.
@@ -49,6 +52,7 @@ def homals(
     Parameters
     ----------
     data : pandas or Polars DataFrame, 2-D array or dict of columns, (n, m)
+        Or a Dask DataFrame, whose `objscores` and `groups` come back lazily.
     groups : a column of `data`, or a vector of n labels
         Each row's cluster. A Series is matched by its index.
     ndim : int
@@ -75,7 +79,7 @@ def homals(
     """
     call = call_text("multilevel.homals", inspect.signature(homals), locals())
     local = options.one_of("normalization", normalization, ["local", "global"]) == "local"
-    sample, ndim, drop = _checked(data, groups, ndim, drop_unusable)
+    sample, ndim, drop = _checked(data, groups, ndim, drop_unusable, is_dask(data))
     coefficients: Floats
     turns = None
     if local:
@@ -191,22 +195,24 @@ def regression(
     )
 
 
-def _checked(data: Any, groups: Any, ndim: Any, drop: Any) -> tuple[Sample, int, bool]:
+def _checked(
+    data: Any, groups: Any, ndim: Any, drop: Any, in_parts: bool = False
+) -> tuple[Sample, int, bool]:
     ndim, drop = (
         options.whole_number("ndim", ndim, 1, MAX_DIMENSIONS),
         options.flag("drop_unusable", drop),
     )
-    return checked_sample(data, groups, drop), ndim, drop
+    return (streamed_sample if in_parts else checked_sample)(data, groups, drop), ndim, drop
 
 
 def _within_clusters(
     sample: Sample, ndim: int, drop: bool
 ) -> tuple[Sample, Tables, Floats, Floats]:
     """The unrestricted solution, on the clusters that can have one."""
-    most = sum(variable.size - (not variable.has_missing()) for variable in sample.variables)
+    most = sum(variable.size for variable in sample.variables) - 1
     if ndim > most:
         raise unsupported_dimensions(ndim, most, "of the number of categories")
-    tables = Tables(sample.variables, sample.clusters.codes, ndim)
+    tables = sample.tables(ndim)
     values, centroids = unrestricted.within_clusters(tables, ndim)
     too_small = values[:, -1] <= unrestricted.NO_EIGENVALUE
     if not too_small.any():
@@ -218,7 +224,7 @@ def _within_clusters(
 
 def _pooled(sample: Sample, ndim: int) -> Floats:
     """The centroids, (p, C), of all rows as one cluster."""
-    together = Tables(sample.variables, sample.clusters.codes.clip(max=0), ndim)
+    together = sample.tables(ndim, pooled=True)
     return unrestricted.within_clusters(together, ndim)[1][0]
 
 
@@ -244,7 +250,7 @@ def _turns(sample: Sample, tables: Tables, centroids: Floats, target: Any) -> Fl
 
 
 def _across_clusters(sample: Sample, ndim: int) -> tuple[Tables, Floats, Floats]:
-    tables = Tables(sample.variables, sample.clusters.codes, ndim)
+    tables = sample.tables(ndim)
     guides = tables.counts @ _pooled(sample, ndim).T / tables.counts.sum(axis=1)[:, None]
     coefficients = unrestricted.across_clusters(tables, guides, ndim)
     if trivial := min(ndim, len(guides) - 1):

@@ -10,7 +10,8 @@ from pyhomals.core.arrays import Floats
 from pyhomals.core.coding import encode, encode_frame
 from pyhomals.core.errors import PyhomalsError, listing
 from pyhomals.core.frames import as_frame
-from pyhomals.multilevel.sample import Sample, label_text, label_texts
+from pyhomals.core.rtext import label_text, label_texts
+from pyhomals.multilevel.sample import Sample
 
 INTERCEPT = "(Intercept)"
 _DEPENDENT = 1e-9

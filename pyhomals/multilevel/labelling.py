@@ -31,7 +31,7 @@ class Labeller:
         losses = np.array(history or [len(dimensions) - totals.mean(axis=0).sum()]).clip(0)
         losses.setflags(write=False)
         return {
-            "objscores": pd.DataFrame(self.tables.scores(coefficients), sample.index, dimensions),
+            **sample.by_row(self.tables, coefficients),
             "catscores": self.by_category(catscores),
             "discrim": pd.DataFrame(totals, self.names.rename(None), dimensions),
             "cluster_discrim": self.stacked(by_cluster, [self.clusters, self.names]),
@@ -39,9 +39,6 @@ class Labeller:
             "cluster_eigenvalues": self.stacked(by_cluster.mean(axis=1), [self.clusters]),
             "cluster_sizes": pd.Series(sizes, self.clusters, name="size"),
             "loss": float(losses[-1]),
-            "groups": pd.Series(
-                sample.clusters.categorical(), sample.index, name=self.clusters.name
-            ),
             "dropped": sample.dropped,
             "history": losses,
             "niter": len(losses),

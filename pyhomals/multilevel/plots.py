@@ -10,7 +10,7 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, listing
-from pyhomals.core.rtext import as_character
+from pyhomals.core.rtext import as_character, label_text, label_texts
 from pyhomals.drawing import pictures, pieces
 from pyhomals.drawing.crowds import Crowd
 from pyhomals.drawing.layout import check_panel_count
@@ -19,7 +19,6 @@ from pyhomals.drawing.palettes import GREY, INK, Palette
 from pyhomals.drawing.pictures import NAMES_ALONE, OUTERMOST_NAMES
 from pyhomals.drawing.style import Style, checked_dimensions
 from pyhomals.multilevel.result import MultilevelResult, RegressionResult
-from pyhomals.multilevel.sample import label_text, label_texts
 
 # Up to this many clusters get a colour each; more would not be told apart.
 _MOST_COLOURED = 12
@@ -141,7 +140,10 @@ def catplot(view: View) -> Picture:
 
 def objplot(view: View) -> Picture:
     check_panel_count(len(view.clusters), "clusters with clusters=")
-    scores, codes = view.fit.objscores, view.fit.groups.cat.codes.to_numpy()
+    scores, groups = view.fit.objscores, view.fit.groups
+    if not isinstance(scores, pd.DataFrame):
+        raise PyhomalsError("objplot needs the scores in memory. Plot some of objscores yourself.")
+    codes = groups.cat.codes.to_numpy()
     points, marks = view.points(scores), []
     for cluster in view.clusters:
         rows = np.flatnonzero(codes == cluster)

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.core import options
-from pyhomals.core.arrays import Flags
+from pyhomals.core.arrays import Flags, Floats
 from pyhomals.core.coding import Variable, encode, encode_frame
 from pyhomals.core.errors import DataWarning, PyhomalsError, listing, warn
 from pyhomals.core.frames import as_frame
-from pyhomals.core.rtext import as_character
+from pyhomals.core.results import dimension_labels
 from pyhomals.core.screening import looks_like_id, require_variation
+from pyhomals.multilevel.tables import RowTables, Tables
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +41,28 @@ class Sample:
         subject = f"{len(labels):,} of {len(unusable):,} clusters ({listing(labels)})"
         if unusable.all():
             raise PyhomalsError(f"{fault} in every cluster ({listing(labels)}). {remedy}.")
-        _refuse_or_warn(f"{fault} in {subject}", remedy, drop)
-        kept = self._without_rows(np.append(unusable, False)[self.clusters.codes])
-        clusters = self.clusters.with_categories(np.flatnonzero(~unusable))
-        return replace(kept, clusters=clusters, dropped=self.dropped + labels)
+        refuse_or_warn(f"{fault} in {subject}", remedy, drop)
+        return replace(self._without(unusable), dropped=self.dropped + labels)
+
+    def tables(self, ndim: int, pooled: bool = False) -> Tables:
+        """With `pooled`, all rows are one cluster."""
+        clusters = self.clusters
+        if pooled:
+            clusters = replace(clusters, codes=clusters.codes.clip(max=0), labels=pd.RangeIndex(1))
+        return RowTables(self.variables, clusters, ndim)
+
+    def by_row(self, tables: Tables, coefficients: Floats) -> dict[str, Any]:
+        """The fields of a result that have a row for each object."""
+        assert isinstance(tables, RowTables)
+        scores = pd.DataFrame(
+            tables.scores(coefficients), self.index, dimension_labels(coefficients.shape[1])
+        )
+        groups = pd.Series(self.clusters.categorical(), self.index, name=self.clusters.name)
+        return {"objscores": scores, "groups": groups}
+
+    def _without(self, clusters: Flags) -> "Sample":
+        kept = self._without_rows(np.append(clusters, False)[self.clusters.codes])
+        return replace(kept, clusters=self.clusters.with_categories(np.flatnonzero(~clusters)))
 
     def _without_rows(self, rows: Flags) -> "Sample":
         variables = [variable.blanked(rows).without_unused() for variable in self.variables]
@@ -51,23 +70,11 @@ class Sample:
         return replace(self, variables=variables, clusters=self.clusters.blanked(rows))
 
 
-def label_text(label: Any) -> str:
-    """The text by which a cluster is looked up, so that 7, 7.0 and "7" name one cluster."""
-    return as_character(int(label) if options.is_whole(label) else label)
-
-
-def label_texts(labels: pd.Index) -> list[str]:
-    return [label_text(label) for label in labels.tolist()]
-
-
 def checked_sample(data: Any, groups: Any, drop: bool) -> Sample:
     frame = as_frame(data)
     columns: list[Hashable] = list(frame.columns)
     frame, clusters = _split(frame, groups)
-    if frame.shape[1] < 2:
-        raise PyhomalsError(
-            f"A multilevel fit needs at least two variables besides groups; got {frame.shape[1]}."
-        )
+    require_two_variables(frame.shape[1])
     variables = encode_frame(frame)
     require_variation(variables)
     sample = Sample(variables, clusters, frame.index.copy(), columns, [])
@@ -76,7 +83,7 @@ def checked_sample(data: Any, groups: Any, drop: bool) -> Sample:
     if unlabelled.all():
         raise PyhomalsError("groups is missing in every row.")
     if unlabelled.any():
-        _refuse_or_warn(
+        refuse_or_warn(
             f"groups is missing in {_rows(sample, unlabelled)}", "Give each a label", drop
         )
         sample = sample._without_rows(unlabelled)
@@ -97,7 +104,14 @@ def checked_sample(data: Any, groups: Any, drop: bool) -> Sample:
     return sample.without_clusters(sample.clusters.counts() == 0, "No answers", "Drop them", drop)
 
 
-def _refuse_or_warn(fault: str, remedy: str, drop: bool) -> None:
+def require_two_variables(count: int) -> None:
+    if count < 2:
+        raise PyhomalsError(
+            f"A multilevel fit needs at least two variables besides groups; got {count}."
+        )
+
+
+def refuse_or_warn(fault: str, remedy: str, drop: bool) -> None:
     if not drop:
         raise PyhomalsError(f"{fault}. {remedy}, or pass drop_unusable=True to leave them out.")
     warn(f"{fault}. They are left out, and their scores are NaN (missing).", DataWarning)

@@ -4,8 +4,10 @@ Values by cluster and category are arrays (K, p, C): K clusters, p dimensions, a
 of all J variables. A category that a cluster lacks has the count 0 there.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -18,50 +20,31 @@ from pyhomals.core.errors import PyhomalsError
 MAX_CELLS = 100_000_000
 
 
-class Tables:
-    """The rows whose code in `clusters` is not missing, cluster after cluster.
+class Tables(ABC):
+    """What the solvers know of the data: the clusters' `sizes`, and their marginals `counts`."""
 
-    Attributes
-    ----------
-    sizes : (K,)
-        The rows of each cluster.
-    counts : (K, C)
-        The marginals D.
-    answered : (rows,)
-        Each row's number of answers: M* of remark 2.3.
-    indicator : sparse, (rows, K C)
-        M*^-1/2 G, so that its cross-product is G'M*^-1 G.
-    """
+    sizes: Ints
+    counts: Floats
 
-    def __init__(self, variables: Sequence[Variable], clusters: Ints, ndim: int) -> None:
-        self.blocks = consecutive_slices(variable.size for variable in variables)
-        self.starts = np.array([block.start for block in self.blocks])
-        shape = int(clusters.max()) + 1, self.blocks[-1].stop
-        if shape[0] * shape[1] * ndim > MAX_CELLS:
+    def __init__(self, blocks: list[slice], n_clusters: int, ndim: int) -> None:
+        self.blocks, self.shape = blocks, (n_clusters, blocks[-1].stop)
+        self.starts = np.array([block.start for block in blocks])
+        if prod(self.shape) * ndim > MAX_CELLS:
             raise PyhomalsError(
-                f"The fit is too large: {shape[0]:,} clusters by {shape[1]:,} categories by "
+                f"The fit is too large: {n_clusters:,} clusters by {self.shape[1]:,} categories by "
                 f"ndim={ndim}, where the limit is {MAX_CELLS:,}. Merge categories or clusters."
             )
-        self._n_rows = len(clusters)
-        self._rows = np.argsort(clusters, kind="stable")[np.count_nonzero(clusters < 0) :]
-        self._clusters = clusters[self._rows].astype(np.int32)
-        self.sizes = np.bincount(self._clusters)
 
-        codes = np.stack([variable.codes for variable in variables], axis=1)[self._rows]
-        seen = codes >= 0
-        cells = (codes + self.starts.astype(np.int32) + shape[1] * self._clusters[:, None])[seen]
-        self.answered = seen.sum(axis=1)
-        self.counts = np.bincount(cells, minlength=np.prod(shape)).reshape(shape).astype(float)
-        # SciPy widens all indices to the type of these.
-        ends = np.append(0, self.answered.cumsum()).astype(np.int32)
-        self.indicator = sparse.csr_array(
-            (
-                np.repeat(self.answered**-0.5, self.answered),
-                cells,
-                ends,
-            ),
-            shape=(len(codes), self.counts.size),
-        )
+    @abstractmethod
+    def _times(self, by_cell: Floats) -> Floats:
+        """G'M*^-1 G times a vector."""
+
+    def sums(self, coefficients: Floats) -> Floats:
+        """G'X for X = M*^-1 G `coefficients`."""
+        sums = np.empty_like(coefficients)
+        for dimension in range(coefficients.shape[1]):
+            sums[:, dimension] = self._times(coefficients[:, dimension].ravel()).reshape(self.shape)
+        return sums
 
     @property
     def norms(self) -> Floats:
@@ -82,9 +65,53 @@ class Tables:
         return squares / self.sizes[:, None, None]
 
     def centred(self, coefficients: Floats) -> Floats:
-        """The coefficients whose `scores` are those of these, less each cluster's mean."""
+        """The coefficients whose scores are those of these, less each cluster's mean."""
         totals = np.einsum("ksc,kc->ks", coefficients, self.counts)
         return coefficients - (totals / self.counts.sum(axis=1)[:, None])[:, :, None]
+
+
+class StoredTables(Tables):
+    """From sums alone. `cross` is G'M*^-1 G, sparse."""
+
+    def __init__(
+        self, blocks: list[slice], counts: Floats, sizes: Floats, cross: Any, ndim: int
+    ) -> None:
+        super().__init__(blocks, len(sizes), ndim)
+        self.counts, self.sizes, self.cross = counts.reshape(self.shape), sizes.astype(int), cross
+
+    def _times(self, by_cell: Floats) -> Floats:
+        return self.cross @ by_cell
+
+
+class RowTables(Tables):
+    """From the rows that are not missing on `clusters`, cluster after cluster.
+
+    Attributes
+    ----------
+    answered : (rows,)
+        Each row's number of answers: M* of remark 2.3.
+    indicator : sparse, (rows, K C)
+        M*^-1/2 G, so that its cross-product is G'M*^-1 G.
+    """
+
+    def __init__(self, variables: Sequence[Variable], clusters: Variable, ndim: int) -> None:
+        super().__init__(consecutive_slices(each.size for each in variables), clusters.size, ndim)
+        members, self._n_rows = clusters.codes, len(clusters.codes)
+        self._rows = np.argsort(members, kind="stable")[np.count_nonzero(members < 0) :]
+        self._clusters = members[self._rows].astype(np.int32)
+        self.sizes = np.bincount(self._clusters, minlength=clusters.size)
+
+        codes = np.stack([variable.codes for variable in variables], axis=1)[self._rows]
+        seen = codes >= 0
+        cells = (codes + self.starts.astype(np.int32) + self.shape[1] * self._clusters[:, None])[
+            seen
+        ]
+        self.answered = seen.sum(axis=1)
+        self.counts = np.bincount(cells, minlength=prod(self.shape)).reshape(self.shape) * 1.0
+        # SciPy widens all indices to the type of these.
+        ends = np.append(0, self.answered.cumsum()).astype(np.int32)
+        entries = np.repeat(self.answered**-0.5, self.answered)
+        self.indicator = sparse.csr_array((entries, cells, ends), (len(codes), self.counts.size))
 
     def scores(self, coefficients: Floats) -> Floats:
         """X = M*^-1 G `coefficients`, in the order of the data, with NaN for a row left out."""
@@ -93,13 +120,10 @@ class Tables:
         scores[self._rows] = self.indicator @ flat / np.sqrt(self.answered)[:, None]
         return scores
 
-    def sums(self, coefficients: Floats) -> Floats:
-        """G'X for those scores, at a cost that does not grow with the rows of large clusters."""
-        stored, rows, sums = *self._cross_tables, np.empty_like(coefficients)
-        for dimension in range(coefficients.shape[1]):
-            flat = coefficients[:, dimension].ravel()
-            sums[:, dimension] = (stored @ flat + rows.T @ (rows @ flat)).reshape(self.counts.shape)
-        return sums
+    def _times(self, by_cell: Floats) -> Floats:
+        """At a cost that does not grow with the rows of large clusters."""
+        stored, rows = self._cross_tables
+        return stored @ by_cell + rows.T @ (rows @ by_cell)
 
     @cached_property
     def _cross_tables(self) -> tuple[Any, Any]:

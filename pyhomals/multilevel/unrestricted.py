@@ -10,7 +10,7 @@ from pyhomals.core import eigen
 from pyhomals.core.arrays import Flags, Floats, Ints, chunks, first_largest, fixed_noise
 from pyhomals.core.errors import unsupported_dimensions
 from pyhomals.core.progress import Progress
-from pyhomals.multilevel.tables import Tables
+from pyhomals.multilevel.tables import RowTables, StoredTables, Tables
 
 NO_EIGENVALUE = 1e-10
 _LARGEST_DENSE_PROBLEM = 600
@@ -25,29 +25,35 @@ def within_clusters(tables: Tables, ndim: int) -> tuple[Floats, Floats]:
     """
     counts, sizes = tables.counts, tables.sizes
     roots, present = np.sqrt(np.maximum(counts, 1)), np.count_nonzero(counts, axis=1)
-    by_row = tables.indicator.copy()
-    by_row.data /= roots.ravel()[by_row.indices]
-    by_cell, totals = by_row.T.tocsr(), counts.sum(axis=1)
+    scaled, totals = _Scaled(tables, roots.ravel()), counts.sum(axis=1)
     values = np.zeros((len(sizes), ndim + 1))
-    on_rows, on_cells = np.zeros((by_row.shape[0], ndim)), np.zeros((counts.size, ndim))
+    on_rows, on_cells = np.zeros((len(scaled.answered), ndim)), np.zeros((counts.size, ndim))
 
-    from_rows = sizes < present
-    orders, first_rows = np.minimum(sizes, present), sizes.cumsum() - sizes
+    from_rows = (sizes < present) & isinstance(tables, RowTables)
+    orders, first_rows = np.where(from_rows, sizes, present), sizes.cumsum() - sizes
     with Progress("Solving the clusters", len(sizes)) as progress:
         for batch in _batches(orders, from_rows, totals):
             if from_rows[batch[0]]:
                 items = first_rows[batch, None] + np.arange(orders[batch[0]])
-                factor, masses, vectors = by_row, tables.answered[items], on_rows
+                factors, masses, vectors = (
+                    scaled.of_rows(items.ravel()),
+                    scaled.answered[items],
+                    on_rows,
+                )
             else:
                 categories = np.nonzero(counts[batch])[1].reshape(len(batch), -1)
                 items = batch[:, None] * counts.shape[1] + categories
-                factor, masses, vectors = by_cell, counts.ravel()[items], on_cells
-            trivial = np.sqrt(masses / totals[batch, None])
-            found, vectors[items] = _leading(factor[items.ravel()], trivial, ndim)
+                factors, masses, vectors = (
+                    scaled.of_cells(items.ravel()),
+                    counts.ravel()[items],
+                    on_cells,
+                )
+            found, vectors[items] = _leading(*factors, np.sqrt(masses / totals[batch, None]), ndim)
             values[batch, : found.shape[1]] = found
             progress.step(len(batch))
-        singular = np.sqrt(values[:, :ndim].clip(NO_EIGENVALUE)).repeat(counts.shape[1], axis=0)
-        on_cells += by_cell @ on_rows / singular
+        if from_rows.any():
+            singular = np.sqrt(values[:, :ndim].clip(NO_EIGENVALUE)).repeat(counts.shape[1], axis=0)
+            on_cells += scaled.by_cell @ on_rows / singular
 
         # Where eigenvalues tie, take the axes that `homals` takes, which owe nothing to row order.
         tied = ((-np.diff(values) <= eigen.TIE) & (values[:, :-1] > NO_EIGENVALUE)).any(axis=1)
@@ -55,17 +61,45 @@ def within_clusters(tables: Tables, ndim: int) -> tuple[Floats, Floats]:
             tied & (ndim <= present) & (present <= _LARGEST_DENSE_PROBLEM)
         ):
             cells = cluster * counts.shape[1] + np.flatnonzero(counts[cluster])
-            rows = slice(first_rows[cluster], first_rows[cluster] + sizes[cluster])
-            trivial = np.sqrt(counts.ravel()[cells] / totals[cluster])
-            factor = by_cell[cells][:, rows]
-            matrix = (factor @ factor.T).toarray() - np.outer(trivial, trivial)
-            on_cells[cells] = eigen.leading_dense(matrix, ndim)[1]
+            trivial, (left, right) = (
+                np.sqrt(counts.ravel()[cells] / totals[cluster]),
+                scaled.of_cells(cells),
+            )
+            on_cells[cells] = eigen.leading_dense(
+                (left @ right).toarray() - np.outer(trivial, trivial), ndim
+            )[1]
             progress.step(0)
 
     values = values[:, :ndim].clip(0, 1)
     centroids = on_cells.reshape(*counts.shape, ndim).transpose(0, 2, 1) / roots[:, None]
     centroids *= np.sqrt(values * tables.norms[:, None])[:, :, None]
     return values, np.ascontiguousarray(centroids * signs(centroids)[..., None])
+
+
+class _Scaled:
+    """Parts of A'A and AA', each as two sparse factors. Stored tables give only the first."""
+
+    def __init__(self, tables: Tables, roots: Floats) -> None:
+        self.answered: Any = np.zeros(0)
+        self._by_row: Any = None
+        if isinstance(tables, RowTables):
+            self.answered, self._by_row = tables.answered, tables.indicator.copy()
+            self._by_row.data /= roots[self._by_row.indices]
+            self.by_cell = self._by_row.T.tocsr()
+        elif isinstance(tables, StoredTables):
+            self.by_cell = (tables.cross / roots[:, None] / roots).tocsr()
+
+    def of_rows(self, rows: Ints) -> tuple[Any, Any]:
+        return (part := self._by_row[rows]), part.T
+
+    def of_cells(self, cells: Ints) -> tuple[Any, Any]:
+        part = self.by_cell[cells]
+        if self._by_row is None:
+            return part[:, cells], sparse.eye_array(len(cells), format="csr")
+        # With only the rows that these cells have, or the product would pass over all of them.
+        first = part.indices.min()
+        part = sparse.csr_array((part.data, part.indices - first, part.indptr))
+        return part, part.T
 
 
 def signs(points: Floats) -> Floats:
@@ -86,18 +120,18 @@ def _batches(orders: Ints, from_rows: Flags, answers: Floats) -> Iterator[Ints]:
         yield from (alike[part] for part in chunks(len(alike), size))
 
 
-def _leading(factor: Any, trivial: Floats, ndim: int) -> tuple[Floats, Floats]:
-    """For each diagonal block of `factor` times its transpose, without its `trivial` vector: up to
+def _leading(left: Any, right: Any, trivial: Floats, ndim: int) -> tuple[Floats, Floats]:
+    """For each diagonal block of `left` times `right`, without its `trivial` vector: up to
     ndim + 1 eigenvalues, and ndim vectors, which are 0 past the order of the block."""
     count, order = trivial.shape
     if order > max(_LARGEST_DENSE_PROBLEM, 4 * ndim):
         values, vectors = eigen.leading_by_products(
-            lambda column: factor @ (factor.T @ column) - trivial.T @ (trivial @ column),
+            lambda column: left @ (right @ column) - trivial.T @ (trivial @ column),
             order,
             ndim,
         )
         return values[None], vectors[None]
-    blocks = (factor @ factor.T).tocsr()
+    blocks = (left @ right).tocsr()
     stacked = sparse.csr_array(
         (blocks.data, blocks.indices % order, blocks.indptr), (count * order, order)
     )

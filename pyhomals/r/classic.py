@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.classic import api
+from pyhomals.classic.missing import TREATMENTS, as_category, complete_rows
 from pyhomals.classic.problem import Model, Sample, specify
 from pyhomals.classic.r_solver import R_VERSIONS
 from pyhomals.classic.result import HomalsResult, label
@@ -28,6 +29,10 @@ def homals(given: dict[str, Any], call: str) -> HomalsResult:
     """Run R's ``homals::homals``, with the arguments and the result type of `pyhomals.homals`."""
     frame = as_frame(given["data"])
     model = specify(frame, *(given[name] for name in ("ndim", "rank", "level", "sets", "active")))
+    if (missing := options.one_of("missing", given["missing"], TREATMENTS)) == "drop":
+        frame = frame[complete_rows(frame, model.active)]
+    variables = encode_frame(frame)
+    variables = as_category(variables, model.levels) if missing == "category" else variables
     settings = {
         "eps": options.tolerance("eps", given["eps"]),
         "itermax": options.whole_number("itermax", given["itermax"], 1),
@@ -37,11 +42,11 @@ def homals(given: dict[str, Any], call: str) -> HomalsResult:
     verbose = (
         int(verbose) if options.is_flag(verbose) else options.whole_number("verbose", verbose, 0)
     )
-    return _run(frame, encode_frame(frame), model, {**settings, "call": call}, verbose)
+    return _run(frame, variables, model, {**settings, "call": call, "missing": missing}, verbose)
 
 
 def rerun(fit: HomalsResult) -> HomalsResult:
-    settings = {name: fit[name] for name in ("eps", "itermax", "r_version", "call")}
+    settings = {name: fit[name] for name in ("eps", "itermax", "r_version", "call", "missing")}
     return _run(fit.dframe, fit._variables, _model_of(fit), settings, 0)
 
 

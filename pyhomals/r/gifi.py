@@ -16,6 +16,7 @@ from pyhomals.core.frames import as_frame
 from pyhomals.core.limits import MAX_DIMENSIONS
 from pyhomals.core.rvalues import RValue, as_pandas
 from pyhomals.gifi import GifiHomalsResult, MoralsResult, PrincalsResult
+from pyhomals.gifi.components import rows_and_missing
 from pyhomals.gifi.specify import Defaults, one_column, side_terms, terms_of, two_tables
 from pyhomals.gifi.utilities import placed_knots
 from pyhomals.r import gifi_objects, session
@@ -153,7 +154,7 @@ def from_r(obj: RValue, original: Any) -> GifiFit:
 
 
 def _components(name: str, given: dict[str, Any], call: str) -> Any:
-    frame = as_frame(given["data"])
+    frame, given = rows_and_missing(given)
     return _run(name, frame, _terms(name, frame, given), _settings(given), call, given)
 
 

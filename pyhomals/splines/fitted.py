@@ -20,12 +20,16 @@ _OUTLYING = 10
 
 @dataclass(frozen=True, eq=False)
 class Transformed:
-    """A term, each row's cell, each cell's values, (cells, copies), and loadings, (copies, p)."""
+    """A term, each row's cell, each cell's values, (cells, copies), and loadings, (copies, p).
+
+    `contributions`, (cells, p), add up over the variables to the object scores.
+    """
 
     term: Term
     cells: Ints
     by_cell: Floats
     loadings: Floats
+    contributions: Floats | None = None
 
     @property
     def name(self) -> Hashable:
@@ -55,6 +59,7 @@ def transformed(system: System, solution: Solution) -> list[Transformed]:
             space.cells.codes,
             system.own(solution.transformations, place),
             solution.loadings[place, : system.copies[place]],
+            None if solution.coefficients is None else solution.coefficients[system.blocks[place]],
         )
         for place, space in enumerate(system.spaces)
     ]

@@ -50,10 +50,13 @@ def observed_columns(data: Any) -> list[Column]:
     return columns
 
 
-def quantiles(column: Column, probabilities: Floats) -> Floats:
-    """R's default quantiles, exactly at a value wherever R's are."""
-    ranks = 1 + (np.count_nonzero(column.variable.codes >= 0) - 1) * probabilities
-    below, above = _neighbours(column, ranks)
+def quantiles(column: Column, probabilities: Floats, weights: Floats | None = None) -> Floats:
+    """R's default quantiles, exactly at a value wherever R's are. Weights repeat rows."""
+    counts = column.variable.counts(weights)
+    if (counts % 1).any():
+        counts *= np.count_nonzero(column.variable.codes >= 0) / counts.sum()
+    ranks = 1 + (counts.sum().round() - 1) * probabilities
+    below, above = _neighbours(column, ranks, counts)
     return np.where(below == above, below, (1 - ranks % 1) * below + ranks % 1 * above)
 
 
@@ -90,12 +93,12 @@ def _fivenum(column: Column) -> Floats:
     count = np.count_nonzero(column.variable.codes >= 0)
     depth = (count + 3) // 2 / 2
     ranks = np.array([1, depth, (count + 1) / 2, count + 1 - depth, count])
-    below, above = _neighbours(column, ranks)
+    below, above = _neighbours(column, ranks, column.variable.counts())
     return (below + above) / 2
 
 
-def _neighbours(column: Column, ranks: Floats) -> tuple[Floats, Floats]:
+def _neighbours(column: Column, ranks: Floats, counts: Floats) -> tuple[Floats, Floats]:
     """The sorted values just below and just above these ranks, which are counted from 1."""
-    ends = column.variable.counts().cumsum()
+    ends = counts.cumsum().round(6)
     below, above = column.values[np.searchsorted(ends, [np.floor(ranks), np.ceil(ranks)])]
     return below, above

@@ -4,7 +4,7 @@ For given H, the best X and A solve the generalised eigenproblem of the pair (C,
 alternates with the scaling step of algorithm A, and neither can raise the loss.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -31,9 +31,32 @@ _LARGEST_DIRECT_START = 600
 _SETTLING_STEPS = 200
 
 
-def minimise(system: System, controls: Controls) -> Solution:
+def minimise(system: System, controls: Controls, more_starts: Iterable[Floats] = ()) -> Solution:
+    """`more_starts` are transformations to start from, besides the usual ones."""
+    best = _descend(system, _start(system), controls)
+    for start in more_starts:
+        run = _descend(system, start, controls)
+        best = run if run[2][-1] < best[2][-1] - controls.eps else best
+    return _solution(system, *best, controls)
+
+
+def random_start(system: System, noise: Callable[[int], Floats]) -> Floats:
+    """Transformations from standard normal `noise`. Those that must rise do so by random steps."""
+    starts = []
+    for space, copies in zip(system.spaces, system.copies, strict=True):
+        coefficients = noise(space.n_functions * copies).reshape(-1, copies)
+        if space.term.ordinal:
+            coefficients[:, 0] = np.cumsum(coefficients[:, 0] ** 4)
+        starts.append(
+            _independent(space, space.evaluate(coefficients), _plain_start(space, copies))
+        )
+    return system.stacked(starts)
+
+
+def _descend(
+    system: System, transformations: Floats, controls: Controls
+) -> tuple[Floats, Floats, list[float], bool]:
     variant = Variant("A", system.active, orthogonal_copies=True, fewest_iterations=1)
-    transformations = _start(system)
     loss, coefficients = _principal_axes(system, transformations)
     history: list[float] = []
     converged = False
@@ -52,9 +75,19 @@ def minimise(system: System, controls: Controls) -> Solution:
                 loss, coefficients, transformations = new_loss, new_coefficients, candidate
             history.append(loss)
             progress.step()
+    return transformations, coefficients, history, converged
+
+
+def _solution(
+    system: System,
+    transformations: Floats,
+    coefficients: Floats,
+    history: list[float],
+    converged: bool,
+    controls: Controls,
+) -> Solution:
     if not converged:
         warn_of_iteration_limit(controls.itmax)
-
     sums = system.table @ coefficients
     supported = int(np.count_nonzero((coefficients * sums).sum(axis=0) > 0.5))
     if supported < system.ndim:
@@ -64,7 +97,9 @@ def minimise(system: System, controls: Controls) -> Solution:
     signs = np.copysign(1, firsts[first_largest(firsts), np.arange(system.ndim)])
     sums, object_scores = sums * signs, system.indicator.expand(coefficients * signs)
     loadings = system.regress(transformations, sums)
-    solution = Solution(object_scores, sums, transformations, loadings, history, converged)
+    solution = Solution(
+        object_scores, sums, transformations, loadings, history, converged, coefficients * signs
+    )
     return with_inactive_fitted(system, solution)
 
 

@@ -7,10 +7,11 @@ from typing import Any
 
 import pandas as pd
 
+from pyhomals.classic.prediction import HomalsPrediction
 from pyhomals.core.arrays import Floats
-from pyhomals.core.results import Printout, Result, html_view
+from pyhomals.core.results import Printout, Result, dimension_labels, html_view
 from pyhomals.core.rtext import format_frame
-from pyhomals.splines import fitted, plot_api
+from pyhomals.splines import fitted, plot_api, projection
 from pyhomals.splines.statistics import Statistics, statistics
 
 __all__ = ["SplineResult", "Statistics"]
@@ -62,6 +63,15 @@ class SplineResult(Result):
     @cached_property
     def after(self) -> Statistics:
         return statistics(self._parts, self._places(), before=False)
+
+    def project(self, new_data: Any, *, unseen: str = "warn") -> pd.DataFrame:
+        """The object scores of new rows. The arguments are as for a fit of `pyhomals.homals`."""
+        fitted_scores = self.x[dimension_labels(self.ndim)].to_numpy()
+        return projection.project(self._parts, fitted_scores, new_data, unseen)
+
+    def predict(self, newdata: Any = None, *, unseen: str = "warn") -> HomalsPrediction:
+        """Assign each object, or each new row, to the nearest category of each variable."""
+        return projection.classify(self._parts, self.x, newdata, unseen)
 
     def summary(self) -> Printout:
         """The fit, with the statistics before and after transformation."""

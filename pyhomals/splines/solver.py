@@ -13,7 +13,7 @@ from pyhomals.splines.system import System, orthonormalising
 
 @dataclass(frozen=True)
 class Solution:
-    """X, G'X, Y and A, as `system` describes them."""
+    """X, G'X, Y and A, as `system` describes them, and C in X = G C."""
 
     object_scores: Floats
     sums: Floats
@@ -21,6 +21,7 @@ class Solution:
     loadings: Floats
     history: list[float]
     converged: bool
+    coefficients: Floats | None
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,9 @@ def iterate(
         warn_of_iteration_limit(controls.itmax)
     object_scores = start if coefficients is None else system.indicator.expand(coefficients)
     loadings = np.where(variant.moving[:, None, None], loadings, first_loadings)
-    return Solution(object_scores, sums, transformations, loadings, history, converged)
+    return Solution(
+        object_scores, sums, transformations, loadings, history, converged, coefficients
+    )
 
 
 def rescale(

@@ -66,12 +66,12 @@ class Space:
         That of the centred transformations.
     """
 
-    def __init__(self, term: Term, lone_maximum: bool) -> None:
+    def __init__(self, term: Term, lone_maximum: bool, weights: Floats | None = None) -> None:
         """With `lone_maximum`, a knot at the largest value cuts it loose whatever the degree."""
         self.term = term
         variable = term.column.variable
         self.cells, self.n_observed = _cells(term)
-        self.counts = self.cells.counts()
+        self.counts = self.cells.counts(weights)
         self.categories: Ints = np.arange(variable.size)
         if term.breaks_ties:
             self.categories = variable.codes[variable.codes >= 0].astype(np.intp)

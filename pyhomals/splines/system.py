@@ -65,12 +65,21 @@ class _AllSets:
 
 
 class System:
-    """`sets` holds the places of the variables. An inactive variable is fitted as its own set."""
+    """`sets` holds the places of the variables. An inactive variable is fitted as its own set.
+
+    Case `weights` must be positive, and those that the spaces were made with.
+    """
 
     def __init__(
-        self, spaces: Sequence[Space], sets: Sequence[list[int]], ndim: int, alternating: bool
+        self,
+        spaces: Sequence[Space],
+        sets: Sequence[list[int]],
+        ndim: int,
+        alternating: bool,
+        weights: Floats | None = None,
     ) -> None:
-        self.spaces, self.ndim = spaces, ndim
+        self.spaces, self.ndim, self._weights = spaces, ndim, weights
+        self._total = float(spaces[0].counts.sum())
         self.active = np.array([space.term.active for space in spaces])
         self.copies = np.array([min(space.term.copies, space.dimension) for space in spaces])
         members = ([place for place in places if self.active[place]] for places in sets)
@@ -78,7 +87,7 @@ class System:
         self._check_sizes()
 
         self.indicator = Indicator.of([space.cells for space in spaces])
-        self.table = cross_table(self.indicator, None)
+        self.table = cross_table(self.indicator, weights)
         self.blocks = self.indicator.blocks
         self.counts = np.concatenate([space.counts for space in spaces])[:, None]
         self.used = np.arange(self.copies.max()) < self.copies[:, None]
@@ -130,7 +139,7 @@ class System:
     def _joint_set(self, places: Ints) -> _JointSet:
         rows = np.r_[tuple(self.blocks[place] for place in places)]
         indicator = Indicator.of([self.spaces[place].cells for place in places])
-        return _JointSet(places, rows, cross_table(indicator, None))
+        return _JointSet(places, rows, cross_table(indicator, self._weights))
 
     def by_variable(self, by_cell: Floats) -> Floats:
         """Each variable's sum over its cells."""
@@ -184,6 +193,7 @@ class System:
             cells = [self.spaces[place].cells.codes for place in places]
             pieces = (
                 np.hstack([block[own[rows]] for block, own in zip(blocks, cells, strict=True)])
+                * (1.0 if self._weights is None else np.sqrt(self._weights[rows, None]))
                 for rows in chunks(self.indicator.n_rows, _GRAM_ROWS)
             )
             return reduce(np.add, (piece.T @ piece for piece in pieces))
@@ -246,7 +256,7 @@ class System:
         return centred * self.by_cell(np.where(self.used, squares, 1) ** -0.5)
 
     def _centred(self, columns: Floats) -> tuple[Floats, Floats]:
-        means = self.by_variable(self.counts * columns) / self.indicator.n_rows
+        means = self.by_variable(self.counts * columns) / self._total
         centred = columns - self.by_cell(means)
         return centred, self.by_variable(self.counts * centred * centred)
 

@@ -124,7 +124,7 @@ def test_positions_in_sets_count_the_column_of_the_groups(galo):
         ({"groups": [None] * 1290}, "missing in every row"),
         ({"groups": pd.Series([1, 2])}, "groups has an index that does not match"),
         ({"groups": range(1290), "drop_unusable": True}, "Too few rows.*in every cluster"),
-        ({"ndim": 21}, "at most 20"),
+        ({"ndim": 24}, "at most 23"),
         ({"slopes": "full"}, "slopes must be one of"),
         ({"sets": [[1, 2], [3, 4, 5]]}, "includes 'School', which is groups"),
         ({"sets": [[1, 2], 3]}, "in no set: 'SES'"),

@@ -1,0 +1,101 @@
+"""The scores of new rows: the mean of their categories' contributions, as in equation (7b)."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from pyhomals.classic.missing import with_missing_category
+from pyhomals.core.arrays import Floats
+from pyhomals.core.coding import Variable
+from pyhomals.core.indicator import Indicator
+from pyhomals.core.matching import Rule, match, new_frame, warn_of_empty_rows
+from pyhomals.core.results import dimension_labels
+
+if TYPE_CHECKING:
+    from pyhomals.classic.result import HomalsResult
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """X = G C / M^power, with M a row's number of answered sets. It holds nothing of the rows."""
+
+    variables: list[Variable]
+    rules: list[Rule]
+    coefficients: list[Floats]
+    sets: list[list[int]]
+    power: int
+    names: list[Hashable]
+    missing_category: bool
+
+    def scores(self, data: Any, unseen: str, warn_of_empty: bool = True) -> pd.DataFrame:
+        frame = new_frame(data, self.names, [variable.name for variable in self.variables])
+        if self.missing_category:
+            frame = with_missing_category(frame, self.variables)
+        answers, ndim = (
+            match(frame, self.variables, self.rules, unseen),
+            self.coefficients[0].shape[1],
+        )
+        sums, answered = np.zeros((len(frame), ndim)), np.zeros((len(frame), 1))
+        for places in self.sets:
+            whole = np.logical_and.reduce([answers[place].known for place in places])[:, None]
+            sums += whole * sum(answers[place].values(self.coefficients[place]) for place in places)
+            answered += whole
+        if warn_of_empty:
+            warn_of_empty_rows(frame.index[answered[:, 0] == 0], len(frame))
+        scores = sums / np.where(answered, answered, np.nan) ** self.power
+        return pd.DataFrame(scores, frame.index, dimension_labels(ndim))
+
+
+def scoring_of(fit: "HomalsResult") -> Scoring:
+    places = [place for place, active in enumerate(fit.active) if active]
+    variables = [fit._variables[place] for place in places]
+    numbers = {variable.name: number for number, variable in enumerate(variables)}
+    sets = [
+        own for names in fit.sets if (own := [numbers[name] for name in names if name in numbers])
+    ]
+    # R divides by M twice. That is kept only where it shaped the fit.
+    power = 1 if fit.exact else 2
+    coefficients = fit._coefficients or _recovered(fit, variables, sets, power)
+    if power == 2 and not any(variable.has_missing() for variable in variables):
+        coefficients, power = [each / len(sets) for each in coefficients], 1
+    rules: list[Rule] = [
+        "unseen"
+        if level == "nominal"
+        else "line"
+        if (level, rank, fit.exact) == ("numerical", 1, True)
+        else "between"
+        for level, rank in zip(fit.level.iloc[places], fit.rank_vec.iloc[places], strict=True)
+    ]
+    bare = [variable.at_rows(slice(0)) for variable in variables]
+    return Scoring(
+        bare, rules, coefficients, sets, power, list(fit.catscores), fit.missing == "category"
+    )
+
+
+def _recovered(
+    fit: "HomalsResult", variables: list[Variable], sets: list[list[int]], power: int
+) -> list[Floats]:
+    """C for a fit that did not keep it: a mix of the quantifications, and the least correction."""
+    indicator, scores = Indicator.of(variables), fit._coordinates(fit.objscores)
+    answered = sum(variables[places[0]].codes >= 0 for places in sets) * np.ones(len(scores))
+    target = np.nan_to_num(scores) * answered[:, None] ** power
+    points = np.vstack([fit._coordinates(fit.catscores[variable.name]) for variable in variables])
+    found = points @ np.linalg.lstsq(indicator.expand(points), target, rcond=None)[0]
+    scales = indicator.counts(None)[:, None] ** -0.5
+    operator = scipy.sparse.linalg.LinearOperator(
+        (len(scores), len(found)),
+        lambda v: indicator.expand(scales * v.reshape(-1, 1)),
+        lambda v: scales * indicator.collect(v.reshape(-1, 1)),
+        dtype=float,
+    )
+    for dimension, residuals in enumerate((target - indicator.expand(found)).T):
+        if np.linalg.norm(residuals) > 1e-12 * np.linalg.norm(target):
+            found[:, dimension] += (
+                scales[:, 0]
+                * scipy.sparse.linalg.lsqr(operator, residuals, atol=1e-12, btol=1e-9)[0]
+            )
+    return [found[block] for block in indicator.blocks]

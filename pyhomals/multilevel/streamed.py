@@ -1,0 +1,126 @@
+"""`multilevel.homals` on a Dask DataFrame: one pass for the clusters' tables, and lazy scores."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyhomals.core import options
+from pyhomals.core.arrays import Flags, Floats
+from pyhomals.core.coding import Variable, encode_frame
+from pyhomals.core.errors import DataWarning, PyhomalsError, warn
+from pyhomals.core.matching import match
+from pyhomals.core.partitions import Labels, Tally, check_width, first_rows, summed
+from pyhomals.core.results import dimension_labels
+from pyhomals.core.screening import require_variation
+from pyhomals.multilevel.sample import Sample, refuse_or_warn, require_two_variables
+from pyhomals.multilevel.tables import RowTables, StoredTables, Tables
+
+
+@dataclass(frozen=True, eq=False)
+class StreamedSample(Sample):
+    """Its variables have no rows. `data` has the variables and then the groups."""
+
+    tally: Tally
+    data: Any
+
+    def tables(self, ndim: int, pooled: bool = False) -> Tables:
+        tally = self.tally
+        if pooled:
+            categories = np.arange(tally.blocks[-1].stop)
+            tally = tally.moved(
+                tally.variables, None, categories, np.zeros(len(tally.sizes), dtype=int)
+            )
+        return StoredTables(tally.blocks, tally.counts, tally.sizes, tally.tables["scaled"], ndim)
+
+    def by_row(self, tables: Tables, coefficients: Floats) -> dict[str, Any]:
+        index, dimensions = self.data._meta.index, dimension_labels(coefficients.shape[1])
+        meta = pd.DataFrame(np.zeros((0, len(dimensions))), index, dimensions)
+        scores = partial(
+            _scores, variables=self.variables, clusters=self.clusters, coefficients=coefficients
+        )
+        return {
+            "objscores": self.data.map_partitions(scores, meta=meta),
+            "groups": self.data[self.data.columns[-1]],
+        }
+
+    def _without(self, clusters: Flags) -> Sample:
+        return _sample(self.tally.without(clusters), self.data, self.columns, self.dropped)
+
+
+def streamed_sample(data: Any, groups: Any, drop: bool) -> Sample:
+    names = list(first_rows(data).columns)
+    if hasattr(groups, "npartitions"):
+        name = "cluster" if groups.name is None else groups.name
+        if name in names and data[name]._name != groups._name:
+            name = f"{name} (groups)"
+        data = data.copy()
+        data[name] = groups
+    elif options.is_sequence(groups):
+        raise PyhomalsError("With Dask data, groups must be a column's name or a Dask Series.")
+    else:
+        name = names[options.locate("groups", groups, names)]
+    variables = [each for each in names if each != name]
+    require_two_variables(len(variables))
+    data = data[[*variables, name]]
+    tally = summed(data, _count).without()
+    if not tally.sizes.any():
+        raise PyhomalsError("No row has both a label in groups and an answer.")
+    if unlabelled := tally.totals["unlabelled"]:
+        refuse_or_warn(f"groups is missing in {unlabelled:,} rows", "Give each a label", drop)
+    if silent := tally.totals["silent"]:
+        warn(
+            f"No answers in {silent:,} rows. Their scores are NaN (missing), and the other "
+            "rows are fitted without them.",
+            DataWarning,
+        )
+    return _sample(tally, data, list(names), []).without_clusters(
+        tally.sizes == 0, "No answers", "Drop them", drop
+    )
+
+
+def _sample(tally: Tally, data: Any, columns: list[Any], dropped: list[Any]) -> StreamedSample:
+    assert tally.clusters is not None
+    variables = [each.variable() for each in tally.variables]
+    require_variation(variables)
+    return StreamedSample(
+        variables, tally.clusters.variable(), pd.RangeIndex(0), columns, dropped, tally, data
+    )
+
+
+def _count(part: pd.DataFrame) -> Tally:
+    *variables, clusters = coded = encode_frame(part)
+    check_width(variables, [variable.size for variable in variables])
+    *labels, of_clusters = (
+        Labels.of(each, column) for each, (_, column) in zip(coded, part.items(), strict=True)
+    )
+    unlabelled = clusters.codes < 0
+    silent = ~unlabelled & ~np.logical_or.reduce([each.codes >= 0 for each in variables])
+    tables = RowTables(variables, clusters.blanked(silent), 1)
+    totals = {"unlabelled": int(unlabelled.sum()), "silent": int(silent.sum())}
+    scaled = (tables.indicator.T @ tables.indicator).tocsr()
+    return Tally(
+        labels,
+        of_clusters,
+        {"scaled": scaled},
+        tables.counts.ravel(),
+        tables.sizes.astype(float),
+        totals,
+    )
+
+
+def _scores(
+    part: pd.DataFrame, variables: list[Variable], clusters: Variable, coefficients: Floats
+) -> pd.DataFrame:
+    scores: Floats = np.zeros((0, coefficients.shape[1]))
+    if len(part):
+        fitted = [*variables, clusters]
+        answers = match(part, fitted, ["unseen"] * len(fitted), "ignore")
+        *own, members = (
+            replace(each, codes=found.codes) for each, found in zip(fitted, answers, strict=True)
+        )
+        silent = ~np.logical_or.reduce([each.codes >= 0 for each in own])
+        scores = RowTables(own, members.blanked(silent), 1).scores(coefficients)
+    return pd.DataFrame(scores, part.index, dimension_labels(coefficients.shape[1]))
