@@ -19,7 +19,7 @@ from pyhomals.core.errors import (
 )
 
 if TYPE_CHECKING:
-    from pyhomals import datasets, gifi, multilevel, r, smacof, splines
+    from pyhomals import datasets, estimators, gifi, multilevel, r, smacof, splines
     from pyhomals.classic.api import homals
     from pyhomals.classic.prediction import HomalsPrediction
     from pyhomals.classic.result import HomalsResult
@@ -38,6 +38,7 @@ __all__ = [
     "PyhomalsWarning",
     "RCompatibilityWarning",
     "datasets",
+    "estimators",
     "gifi",
     "homals",
     "multilevel",
@@ -53,7 +54,7 @@ __all__ = [
 ]
 
 # Loaded on first use, so that importing the package costs nothing.
-_SUBMODULES = {"datasets", "gifi", "multilevel", "r", "smacof", "splines"}
+_SUBMODULES = {"datasets", "estimators", "gifi", "multilevel", "r", "smacof", "splines"}
 _HOMES = {
     "homals": "classic.api",
     "read_table": "reading",

@@ -1,0 +1,16 @@
+"""scikit-learn estimators on the exact solvers. Columns go by name, or by position from 0."""
+
+from importlib.util import find_spec
+
+from pyhomals.core.errors import PyhomalsError
+
+if find_spec("sklearn") is None:
+    raise PyhomalsError(
+        'pyhomals.estimators needs scikit-learn. Run: pip install "pyhomals[sklearn]"'
+    )
+
+from pyhomals.estimators.components import Overals, Princals
+from pyhomals.estimators.homogeneity import Homals
+from pyhomals.estimators.supervised import Criminals, Morals
+
+__all__ = ["Criminals", "Homals", "Morals", "Overals", "Princals"]
