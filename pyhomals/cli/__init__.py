@@ -16,6 +16,7 @@ _IN_FLAGS = {
     r"\bheader=False": "--no-header",
     r"\b(sheet|encoding|delimiter|decimal|header|missing)=(?=[ .,]|$)": r"--\1",
     r"\b(sheet|encoding|delimiter|decimal|header|normalization)=": r"--\1 ",
+    r"\bSet (x?missing|xmissing and ymissing) to 'a'": "Pass --gaps a",
     r"--drop_unusable": "--drop-unusable",
     r"^Glyph \d+ .* missing from (current )?font.*": "The plots' font lacks some letters.",
     r"\bsmacof\.voronoi": "--model voronoi",

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from pyhomals import datasets, reading
-from pyhomals.core.errors import PyhomalsError, listing, suggestion
+from pyhomals.core.errors import DataWarning, PyhomalsError, listing, suggestion, warn
 from pyhomals.core.options import select
 from pyhomals.core.rtext import as_character
 
@@ -33,6 +33,7 @@ class Input:
         }
         self.table = _load(source, self.given)
         self.data = self.table.frame.copy(deep=False)
+        _check_missing(arguments.missing or [], self.data)
         self.names: list[str] = list(self.data.columns)
         self.orders: dict[str, list[Any]] = {}
         for setting in arguments.order:
@@ -84,6 +85,20 @@ def _load(source: str, given: dict[str, Any]) -> reading.Table:
             f"The datasets are: {', '.join(names)}."
         )
     return reading.read(source, **given)
+
+
+def _check_missing(texts: list[str], frame: pd.DataFrame) -> None:
+    """Other options take lists with commas, but a text for a missing value may hold one."""
+    if lists := [text for text in texts if "," in text]:
+        present = {
+            as_character(each) for _, column in frame.items() for each in column.dropna().unique()
+        }
+        for text in (text for text in lists if set(text.split(",")) <= present):
+            warn(
+                f"--missing {text} is one text, so {listing(text.split(','))} stay in the data. "
+                "Repeat --missing for each.",
+                DataWarning,
+            )
 
 
 def _in_order(column: "pd.Series[Any]", listed: str) -> list[Any]:

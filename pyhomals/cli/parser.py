@@ -62,16 +62,20 @@ def _homals(add: Add) -> None:
     add("--r-version", default="1.0-11", help="1.0-11 (default) or 1.0-0, the paper's")
 
 
+def _gaps(add: Add, default: str) -> None:
+    add(
+        "--gaps",
+        choices=list("sma"),
+        help=f"missing answers: a single category, multiple, or the average (default: {default})",
+    )
+
+
 def _components(default_level: str, *more: Callable[[Add], None]) -> Callable[[Add], None]:
     def options(add: Add) -> None:
         _ndim(add)
         _level(add, f"nominal, ordinal or metric (default: {default_level})")
         add("--ties", choices=list("spt"), help="secondary (default), primary or tertiary")
-        add(
-            "--gaps",
-            choices=list("sma"),
-            help="missing answers: a single category (default), multiple ones, or the average",
-        )
+        _gaps(add, "s")
         for each in (_inactive, _stopping, *more):
             each(add)
 
@@ -96,6 +100,7 @@ def _spline_options(add: Add) -> None:
 def _two_sided(response: str, *more: Callable[[Add], None]) -> Callable[[Add], None]:
     def options(add: Add) -> None:
         add("-y", "--y", "--response", required=True, metavar="COLUMNS", help=response)
+        _gaps(add, "m")
         for each in (_spline_options, _stopping, *more):
             each(add)
 

@@ -153,6 +153,8 @@ def _two_sided(function: str) -> Callable[[Input, Options], Plan]:
         right = given.columns("-y", [options.y])
         left = [name for name in given.kept if name not in right]
         shapes: dict[str, Any] = {}
+        if both := set(right) & set(given.columns("--drop", options.drop)):
+            raise PyhomalsError(f"{both.pop()!r} is named by both -y and --drop.")
         if not left:
             raise PyhomalsError(f"{function} needs a column besides those of -y.")
         for side, names in {"x": left, "y": right * (function != "criminals")}.items():
@@ -161,6 +163,7 @@ def _two_sided(function: str) -> Callable[[Input, Options], Plan]:
                 shapes |= {
                     f"{side}degrees": _brief(degrees, 2),
                     f"{side}ordinal": _brief(rising, True),
+                    f"{side}missing": options.gaps,
                 }
         tables = _table(given, left), _table(given, right)
         return Plan(

@@ -12,8 +12,11 @@ from pyhomals.cli.plans import Plan
 from pyhomals.core.rtext import as_character
 from pyhomals.r import exchange
 from pyhomals.r.calls import RCall
-from pyhomals.reading import MISSING_TEXTS
+from pyhomals.reading import MISSING_TEXTS, Table
 
+_LOGICAL = {
+    text: word for word in ("TRUE", "FALSE") for text in (word, word[0], word.lower(), word.title())
+}
 _R_ENCODINGS = {
     "utf-8": "UTF-8-BOM",
     "utf-16-le": "UTF-16LE",
@@ -49,10 +52,10 @@ def in_r(given: Input, fit: Any) -> str:
     for argument, sent in call.inputs.items():
         lines.append(f"{argument} <- source_table[{literal(tuple(sent.columns))}]")
         for name, column in sent.items():
-            if recoding := _recoding(
-                f"{argument}[[{literal(name)}]]", given.table.frame[name], column
-            ):
+            target = f"{argument}[[{literal(name)}]]"
+            if recoding := _recoding(target, _as_r_reads(given.table, name), column):
                 lines.append(recoding)
+        lines.append(f"stopifnot(sum(is.na({argument})) == {sent.isna().to_numpy().sum()})")
     return "\n".join([*lines, *_r_call(call)])
 
 
@@ -84,13 +87,14 @@ def r_reading(given: Input) -> list[str]:
         )
     elif table.kind in ("SPSS", "Stata"):
         function = "read_dta" if table.kind == "Stata" else "read_spss"
-        read = f"haven::as_factor(haven::{function}({path}))"
+        read = f"haven::{function}({path})"
     elif table.kind == "Parquet":
         read = f"arrow::read_parquet({path})"
     elif "sheet" in settings:
         read = f"local({{ load({path}); get({literal(settings['sheet'])}) }})"
     else:
         read = f"readRDS({path})"
+    read = f"haven::zap_labels({read})" if table.codes else read
     lines = [f"source_table <- as.data.frame({read})"]
     if table.kind in ("text", "Excel"):
         lines.append("# Without blank rows and notes.")
@@ -98,6 +102,18 @@ def r_reading(given: Input) -> list[str]:
             f"source_table <- head(source_table[rowSums(!is.na(source_table)) > 0, ], {rows})"
         )
     return lines
+
+
+def _as_r_reads(table: Table, name: str) -> "pd.Series[Any]":
+    """Labelled columns as their codes, and what read.csv takes for logical values as those."""
+    column = table.frame[name]
+    if codes := table.codes.get(name):
+        return column.map(as_character, "ignore").map(
+            {text: as_character(code) for text, code in codes.items()}
+        )
+    if table.kind == "text" and set(column.dropna().unique()) <= _LOGICAL.keys():
+        return column.map(_LOGICAL)
+    return column
 
 
 def _recoding(target: str, read: "pd.Series[Any]", sent: "pd.Series[Any]") -> str | None:

@@ -86,8 +86,12 @@ def like(
 
     def decorate(in_r: Callable[[dict[str, Any], str], Fit]) -> Callable[Arguments, Fit]:
         @wraps(in_r)
+        @session.alone
         def function(*positional: Arguments.args, **named: Arguments.kwargs) -> Fit:
-            bound = signature.bind(*positional, **named)
+            try:
+                bound = signature.bind(*positional, **named)
+            except TypeError as error:
+                raise TypeError(f"r.{original.__name__}() {error}") from None
             bound.apply_defaults()
             given = dict(bound.arguments)
             if options.flag("exact", given.get("exact", False)) or given.get("weights") is not None:

@@ -9,13 +9,13 @@ import pandas as pd
 
 from pyhomals.classic import api
 from pyhomals.classic.missing import TREATMENTS, as_category, complete_rows
-from pyhomals.classic.problem import Model, Sample, specify
+from pyhomals.classic.problem import Model, Sample, specify, with_sets_blanked
 from pyhomals.classic.r_solver import R_VERSIONS
 from pyhomals.classic.result import HomalsResult, label
 from pyhomals.classic.solution import Quantification, Solution
 from pyhomals.core import options
 from pyhomals.core.coding import Variable, encode_frame, text_order
-from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.errors import PyhomalsError, listing
 from pyhomals.core.frames import as_frame
 from pyhomals.core.rvalues import LARGEST_INTEGER, RValue, as_pandas, r_matrix, r_value, texts
 from pyhomals.r.calls import RCall, known_arguments, like, unlike, with_fields
@@ -84,10 +84,14 @@ def _call(variables: Sequence[Variable], model: Model, settings: Any) -> RCall:
 
 def _sent_texts(variable: Variable) -> list[str]:
     """R sorts categories as text, so it keeps a declared order only if they are numbered."""
-    if not variable.ordered or (np.diff(text_order(variable)) > 0).all():
-        return variable.texts()
+    order, texts = text_order(variable), variable.texts()
+    # It also fails on numbers among words.
+    mixed = pd.to_numeric(pd.Series(texts), "coerce").isna().nunique() > 1
+    if not mixed and (not variable.ordered or (np.diff(order) > 0).all()):
+        return texts
+    places = np.arange(variable.size) if variable.ordered else np.argsort(order)
     width = len(str(variable.size))
-    return [f"{place:0{width}}: {text}" for place, text in enumerate(variable.texts(), start=1)]
+    return [f"{place + 1:0{width}}: {text}" for place, text in zip(places, texts, strict=True)]
 
 
 def _column(variable: Variable) -> Any:
@@ -108,6 +112,10 @@ def _run(
     settings: dict[str, Any],
     verbose: int,
 ) -> HomalsResult:
+    if len(silent := frame.index[~with_sets_blanked(list(variables), model, None).placed]):
+        raise PyhomalsError(
+            f"R's homals fails on rows with no active answers ({listing(silent)}). Drop them."
+        )
     call = _call(variables, model, settings)
     if verbose:
         call.arguments["verbose"] = verbose

@@ -24,6 +24,7 @@ _FAMILIES = {
 }
 
 
+@session.alone
 def to_r(value: Any) -> Any:
     """A fit as the object that R's function would have returned, or a table as a data frame.
 
@@ -37,6 +38,7 @@ def to_r(value: Any) -> Any:
     )
 
 
+@session.alone
 def from_r(obj: Any) -> Any:
     """An R data frame as a DataFrame, or an R fit as the result of the matching Python function."""
     if not session.is_r_object(obj):

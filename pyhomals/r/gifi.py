@@ -107,7 +107,11 @@ def sent_table(columns: Sequence[Column], frame: pd.DataFrame) -> pd.DataFrame:
     sent: dict[Any, Any] = {}
     for column in columns:
         variable, sent[column.name] = column.variable, column.by_row()
-        if variable.values() is None:
+        # R would read labels such as the period 2020 as numbers.
+        if (
+            variable.values() is None
+            and pd.to_numeric(pd.Series(variable.texts()), "coerce").hasnans
+        ):
             own = frame[column.name].array if column.kind == "factor" else variable.categorical()
             sent[column.name] = own
     return pd.DataFrame(sent)

@@ -3,17 +3,22 @@
 import os
 import shutil
 import sys
-from functools import cache
+from collections.abc import Callable
+from functools import cache, wraps
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from threading import RLock
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
 from pyhomals.core.errors import PyhomalsError, PyhomalsWarning, warn
 from pyhomals.core.rvalues import RValue, r_value
+from pyhomals.r.interrupts import passed_to_r
+
+Arguments = ParamSpec("Arguments")
+Value = TypeVar("Value")
 
 _NA_INTEGER = -(2**31)
 # R's NA is a NaN with this pattern of bits.
@@ -37,24 +42,28 @@ class RWarning(PyhomalsWarning):
     """R gave a warning."""
 
 
+def alone(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+    """One thread at a time, until the function's own R objects are freed, which also calls R."""
+
+    @wraps(function)
+    def locked(*positional: Arguments.args, **named: Arguments.kwargs) -> Value:
+        with _LOCK:
+            return function(*positional, **named)
+
+    return locked
+
+
+@alone
 def call(function: str, *arguments: Any, quiet: bool = True) -> Any:
     """Call a function of bridge.R or of R, given by name or as source, and return R's own object.
 
     Arguments cross as data. What R prints is dropped if `quiet`.
     """
-    with _LOCK:
-        interface, home = _started()
-        work = interface.baseenv["eval"](interface.parse(function), home)
-        listed = interface.ListSexpVector([to_sexp(each) for each in arguments])
-        value, *rest = _fields(
-            home["guarded"](work, listed, quiet),
-            "value",
-            "error",
-            "interrupted",
-            "warnings",
-            "printed",
-        )
-        error, interrupted, warnings, printed = map(from_sexp, rest)
+    _started()
+    with passed_to_r():
+        value, (error, interrupted, warnings, printed) = _guarded(function, arguments, quiet)
+    # The traceback of an error would keep R's object past the lock.
+    value = None if error or interrupted else value
     if interrupted:
         raise KeyboardInterrupt
     said = [text.strip() for text in warnings.values] if warnings else []
@@ -68,11 +77,25 @@ def call(function: str, *arguments: Any, quiet: bool = True) -> Any:
     return value
 
 
+def _guarded(function: str, arguments: Any, quiet: bool) -> tuple[Any, list[RValue | None]]:
+    interface, home = _started()
+    work = interface.baseenv["eval"](interface.parse(function), home)
+    listed = interface.ListSexpVector([to_sexp(each) for each in arguments])
+    found = home["guarded"](work, listed, quiet)
+    value, *rest = (
+        interface.baseenv["[["](found, name)
+        for name in ("value", "error", "interrupted", "warnings", "printed")
+    )
+    return value, [from_sexp(each) for each in rest]
+
+
+@alone
 def value_of(function: str, *arguments: Any, quiet: bool = True) -> RValue:
     """The same, with the result in Python."""
     return from_sexp(call(function, *arguments, quiet=quiet)) or RValue([])
 
 
+@alone
 def use_package(package: str, version: str = "", any_version: bool = True) -> str:
     """Load an R package, in this version if it is there, and return the version loaded."""
     if path := value_of("library_of", package, version, any_version).item():
@@ -155,10 +178,6 @@ def _checked(text: str | None, interface: Any) -> Any:
     if text is not None and ("\0" in text or text != text.encode(errors="replace").decode()):
         raise PyhomalsError(f"R cannot hold the text {text!r}: it has a NUL or is not Unicode.")
     return interface.NA_Character if text is None else str(text)
-
-
-def _fields(sexp: Any, *names: str) -> list[Any]:
-    return [_started()[0].baseenv["[["](sexp, name) for name in names]
 
 
 def _started() -> tuple[Any, Any]:

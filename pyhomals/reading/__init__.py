@@ -1,6 +1,7 @@
 """Tables from files, as people save them."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,7 @@ __all__ = ["MAX_FILE_BYTES", "MISSING_TEXTS", "Table", "read", "read_csv", "read
 _KINDS = {
     b"PK\x03\x04": "Excel",
     b"\xd0\xcf\x11\xe0": "Excel",
-    b"PAR1": "Parquet",
+    b"PAR1\x15": "Parquet",
     b"$FL2": "SPSS",
     b"$FL3": "SPSS",
     b"<stata_dta>": "Stata",
@@ -119,7 +120,7 @@ def read(path: Any, **given: Any) -> Table:
             "categorical",
         ):
             check_case(str(name), column.unique())
-    return Table(frame, kind, table.settings)
+    return replace(table, frame=frame, kind=kind)
 
 
 def _blanked(column: "pd.Series[Any]", missing: tuple[str, ...]) -> "pd.Series[Any]":
@@ -165,6 +166,8 @@ def _kind_of(path: Path) -> str:
     check_size(path, path.stat().st_size)
     if start.startswith(b"%PDF"):
         raise PyhomalsError(f"{path} is a PDF document. Save the table as CSV.")
+    if start.startswith(b"PAR1") and path.suffix.lower() == ".parquet":
+        return "Parquet"
     if found := next((kind for mark, kind in _KINDS.items() if start.startswith(mark)), None):
         return found
     # Before version 13, a Stata file starts with its version, its byte order and a 1.

@@ -94,10 +94,10 @@ def _spelling(column: _Cells, certain: set[str], delimiter: str) -> _Spelling | 
     if len(column.marks()) < 2:
         return next(iter(column.spellings), None)
     example = column.marked[0]
-    if delimiter == ",":
-        mark = "."
-    elif len(certain) == 1:
+    if len(certain) == 1:
         (mark,) = certain
+    elif delimiter == ",":
+        mark = "."
     elif (delimiter == ";") == ("," in example):
         # Semicolons part the cells where the comma is the decimal mark, and tabs mostly elsewhere.
         mark = "," if "," in example else "."

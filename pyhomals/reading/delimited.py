@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 from itertools import islice
 
@@ -11,17 +11,21 @@ from pyhomals.core.errors import PyhomalsError
 from pyhomals.core.progress import Progress
 from pyhomals.reading.encodings import decode
 from pyhomals.reading.grid import SAMPLE_ROWS, Row, table_of
-from pyhomals.reading.request import Request, Table
+from pyhomals.reading.request import Request, Table, unpacked
 
 _DELIMITERS = "\t;,|"
 
 
 def read_delimited(request: Request) -> Table:
-    text, encoding = decode(request.path.read_bytes(), request)
+    text, encoding = decode(unpacked(request.path), request)
     declared = re.match(r'"?sep=([^\r\n"])"?[ \t,;]*(?=[\r\n])', text, re.IGNORECASE)
     text = text[declared.end() :] if declared else text
     try:
         delimiter = request.delimiter or (declared[1] if declared else _delimiter(text, request))
+        # R's write.table puts a backslash before a quote, where CSV doubles it.
+        if '\\"' in text and not _is_strict(text, delimiter):
+            doubled = text.replace('\\"', '""')
+            text = doubled if _is_strict(doubled, delimiter) else text
         rows = list(_rows(text, delimiter))
     except csv.Error as error:
         raise PyhomalsError(
@@ -33,6 +37,15 @@ def read_delimited(request: Request) -> Table:
         )
     frame, settings = table_of(rows, request, delimiter)
     return Table(frame, "text", {"encoding": encoding, "delimiter": delimiter, **settings})
+
+
+def _is_strict(text: str, delimiter: str) -> bool:
+    """Whether every quoted cell ends at a delimiter or a line's end."""
+    try:
+        deque(csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, strict=True), 0)
+    except csv.Error:
+        return False
+    return True
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:

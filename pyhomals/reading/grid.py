@@ -10,6 +10,8 @@ from pyhomals.reading.cells import tidy, typed_columns
 from pyhomals.reading.request import Request
 
 SAMPLE_ROWS = 200
+_NOTE = re.compile(r"\s*(source|note)s?\s*[:.]\s*\S", re.IGNORECASE)
+_SUMMARY = re.compile(r"\s*((grand )?total|sum|mean|average|median)s?:?\s*", re.IGNORECASE)
 
 Row = tuple[int, list[str]]  # a line number and the cells on it
 
@@ -120,21 +122,24 @@ def _refuse_data_as_names(names: list[str], body: list[Row], request: Request) -
 
 
 def _without_notes(body: list[Row], names: list[str], request: Request) -> list[Row]:
-    """Notes are lines of one cell at the end, below a blank line."""
+    """Notes are lines of one cell at the end, below a blank line or marked as notes."""
     end = len(body)
     while end > 1 and sum(map(bool, map(str.strip, body[end - 1][1]))) == 1:
         end -= 1
     apart = 1 < end < len(body) and body[end][0] - body[end - 1][0] > body[1][0] - body[0][0]
-    if apart and _used_width(names) > 1:
+    if not apart:
+        end = next((at for at in range(end, len(body)) if _NOTE.match(body[at][1][0])), len(body))
+    if end < len(body) and _used_width(names) > 1:
         warn(
             f"The text from line {body[end][0]} of {request.path} on was taken for notes.",
             DataWarning,
         )
         body = body[:end]
-    if re.fullmatch(r"(grand )?totals?:?", body[-1][1][0].strip(), re.IGNORECASE):
+    line, (first, *_) = body[-1]
+    if _SUMMARY.fullmatch(first) and all(cells[0] != first for _, cells in body[:-1]):
         warn(
-            f"Line {body[-1][0]} of {request.path} looks like a row of totals, but is analysed as "
-            "data. Remove it if it is one.",
+            f"Line {line} of {request.path} looks like a row of totals or means, but is analysed "
+            "as data. Remove it if it is one.",
             DataWarning,
         )
     return body

@@ -25,7 +25,7 @@ def read_labelled(request: Request, kind: str) -> Table:
         settings["user_missing"] = True
     frame, about = read(str(request.path), **settings)
     columns = {
-        name: _column(
+        name: labelled_column(
             column,
             about.variable_value_labels.get(name, {}),
             about.missing_ranges.get(name, []),
@@ -33,12 +33,15 @@ def read_labelled(request: Request, kind: str) -> Table:
         )
         for name, column in frame.items()
     }
-    return Table(pd.DataFrame(columns), kind)
+    frame = pd.DataFrame({name: values for name, (values, _) in columns.items()})
+    return Table(frame, kind, codes={name: codes for name, (_, codes) in columns.items()})
 
 
-def _column(
+def labelled_column(
     column: "pd.Series[Any]", labels: dict[Any, str], ranges: list[dict[str, Any]], request: Request
-) -> Any:
+) -> tuple[Any, dict[str, Any]]:
+    """The values, and the code of each label that became a category."""
+
     def is_missing(code: Any) -> bool:
         return as_character(code) in request.missing or any(
             each["lo"] <= code <= each["hi"] for each in ranges
@@ -72,11 +75,11 @@ def _column(
         ]
         return pd.Categorical.from_codes(
             pd.Index(codes).get_indexer(pd.Index(column)), pd.Index(texts), ordered=True
-        )
+        ), dict(zip(texts, codes, strict=True))
     if (
         column.dtype.kind == "f"
         and present
         and all(code % 1 == 0 and abs(code) < 2**53 for code in present)
     ):
-        return column.astype("Int64" if column.hasnans else "int64")
-    return column
+        return column.astype("Int64" if column.hasnans else "int64"), {}
+    return column, {}

@@ -1,32 +1,23 @@
 """R's .rds and .rda files, read without R."""
 
-import bz2
-import gzip
-import lzma
 import warnings
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.core.rvalues import RValue, as_pandas, r_value
-from pyhomals.reading import request as limits
-from pyhomals.reading.request import Request, Table, check_size, reader
+from pyhomals.reading.labelled import labelled_column
+from pyhomals.reading.request import Request, Table, opened, reader, unpacked
 from pyhomals.reading.workbooks import chosen
 
-_PACKINGS: dict[bytes, Callable[..., Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
 _STARTS = (b"RDX", b"RDA", b"X\n\0", b"A\n2\n", b"A\n3\n")
-_PIECE = 1 << 24
 
 
 def is_r_file(path: Path) -> bool:
-    with _opened(path) as file:
+    with opened(path) as file:
         start = file.read(5)
     return (
         start.startswith(_STARTS)
@@ -35,24 +26,13 @@ def is_r_file(path: Path) -> bool:
     )
 
 
-def _opened(path: Path) -> Any:
-    with path.open("rb") as file:
-        start = file.read(6)
-    return next((each for mark, each in _PACKINGS.items() if start.startswith(mark)), open)(
-        path, "rb"
-    )
-
-
 def read_r_file(request: Request) -> Table:
-    rdata, path, raw = reader("rdata", "R"), request.path, bytearray()
-    with _opened(path) as file:
-        while piece := file.read(min(_PIECE, limits.MAX_FILE_BYTES + 1)):
-            raw += piece
-            check_size(path, len(raw))
+    rdata, path = reader("rdata", "R"), request.path
+    raw = unpacked(path)
     is_workspace = raw.startswith(b"RD")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        parsed = rdata.parser.parse_data(bytes(raw), extension=".rda" if is_workspace else ".rds")
+        parsed = rdata.parser.parse_data(raw, extension=".rda" if is_workspace else ".rds")
     convert = _Converter(request.encoding or parsed.extra.encoding or "utf-8")
     objects = convert.pairs(parsed.object) if is_workspace else {path.stem: parsed.object}
     tables = {
@@ -62,7 +42,29 @@ def read_r_file(request: Request) -> Table:
         raise PyhomalsError(f"{path} holds no data frame or matrix. In R, save one with saveRDS().")
     name = chosen(list(tables), request, "tables")
     frame = as_pandas(tables[name], typed_levels=False)
-    return Table(frame, "R", {"sheet": name} if is_workspace else {})
+    codes = {}
+    for place, column in enumerate(tables[name].values):
+        if column is not None and "haven_labelled" in column.texts("class"):
+            values, codes[frame.columns[place]] = _from_haven(column, request)
+            frame.isetitem(place, values)
+    return Table(frame, "R", {"sheet": name} if is_workspace else {}, codes)
+
+
+def _from_haven(column: RValue, request: Request) -> tuple[Any, dict[str, Any]]:
+    """A column that came into R from SPSS or Stata, read as from that file."""
+
+    def listed(name: str) -> list[Any]:
+        return column.attributes[name].values.tolist() if name in column.attributes else []
+
+    texts = column.attributes["labels"].texts("names") if listed("labels") else []
+    labels = {
+        code: text for code, text in zip(listed("labels"), texts, strict=True) if pd.notna(code)
+    }
+    ranges = [{"lo": code, "hi": code} for code in listed("na_values")]
+    if ends := listed("na_range"):
+        ranges.append({"lo": ends[0], "hi": ends[1]})
+    values, codes = labelled_column(pd.Series(column.values.tolist()), labels, ranges, request)
+    return pd.Series(values).array, codes
 
 
 def _as_frame(value: RValue | None) -> RValue | None:

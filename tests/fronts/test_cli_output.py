@@ -9,6 +9,7 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 import pandas as pd
+import pyreadstat
 import pytest
 
 import pyhomals as ph
@@ -16,7 +17,7 @@ from pyhomals.cli import parser, scripts
 from pyhomals.cli.inputs import Input
 from pyhomals.cli.plans import PLANS
 from pyhomals.r import exchange, session
-from tests.support import allow_all_warnings, close
+from tests.support import allow_all_warnings, close, quietly
 
 pytestmark = [allow_all_warnings, pytest.mark.usefixtures("in_a_folder")]
 LABELS = ["=1+1", "<script>alert(1)</script>", "@SUM(A1)", "-2+3", "1-2", 'ö"\\', "$x^$"]
@@ -143,6 +144,21 @@ def test_the_reports_r_builds_the_call_that_the_bridge_makes(line, awkward, requ
       isTRUE(all.equal(fit, expected, check.attributes = FALSE))
     }"""
     assert session.value_of(same, source, [*call.inputs.values(), *call.arguments.values()]).item()
+
+
+@pytest.mark.parametrize("suffix", ["csv", "sav"])
+def test_the_reports_r_keeps_labels_that_its_readers_change(suffix, require_r, tmp_path):
+    require_r("haven" if suffix == "sav" else "base")
+    frame, path = pd.DataFrame({"a": list("TFFTTF"), "b": [1, 2, 3] * 2}), tmp_path / f"a.{suffix}"
+    frame.to_csv(path, index=False)
+    if suffix == "sav":
+        pyreadstat.write_sav(
+            frame, str(path), variable_value_labels={"b": {1: "x", 2: "x", 3: "y"}}
+        )
+    given, plan = planned(f"gifi {path} --ndim 1")
+    source = scripts.in_r(given, quietly(plan.fit)).replace("Gifi::homals(", "list(")
+    run_it = "function(source) { eval(parse(text = source)); sapply(data, as.integer) }"
+    close(session.value_of(run_it, source).array().T, [[2, 1, 1, 2, 2, 1], [1, 2, 3] * 2])
 
 
 @pytest.mark.parametrize("line", ["homals senate --inactive Party --ndim 3", "gifi hartigan"])

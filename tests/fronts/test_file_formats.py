@@ -17,6 +17,11 @@ from pyhomals.reading import request
 from tests.fronts.test_reading import TABLE, cells
 from tests.support import close, quietly
 
+
+def r_writer(suffix):
+    return getattr(rdata, f"write_{suffix}", None) or pytest.skip("This rdata cannot write.")
+
+
 FRAME = pd.DataFrame(TABLE)
 WRITERS = {
     "csv": lambda frame, path: frame.to_csv(path, index=False),
@@ -24,8 +29,8 @@ WRITERS = {
     "parquet": lambda frame, path: frame.to_parquet(path),
     "sav": lambda frame, path: pyreadstat.write_sav(frame, str(path)),
     "dta": lambda frame, path: pyreadstat.write_dta(frame, str(path)),
-    "rds": lambda frame, path: rdata.write_rds(path, frame),
-    "rda": lambda frame, path: rdata.write_rda(path, {"frame": frame, "other": 1}),
+    "rds": lambda frame, path: r_writer("rds")(path, frame),
+    "rda": lambda frame, path: r_writer("rda")(path, {"frame": frame, "other": 1}),
 }
 each_format = pytest.mark.parametrize("suffix", WRITERS)
 
@@ -155,11 +160,11 @@ def test_files_that_r_saved(save, require_r, tmp_path):
 
 
 def test_a_workspace_with_several_tables_or_none(tmp_path):
-    rdata.write_rda(path := tmp_path / "a.rda", {"one": FRAME[["score"]], "two": np.eye(2)})
+    r_writer("rda")(path := tmp_path / "a.rda", {"one": FRAME[["score"]], "two": np.eye(2)})
     with pytest.raises(ph.PyhomalsError, match=r"2 tables \('one', 'two'\).*sheet="):
         ph.read_table(path)
     assert cells(ph.read_table(path, sheet="two")) == {"V1": [1, 0], "V2": [0, 1]}
-    rdata.write_rda(path, {"one": 1})
+    r_writer("rda")(path, {"one": 1})
     with pytest.raises(ph.PyhomalsError, match="holds no data frame"):
         ph.read_table(path)
 
@@ -177,3 +182,18 @@ def test_mistakes(tmp_path, monkeypatch):
     monkeypatch.setattr(request, "MAX_FILE_BYTES", 1000)
     with pytest.raises(ph.PyhomalsError, match="too large"):
         ph.read_table(path)
+
+
+def test_labelled_columns_that_went_through_r_keep_their_labels(require_r, tmp_path):
+    require_r("base")
+    source = """function(path) {
+      labelled <- function(...) structure(..., class = c("haven_labelled_spss", "haven_labelled"))
+      table <- data.frame(row.names = 1:4)
+      table$q <- labelled(c(1, 2, 9, 3), labels = c(lo = 1, mid = 2, hi = 3, dk = 9), na_values = 9)
+      table$age <- labelled(c(30, -99, 41, 52), na_range = c(-Inf, 0))
+      saveRDS(table, path)
+    }"""
+    session.call(source, str(tmp_path / "a.rds"))
+    frame = ph.read_table(tmp_path / "a.rds")
+    assert cells(frame) == {"q": ["lo", "mid", None, "hi"], "age": [30, None, 41, 52]}
+    assert frame["q"].cat.categories.tolist() == ["lo", "mid", "hi"]

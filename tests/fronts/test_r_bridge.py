@@ -299,3 +299,39 @@ sys.exit("no error")"""
         [sys.executable, "-c", script, tmp_path], capture_output=True, env=os.environ
     )
     assert done.returncode == 0, done.stderr
+
+
+def test_threads_take_turns_and_ctrl_c_stops_r(require_r):
+    require_r("base")
+    program = """
+import os, signal, threading
+from concurrent.futures import ThreadPoolExecutor
+from pyhomals.r import session
+session.value_of("sum", 1)
+with ThreadPoolExecutor(4) as pool:
+    print(sum(pool.map(lambda n: len(session.value_of("rev", [1] * n).values), range(60))))
+threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+try:
+    session.call("function() repeat {}")
+except KeyboardInterrupt:
+    print(session.value_of("sum", 1, 2).item())
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, timeout=120
+    )
+    assert (list(map(float, done.stdout.split())), done.stderr) == ([1770, 3], "")
+
+
+def test_live_numbers_among_words_and_periods_reach_r_as_categories(require_r):
+    require_r("homals")
+    require_r("Gifi")
+    codes = NAILS["length"].astype(int).to_numpy() % 3
+    mixed = NAILS.assign(length=np.array([10, "x", 2.5], dtype=object)[codes])
+    r.assert_parity(ph.homals(mixed, level="numerical", rank=1))
+    years = NAILS.assign(length=pd.period_range("2020", periods=3, freq="Y")[codes])
+    r.assert_parity(ph.gifi.princals(years))
+
+
+def test_rows_that_r_fails_on_are_named():
+    with pytest.raises(ph.PyhomalsError, match=r"no active answers \(3\)"):
+        r.homals(NAILS.reset_index(drop=True).drop(3).reindex(range(24)))

@@ -1,5 +1,6 @@
 """A file as people save it gives the clean file's table."""
 
+import gzip
 import unicodedata
 
 import pandas as pd
@@ -42,6 +43,7 @@ def cells(frame):
         *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\n\n", ",\n", "\n,,\n")),
         *(CLEAN.replace(",", delimiter) for delimiter in ("\t", "|", " , ")),
         SEMICOLONS,
+        gzip.compress(CLEAN.encode(), mtime=0),
         "sep=;\n" + SEMICOLONS.replace("1200", "1.200"),
         unicodedata.normalize("NFD", CLEAN).replace("Graz", "Graz\u00a0\u200b"),
         CLEAN.replace("1200.25", '"1,200.25"'),
@@ -82,6 +84,8 @@ def test_a_named_encoding(read):
     [
         (CLEAN.replace("NA", "n/a"), "'score' holds numbers but for 'n/a'"),
         (CLEAN + "Total,,1199.75\n", "Line 6.*totals"),
+        (CLEAN + "\nMean,,399.9\n", "Line 7.*means"),
+        (CLEAN + "Source: a survey,,\n", "line 6.*notes"),
         ("a,b\n1,x\n2,y\n1,x\n?,y\n", "'a' holds numbers but for '\\?'"),
         ("a;b\n1.200;0.5\n3;2.25\n", "'1.200' was read as a fraction"),
         (
@@ -178,3 +182,21 @@ def test_any_table_comes_back_as_it_was_saved(read, rows, marks, encoding, endin
     table = pd.DataFrame([(f"x{label}x", number) for label, number in rows], columns=["a", "b"])
     text = table.to_csv(index=False, sep=marks[0], decimal=marks[1], lineterminator=ending)
     assert cells(quietly(read, text.encode(encoding))) == cells(table)
+
+
+@pytest.mark.parametrize(
+    ("content", "first"),
+    [
+        ('"a" "b"\n"1" "say \\"hi\\"" 1\n"2" "x" 2\n', ['say "hi"', "x"]),
+        ('a,b\n"C:\\",1\nx,2\n', ["C:\\", "x"]),
+        ("PAR1,PAR2\n1,2\n3,4\n", [1, 3]),
+        ("BZh,b\ntotal,1\nnone,2\ntotal,3\n", ["total", "none", "total"]),
+    ],
+)
+def test_cells_that_look_like_something_else(read, content, first):
+    assert read(content).iloc[:, 0].tolist() == first
+
+
+def test_a_comma_has_one_meaning_in_a_file(read):
+    frame = quietly(read, 'a,c\n"1,500","1,5"\n"2,250","2,25"\n')
+    assert cells(frame) == {"a": [1.5, 2.25], "c": [1.5, 2.25]}
