@@ -24,6 +24,16 @@ if TYPE_CHECKING:
     from pyhomals.classic.prediction import HomalsPrediction
     from pyhomals.classic.result import HomalsResult
     from pyhomals.generics import plot, plot3d, plot3dstatic, predict, summary
+    from pyhomals.interpretation import (
+        bootstrap,
+        contributions,
+        inertia,
+        permutation_test,
+        promax,
+        squared_cosines,
+        variance,
+        varimax,
+    )
     from pyhomals.reading import read_table
 
 __version__ = "0.1.0"
@@ -37,30 +47,60 @@ __all__ = [
     "PyhomalsError",
     "PyhomalsWarning",
     "RCompatibilityWarning",
+    "bootstrap",
+    "contributions",
     "datasets",
     "estimators",
     "gifi",
     "homals",
+    "inertia",
     "multilevel",
+    "permutation_test",
     "plot",
     "plot3d",
     "plot3dstatic",
     "predict",
+    "promax",
     "r",
     "read_table",
     "smacof",
     "splines",
+    "squared_cosines",
     "summary",
+    "variance",
+    "varimax",
 ]
 
 # Loaded on first use, so that importing the package costs nothing.
-_SUBMODULES = {"datasets", "estimators", "gifi", "multilevel", "r", "smacof", "splines"}
+_SUBMODULES = {
+    "datasets",
+    "estimators",
+    "gifi",
+    "interpretation",
+    "multilevel",
+    "r",
+    "smacof",
+    "splines",
+}
 _HOMES = {
     "homals": "classic.api",
     "read_table": "reading",
     "HomalsResult": "classic.result",
     "HomalsPrediction": "classic.prediction",
     **dict.fromkeys(["plot", "plot3d", "plot3dstatic", "predict", "summary"], "generics"),
+    **dict.fromkeys(
+        [
+            "bootstrap",
+            "contributions",
+            "inertia",
+            "permutation_test",
+            "promax",
+            "squared_cosines",
+            "variance",
+            "varimax",
+        ],
+        "interpretation",
+    ),
 }
 
 

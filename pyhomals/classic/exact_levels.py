@@ -42,8 +42,7 @@ class Restriction:
     @cached_property
     def _positions(self) -> Floats:
         """Where the categories lie: at their values if these follow the order, else evenly."""
-        values = self._variable.values()
-        if values is not None and self.level != "nominal":
+        if self.level != "nominal" and (values := self._variable.values()) is not None:
             steps = np.diff(values)
             if (steps > 0).all() or (steps < 0).all():
                 return values * np.sign(steps[0])

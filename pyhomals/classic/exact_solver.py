@@ -43,8 +43,12 @@ def solve_exactly(
     verbose: int,
     guesses: Iterable[list[Floats]] = (),
     usual_starts: bool = True,
+    factored: bool = True,
 ) -> Solution:
-    """Each of `guesses` is one more start: quantifications for every variable, (categories, p)."""
+    """Each of `guesses` is one more start: quantifications for every variable, (categories, p).
+
+    Unless `factored`, an active Y_j is not split at its rank: Z_j has a column for each category.
+    """
     problem = _Problem(design, model)
     starts = problem.starts(eps, itermax) if usual_starts or not problem.iterated else iter(())
     runs = []
@@ -60,7 +64,7 @@ def solve_exactly(
     best = _best([run for run in runs if run.optimum.dimensions == model.ndim], eps)
     if not best.converged:
         warn_of_iteration_limit(itermax)
-    return problem.solution(best)
+    return problem.solution(best, factored)
 
 
 def _best(runs: list[_Run], eps: float) -> _Run:
@@ -172,7 +176,7 @@ class _Problem:
             quantifications[member.block] = basis @ restriction.loadings(target, basis)
         return bases
 
-    def solution(self, run: _Run) -> Solution:
+    def solution(self, run: _Run, factored: bool) -> Solution:
         design, optimum, total = self.design, run.optimum, self.design.total_weight
         coefficients = self._coefficients(optimum)
         sums = self.table @ coefficients * self.table_scale
@@ -189,13 +193,16 @@ class _Problem:
                 restriction = self.restrictions[numbers[place]]
                 scores = optimum.quantifications[design.members[numbers[place]].block] * signs
                 first = optimum.bases[numbers[place]].reshape(len(counts), -1)[:, 0]
-                basis = restriction.completed(scores, first)
+                basis = (
+                    restriction.oriented(restriction.completed(scores, first))
+                    if factored
+                    else np.diag(counts**-0.5)
+                )
             else:
                 restriction = self._restriction(place, counts)
-                basis = restriction.settle(centroids)
+                basis = restriction.oriented(restriction.settle(centroids))
                 scores = basis @ restriction.loadings(centroids, basis)
             # With Z'DZ = nI, the loadings of a variable alone in its set are correlations.
-            basis = restriction.oriented(basis)
             loadings = restriction.loadings(scores, basis) / total**0.5
             discrimination = counts @ (scores * centroids) / total
             variables.append(

@@ -83,7 +83,7 @@ class Variable:
         """The variable with these rows missing."""
         return replace(self, codes=np.where(rows, self.codes.dtype.type(MISSING), self.codes))
 
-    def at_rows(self, rows: Flags | slice) -> "Variable":
+    def at_rows(self, rows: Flags | Ints | slice) -> "Variable":
         return replace(self, codes=self.codes[rows])
 
     def categorical(self) -> pd.Categorical:

@@ -31,13 +31,31 @@ _LARGEST_DIRECT_START = 600
 _SETTLING_STEPS = 200
 
 
-def minimise(system: System, controls: Controls, more_starts: Iterable[Floats] = ()) -> Solution:
-    """`more_starts` are transformations to start from, besides the usual ones."""
-    best = _descend(system, _start(system), controls)
+def minimise(
+    system: System,
+    controls: Controls,
+    more_starts: Iterable[Floats] = (),
+    first: Sequence[Floats] | None = None,
+) -> Solution:
+    """`more_starts` are transformations to start from, besides the usual one.
+
+    `first`, allowed values by cell for each variable, takes the place of that.
+    """
+    best = _descend(system, _start(system) if first is None else _from(system, first), controls)
     for start in more_starts:
         run = _descend(system, start, controls)
         best = run if run[2][-1] < best[2][-1] - controls.eps else best
     return _solution(system, *best, controls)
+
+
+def _from(system: System, by_cell: Sequence[Floats]) -> Floats:
+    starts = zip(system.spaces, by_cell, system.copies, strict=True)
+    return system.stacked(
+        [
+            _independent(space, space.project(own[:, :copies]), _plain_start(space, copies))
+            for space, own, copies in starts
+        ]
+    )
 
 
 def random_start(system: System, noise: Callable[[int], Floats]) -> Floats:
@@ -126,7 +144,10 @@ def set_eigenproblem(products: Floats, sets: Sequence[Ints], count: int) -> tupl
     `sets` holds the columns of C that each set has. A vector of eigenvalue 0 is 0.
     """
     order = np.concatenate(sets)
-    factor = block_diag(*(gram.whitening(products[np.ix_(own, own)]) for own in sets))
+    if len(order) == len(sets) and (squares := products.diagonal()[order]).min() > gram.DEPENDENT:
+        factor = np.diag(squares**-0.5)
+    else:
+        factor = block_diag(*(gram.whitening(products[np.ix_(own, own)]) for own in sets))
     found = min(count, factor.shape[1])
     values, vectors = np.zeros(count), np.zeros((len(products), count))
     matrix = factor.T @ products[np.ix_(order, order)] @ factor / len(sets)
@@ -138,7 +159,8 @@ def set_eigenproblem(products: Floats, sets: Sequence[Ints], count: int) -> tupl
 
 def _columns_by_set(system: System, widths: Sequence[int]) -> list[Ints]:
     spans = consecutive_slices(widths)
-    return [np.r_[tuple(spans[place] for place in places)] for places in system.sets]
+    columns = [np.arange(span.start, span.stop) for span in spans]
+    return [np.concatenate([columns[place] for place in places]) for places in system.sets]
 
 
 def _principal_axes(system: System, transformations: Floats) -> tuple[float, Floats]:

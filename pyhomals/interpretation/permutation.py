@@ -1,0 +1,76 @@
+"""How many dimensions stand out from chance."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyhomals.core import options
+from pyhomals.core.arrays import Floats
+from pyhomals.core.results import Result, html_view
+from pyhomals.interpretation import resampling
+from pyhomals.interpretation.analysis import analysis_of
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PermutationTest(Result):
+    """The fit's eigenvalues beside those of independent variables.
+
+    Attributes
+    ----------
+    table : DataFrame (p, 4)
+        The `eigenvalue`, the `mean` and the `critical` value under independence, and `p_value`.
+    ndim : int
+        The leading dimensions whose p-values are at most `alpha`.
+    samples : ndarray (n, p)
+    alpha : float
+    """
+
+    table: pd.DataFrame
+    ndim: int
+    samples: Floats
+    alpha: float
+
+    def _verdict(self) -> str:
+        more = " There may be more: fit a higher ndim." * (self.ndim == len(self.table))
+        return (
+            f"Dimensions above chance at level {self.alpha:g}, in {len(self.samples):,} "
+            f"permutations: {self.ndim}.{more}"
+        )
+
+    def __repr__(self) -> str:
+        return f"{self.table.to_string(float_format='{:.4f}'.format)}\n\n{self._verdict()}"
+
+    def _repr_html_(self) -> str:
+        return html_view(self.table, self._verdict())
+
+
+def permutation_test(
+    fit: Any, n: int = 999, seed: Any = None, *, alpha: float = 0.05
+) -> PermutationTest:
+    """Test each dimension against `n` fits in which every variable, or set, is shuffled on its own.
+
+    >>> import pyhomals as ph
+    >>> fit = ph.homals(ph.datasets.load("galo").iloc[:, :4], exact=True)
+    >>> ph.permutation_test(fit, 99, seed=1).table["p_value"].tolist()
+    [0.01, 0.01]
+    """
+    analysis = analysis_of(fit, "permutation_test")
+    analysis.require_rows("permutation_test")
+    count = options.whole_number("n", n, 1, resampling.MAX_RESAMPLES)
+    alpha = resampling.checked_share("alpha", alpha)
+    draw = resampling.shuffled(analysis, resampling.generator(seed))
+    samples = np.array(
+        [found.eigenvalues for _, found in resampling.refits(analysis, draw, count, warm=False)]
+    )
+    observed = analysis.estimates.eigenvalues
+    p_values = (1 + (samples >= observed - 1e-9).sum(axis=0)) / (count + 1)
+    columns = {
+        "eigenvalue": observed,
+        "mean": samples.mean(axis=0),
+        "critical": np.quantile(samples, 1 - alpha, axis=0),
+        "p_value": p_values,
+    }
+    ndim = int(np.cumprod(p_values <= alpha).sum())
+    return PermutationTest(pd.DataFrame(columns, analysis.dimensions), ndim, samples, alpha)

@@ -1,0 +1,148 @@
+"""Pictures of a rotation and of a bootstrap."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyhomals.core import options
+from pyhomals.core.arrays import Floats
+from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.rtext import as_character
+from pyhomals.drawing import pictures, pieces
+from pyhomals.drawing.crowds import Crowd
+from pyhomals.drawing.marks import Dots, Mark, Panel, Picture, Polygons, Segments
+from pyhomals.drawing.palettes import Palette
+from pyhomals.drawing.style import Style
+from pyhomals.interpretation.intervals import Bootstrap
+from pyhomals.interpretation.rotation import Rotation
+
+_CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 72, endpoint=False))
+
+
+@dataclass(frozen=True)
+class View:
+    """The dimensions, counted from 1, and the variables that were asked for."""
+
+    numbers: list[int]
+    subset: Any
+    style: Style
+
+    @property
+    def columns(self) -> list[str]:
+        return [f"D{number}" for number in self.numbers]
+
+    @property
+    def titles(self) -> list[str]:
+        return [f"Dimension {number}" for number in self.numbers]
+
+    def chosen(self, names: Any) -> tuple[list[Hashable], Palette]:
+        names = list(names)
+        found = [names[place] for place in options.subset(self.subset, names)]
+        return found, Palette.of_texts([as_character(name) for name in found], self.style)
+
+
+def _loadings(title: str, tips: Floats, looks: Palette, view: View) -> Picture:
+    colours, texts = looks.colours[:-1], looks.texts[:-1]
+    if len(view.numbers) == 1:
+        return pictures.bar_picture(title, tips, colours, texts, view.titles)
+    return Picture(title, [Panel(pieces.arrows(tips, colours, texts))], view.titles)
+
+
+def _categories(title: str, tables: list[pd.DataFrame], looks: Palette, view: View) -> Picture:
+    texts = [[as_character(label) for label in table.index] for table in tables]
+    points = np.vstack([table[view.columns] for table in tables])
+    dots, labels = pieces.of_variables(points, texts, looks)
+    if len(view.numbers) == 2:
+        return Picture(title, [Panel([dots, labels], keys=looks.keys())], view.titles)
+    on_rows = pictures.on_rows(points, -np.arange(len(points), dtype=float))
+    return pictures.row_picture(title, [replace(dots, positions=on_rows)], dots.names, view.titles)
+
+
+def _rotated_loadings(rotation: Rotation, view: View) -> Picture:
+    """A variable with several rows of loadings is drawn at their length on each dimension."""
+    names, looks = view.chosen(rotation.discrim.index)
+    tips = [
+        rotation.loadings.loc[[name]]
+        if name in rotation.loadings.index
+        else rotation.discrim.loc[[name]] ** 0.5
+        for name in names
+    ]
+    title = f"Loadings after {rotation.method}"
+    return _loadings(title, np.vstack([tip[view.columns] for tip in tips]), looks, view)
+
+
+def _rotated_categories(rotation: Rotation, view: View) -> Picture:
+    names, looks = view.chosen(rotation.catscores)
+    tables = [rotation.catscores[name] for name in names]
+    return _categories(f"Categories after {rotation.method}", tables, looks, view)
+
+
+def _rotated_objects(rotation: Rotation, view: View) -> Picture:
+    scores = rotation.objscores[view.columns].dropna()
+    dots = pictures.styled_objects(
+        Crowd(scores.to_numpy(), window=list(view.style.limits[: scores.shape[1]])),
+        view.style,
+        scores.index,
+    )
+    return pictures.object_picture(dots, view.titles)
+
+
+def _uncertain(result: Bootstrap, of: str, view: View) -> Picture:
+    table = result[of]
+    if table.empty:
+        raise PyhomalsError("catplot needs categories, and every variable of this fit is a spline.")
+    owners = table.index.get_level_values(0)[:: len(result.eigenvalues)]
+    names, looks = view.chosen(owners.unique())
+    rows = np.concatenate([np.flatnonzero(owners.isin([name])) for name in names])
+    columns = {name: table.xs(name, level="dimension").iloc[rows] for name in view.columns}
+    points = pd.DataFrame({name: own["estimate"] for name, own in columns.items()})
+    title = f"{of.capitalize()}, {100 * result.level:g}% confidence"
+    if of == "loadings":
+        picture = _loadings(title, points.to_numpy(), looks, view)
+    else:
+        tables = [own.droplevel(0) for _, own in points.groupby(level=0, sort=False)]
+        picture = _categories(title, tables, looks, view)
+    (panel,) = picture.panels
+    dots = next(mark for mark in panel.marks if isinstance(mark, Dots))
+    if len(view.numbers) == 1:
+        ends = columns[view.columns[0]][["lower", "upper"]].fillna(0).to_numpy()
+        low, high = (np.column_stack([end, dots.positions[:, 1]]) for end in ends.T)
+        marks: list[Mark] = [Segments("intervals", low, high, dots.colours), dots]
+    else:
+        shapes = result.ellipses(of, view.numbers).iloc[rows].fillna(0).to_numpy()
+        marks = [Polygons("ellipses", list(map(_outline, shapes)), dots.colours), *panel.marks]
+    return replace(picture, panels=[replace(panel, marks=marks)])
+
+
+def _outline(ellipse: Floats) -> Floats:
+    x, y, major, minor, angle = ellipse
+    points = (major * _CIRCLE.real + 1j * minor * _CIRCLE.imag) * np.exp(1j * np.radians(angle))
+    return np.column_stack([x + points.real, y + points.imag])
+
+
+def _scree(result: Bootstrap, view: View) -> Picture:
+    table = result.eigenvalues
+    picture = pictures.scree_picture(table["estimate"].to_numpy(), view.style)
+    (panel,) = picture.panels
+    low, high = (
+        np.column_stack([np.arange(len(table)) + 1, table[end]]) for end in ("lower", "upper")
+    )
+    colours = Palette.of_texts(["Eigenvalue"], view.style).colours[:1]
+    marks = [Segments("intervals", low, high, colours), *panel.marks]
+    title = f"Eigenvalues, {100 * result.level:g}% confidence"
+    return replace(picture, title=title, panels=[replace(panel, marks=marks)])
+
+
+ROTATION = {
+    "loadplot": _rotated_loadings,
+    "catplot": _rotated_categories,
+    "objplot": _rotated_objects,
+}
+BOOTSTRAP = {
+    "loadplot": lambda result, view: _uncertain(result, "loadings", view),
+    "catplot": lambda result, view: _uncertain(result, "categories", view),
+    "screeplot": _scree,
+}
