@@ -13,6 +13,7 @@ from pyhomals.core.arrays import Floats
 from pyhomals.core.coding import Variable
 from pyhomals.core.indicator import Indicator
 from pyhomals.core.matching import Rule, match, new_frame, warn_of_empty_rows
+from pyhomals.core.partitions import first_rows
 from pyhomals.core.results import dimension_labels
 
 if TYPE_CHECKING:
@@ -48,6 +49,18 @@ class Scoring:
             warn_of_empty_rows(frame.index[answered[:, 0] == 0], len(frame))
         scores = sums / np.where(answered, answered, np.nan) ** self.power
         return pd.DataFrame(scores, frame.index, dimension_labels(ndim))
+
+    def lazily(self, data: Any, unseen: str) -> Any:
+        """The scores of a Dask DataFrame, as one."""
+        new_frame(first_rows(data), self.names, [variable.name for variable in self.variables])
+        return data.map_partitions(self.of_part, unseen, meta=self.of_part(data._meta, unseen))
+
+    def of_part(self, part: pd.DataFrame, unseen: str) -> pd.DataFrame:
+        if len(part):
+            return self.scores(part, unseen, warn_of_empty=False)
+        return pd.DataFrame(
+            None, part.index, dimension_labels(self.coefficients[0].shape[1]), float
+        )
 
 
 def scoring_of(fit: "HomalsResult") -> Scoring:

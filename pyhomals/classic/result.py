@@ -19,6 +19,7 @@ from pyhomals.core.arrays import Floats
 from pyhomals.core.coding import Variable
 from pyhomals.core.limits import check_array_size
 from pyhomals.core.matching import new_frame
+from pyhomals.core.partitions import is_dask
 from pyhomals.core.results import Printout, Result, dimension_labels
 
 ByVariable = dict[Hashable, pd.DataFrame]
@@ -129,8 +130,11 @@ class HomalsResult(Result):
         """The object scores of new rows, or of one row given as a Series or a dict.
 
         Columns are matched by name, and inactive ones are not needed. A label that the fit has not
-        seen counts as missing, with a warning, unless `unseen` is "error" or "ignore".
+        seen counts as missing, with a warning, unless `unseen` is "error" or "ignore". Dask data
+        gives lazy scores.
         """
+        if is_dask(new_data):
+            return self._scoring.lazily(new_data, unseen)
         return self._scoring.scores(new_data, unseen)
 
     def predict(self, newdata: Any = None, *, unseen: str = "warn") -> HomalsPrediction:

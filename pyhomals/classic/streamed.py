@@ -10,6 +10,7 @@ from scipy import sparse
 
 from pyhomals.classic.design import Design
 from pyhomals.classic.exact_solver import solve_exactly
+from pyhomals.classic.missing import LABEL, as_category, with_missing_category
 from pyhomals.classic.problem import (
     Model,
     Sample,
@@ -17,7 +18,6 @@ from pyhomals.classic.problem import (
     require_two_active_sets,
     with_sets_blanked,
 )
-from pyhomals.classic.projection import Scoring
 from pyhomals.classic.result import HomalsResult, label
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
@@ -75,13 +75,15 @@ class StreamedResult(HomalsResult):
         rows = (
             self._data if share == 1 else self._data.sample(frac=share, random_state=0)
         ).compute()
+        if self.missing == "category":
+            rows = with_missing_category(rows, self._variables)
         answers = match(rows, self._variables, ["unseen"] * len(self._variables), "ignore")
         own = {field.name: getattr(self, field.name) for field in fields(HomalsResult)}
         own["_variables"] = [
             replace(each, codes=found.codes)
             for each, found in zip(self._variables, answers, strict=True)
         ]
-        own["objscores"] = _scores(rows, self._scoring)
+        own["objscores"] = self._scoring.of_part(rows, "ignore")
         return HomalsResult(**own)
 
 
@@ -91,10 +93,6 @@ def fit_in_parts(
     if not settings["exact"]:
         raise PyhomalsError(
             "Dask data needs exact=True: R's path depends on the order of the rows."
-        )
-    if settings["missing"] == "category":
-        raise PyhomalsError(
-            "missing='category' is not there for Dask data. Use fillna on it first."
         )
     require_two_active_sets(model)
     stand_in = first_rows(data)
@@ -106,7 +104,7 @@ def fit_in_parts(
     if settings["missing"] == "drop":
         active = list(stand_in.columns[model.active])
         data, counted = (each.dropna(subset=active) for each in (data, counted))
-    tally = summed(counted, partial(_count, model=model)).without()
+    tally = summed(counted, partial(_count, model=model, missing=settings["missing"])).without()
     design = _SummedDesign(tally, model)
     caution_variables(design.variables, model, data._meta)
     if silent := tally.totals["silent"]:
@@ -119,23 +117,12 @@ def fit_in_parts(
     solution = solve_exactly(design, model, settings["eps"], settings["itermax"], verbose)
     sample = Sample(design.variables, np.zeros(0, dtype=int), None)
     fit = label(solution, sample, model, stand_in.iloc[:0], **settings)
-    meta = fit.objscores.set_axis(data._meta.index)
-    scores = data.map_partitions(_scores, fit._scoring, meta=meta)
+    scores = fit._scoring.lazily(data, "ignore")
     own = {field.name: getattr(fit, field.name) for field in fields(fit)}
     return StreamedResult(**{**own, "objscores": scores}, _data=data, _n_rows=design.n_rows)
 
 
-def _scores(part: pd.DataFrame, scoring: Scoring) -> pd.DataFrame:
-    if len(part):
-        return scoring.scores(part, "ignore", warn_of_empty=False)
-    return pd.DataFrame(
-        np.zeros((0, ndim := scoring.coefficients[0].shape[1])),
-        part.index,
-        [f"D{number + 1}" for number in range(ndim)],
-    )
-
-
-def _count(part: pd.DataFrame, model: Model) -> Tally:
+def _count(part: pd.DataFrame, model: Model, missing: str) -> Tally:
     """G'M*^-1 G for all variables, and G'G for those of each set."""
     weights = None
     if _WEIGHTS in part.columns:
@@ -146,13 +133,16 @@ def _count(part: pd.DataFrame, model: Model) -> Tally:
             else np.zeros(len(part))
         )
     coded = encode_frame(part)
+    filled = as_category(coded, model.levels) if missing == "category" else coded
     check_width(coded, [variable.size for variable in coded])
-    sample, n_sets = with_sets_blanked(coded, model, weights), len(model.active_sets)
+    sample, n_sets = with_sets_blanked(filled, model, weights), len(model.active_sets)
     silent, sample = len(part) - np.count_nonzero(sample.placed), sample.fitted_part()
     variables, weights = sample.variables, sample.weights
     labels = [
-        Labels.of(variable, column)
-        for variable, (_, column) in zip(variables, part.items(), strict=True)
+        Labels.of(variable, column, own is not raw and LABEL in variable.labels[-1:].tolist())
+        for variable, own, raw, (_, column) in zip(
+            variables, filled, coded, part.items(), strict=True
+        )
     ]
     size = sum(variable.size for variable in variables)
     counts: Floats = np.zeros(size)

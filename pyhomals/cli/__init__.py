@@ -17,6 +17,7 @@ _IN_FLAGS = {
     r"\b(sheet|encoding|delimiter|decimal|header|missing)=(?=[ .,]|$)": r"--\1",
     r"\b(sheet|encoding|delimiter|decimal|header|normalization)=": r"--\1 ",
     r"\bSet (x?missing|xmissing and ymissing) to 'a'": "Pass --gaps a",
+    r"Pass lazy=True\.": "Only homals --exact and multilevel take more.",
     r"--drop_unusable": "--drop-unusable",
     r"^Glyph \d+ .* missing from (current )?font.*": "The plots' font lacks some letters.",
     r"\bsmacof\.voronoi": "--model voronoi",

@@ -9,6 +9,7 @@ from pyhomals.cli import exports, saving
 from pyhomals.cli.inputs import Input
 from pyhomals.cli.plans import PLANS
 from pyhomals.core.errors import DataWarning, PyhomalsError, RCompatibilityWarning, ignoring, warn
+from pyhomals.core.partitions import is_dask
 
 DIFFERS = 3
 
@@ -39,13 +40,17 @@ def _analyse(arguments: argparse.Namespace, warned: list[str]) -> None:
     fit = plan.fit()
     printouts: list[Any] = [fit.summary() if arguments.summary else fit]
     if arguments.command == "homals":
-        printouts = [fit, *printouts * arguments.summary, fit.predict()]
+        printouts = [fit, *printouts * arguments.summary]
+        printouts += [] if is_dask(given.data) else [fit.predict()]
     elif arguments.summary and not printouts[0].startswith(repr(fit)[:20]):
         printouts.insert(0, fit)
 
-    files, found = {}, exports.tables_of(fit) if tables or page else {}
+    files: dict[Path, Any] = {}
+    found = exports.tables_of(fit) if tables or page else {}
     for name, path in tables.items():
-        if name in found:
+        if name == "scores" and is_dask(given.data):
+            files[path] = exports.scores_in_parts(fit)
+        elif name in found:
             files[path] = exports.as_csv(found[name])
         elif path.exists():
             warn(f"{path} is left from another analysis: this one has no {name}.", DataWarning)

@@ -2,12 +2,15 @@
 
 import csv
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from io import BytesIO
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pyhomals.core.partitions import is_dask
+from pyhomals.core.progress import Progress
 from pyhomals.core.rtext import as_character
 
 NAMES = ("scores", "quantifications", "loadings", "discrimination", "slopes")
@@ -18,16 +21,16 @@ _NOT_LEFT_ALONE = re.compile(
 
 
 def tables_of(fit: Any) -> dict[str, pd.DataFrame]:
-    """Those of `NAMES` that this kind of fit has. Each is labelled by a named index."""
+    """Those of `NAMES` that this kind of fit has. Each is labelled by a named index.
+
+    Of scores that come in parts, this has the first.
+    """
 
     def first(*names: str) -> Any:
         return next((fit[name] for name in names if name in fit), None)
 
-    scores = first("objscores", "scores", "objectscores", "x")
-    scores = scores.set_axis(scores.index.to_flat_index().rename("object"))
-    if "groups" in fit:
-        scores = scores.set_index(pd.Index(fit.groups, name="cluster"), append=True)
-    found = {"scores": scores}
+    scores, groups = first("objscores", "scores", "objectscores", "x"), first("groups")
+    found = {"scores": next(_parts(scores, groups)) if is_dask(scores) else _scores(scores, groups)}
 
     by_variable = first("catscores", "y") or first("quantifications") or _by_category(fit)
     if "ntel" in fit and not all(part.term.is_categorical for part in fit._parts):
@@ -54,6 +57,46 @@ def tables_of(fit: Any) -> dict[str, pd.DataFrame]:
     if "slopes" in fit:
         found["slopes"] = fit.slopes.rename_axis(["cluster", *fit.slopes.index.names[1:]])
     return found
+
+
+def _scores(scores: pd.DataFrame, groups: Any) -> pd.DataFrame:
+    scores = scores.set_axis(scores.index.to_flat_index().rename("object"))
+    if groups is None:
+        return scores
+    return scores.set_index(pd.Index(groups, name="cluster"), append=True)
+
+
+def _parts(scores: Any, groups: Any) -> Iterator[pd.DataFrame]:
+    import dask
+
+    parts = scores.to_delayed()
+    labels = [None] * len(parts) if groups is None else groups.to_delayed()
+    for pair in zip(parts, labels, strict=True):
+        yield _scores(*dask.compute(*pair))
+
+
+def scores_in_parts(fit: Any) -> Iterator[bytes]:
+    """The CSV file of lazy scores, by Arrow's writer, which is far faster than pandas'."""
+    import pyarrow as pa
+    from pyarrow import csv as arrow_csv
+
+    with Progress("Writing scores", fit.objscores.npartitions) as progress:
+        for number, part in enumerate(_parts(fit.objscores, getattr(fit, "groups", None))):
+            if number == 0:
+                yield as_csv(part[:0])
+            columns = []
+            for level in map(part.index.get_level_values, range(part.index.nlevels)):
+                if level.dtype.kind in "iu":
+                    columns.append(pa.array(level).cast(pa.string()))
+                else:
+                    codes, labels = level.factorize()
+                    texts = pa.array([_cell(each) for each in labels.tolist()], pa.string())
+                    columns.append(texts.take(pa.array(codes, mask=codes < 0)))
+            columns += [pa.array(column) for _, column in part.items()]
+            table, text = pa.table(columns, [""] * len(columns)), BytesIO()
+            arrow_csv.write_csv(table, text, arrow_csv.WriteOptions(include_header=False))
+            yield text.getvalue()
+            progress.step()
 
 
 def _by_category(fit: Any) -> dict[Any, pd.DataFrame]:

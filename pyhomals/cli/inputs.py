@@ -4,6 +4,7 @@ import argparse
 import csv
 import os
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -11,8 +12,12 @@ import pandas as pd
 from pyhomals import datasets, reading
 from pyhomals.core.errors import DataWarning, PyhomalsError, listing, suggestion, warn
 from pyhomals.core.options import select
+from pyhomals.core.partitions import is_dask
 from pyhomals.core.rtext import as_character
+from pyhomals.reading import parquet
 
+# Larger Parquet data is read in parts, where the model allows it.
+STREAMED_CELLS = 20_000_000
 _READING = ("sheet", "encoding", "delimiter", "decimal", "header", "missing")
 
 
@@ -31,21 +36,29 @@ class Input:
         self.given = {
             name: value for name in _READING if (value := getattr(arguments, name)) is not None
         }
+        if _takes_one_pass(arguments) and _is_large(source):
+            self.given["lazy"] = True
         self.table = _load(source, self.given)
         self.data = self.table.frame.copy(deep=False)
-        _check_missing(arguments.missing or [], self.data)
+        _check_missing(
+            arguments.missing or [], self.first_rows() if arguments.missing else self.data
+        )
         self.names: list[str] = list(self.data.columns)
         self.orders: dict[str, list[Any]] = {}
         for setting in arguments.order:
             columns, _, labels = setting.partition("=")
             for name in self.columns("--order", [columns]):
                 self.orders[name] = _in_order(self.data[name], labels)
-                self.data[name] = pd.Categorical(
-                    self.data[name].astype(object), self.orders[name], ordered=True
-                )
+                order = pd.CategoricalDtype(pd.Index(self.orders[name]), ordered=True)
+                self.data[name] = self.data[name].astype(object).astype(order)
         dropped = self.columns("--drop", arguments.drop)
         chosen = self.columns("--columns", arguments.columns) or self.names
         self.kept = [name for name in dict.fromkeys(chosen) if name not in dropped]
+
+    def first_rows(self) -> pd.DataFrame:
+        """All the rows, or of data that is read in parts, those of the first."""
+        data: Any = self.data
+        return data.partitions[0].compute() if is_dask(data) else data
 
     def columns(self, flag: str, texts: Iterable[str]) -> list[str]:
         """The columns that the values of an option name, or count to."""
@@ -71,6 +84,19 @@ class Input:
             else:
                 defaults = dict.fromkeys(defaults, value)
         return {name: by_name.get(name, default) for name, default in defaults.items()}
+
+
+def _takes_one_pass(arguments: argparse.Namespace) -> bool:
+    if arguments.command == "multilevel":
+        return not (arguments.regression or arguments.slopes or arguments.set or arguments.design)
+    return bool(arguments.command == "homals" and arguments.exact)
+
+
+def _is_large(source: str) -> bool:
+    try:
+        return reading.is_parquet(Path(source)) and parquet.cells(Path(source)) > STREAMED_CELLS
+    except (OSError, ValueError):
+        return False  # the reader says what is wrong
 
 
 def _load(source: str, given: dict[str, Any]) -> reading.Table:
@@ -107,7 +133,9 @@ def _in_order(column: "pd.Series[Any]", listed: str) -> list[Any]:
         text.strip()
         for text in next(csv.reader([listed.replace("\n", " ")], skipinitialspace=True))
     ]
-    present = {as_character(label): label for label in column.dropna().unique().tolist()}
+    found: Any = column.dropna().unique()
+    labels = found.compute() if hasattr(found, "compute") else found
+    present = {as_character(label): label for label in labels.tolist()}
     if absent := [text for text in present if text not in texts]:
         raise PyhomalsError(f"--order for {column.name!r} leaves out {listing(absent)}.")
     # A word that nobody chose keeps its place on the scale.

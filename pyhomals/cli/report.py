@@ -24,6 +24,7 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 # For each kind of result, its main plots. Those marked * have a panel for each variable or cluster.
 _PLOTS = {
     "HomalsResult": "jointplot loadplot objplot trfplot*",
+    "StreamedResult": "jointplot loadplot objplot trfplot*",
     "GifiHomalsResult": "jointplot objplot screeplot",
     "PrincalsResult": "loadplot biplot screeplot transplot*",
     "OveralsResult": "loadplot objplot transplot*",
@@ -94,6 +95,12 @@ def _note(text: str) -> str:
 
 def _source_text(given: Input) -> str:
     table = given.table
+    if "partitions" in table.settings:
+        return (
+            f"{given.source} has {table.settings['rows']:,} rows and {len(given.names):,} columns. "
+            f"It was read as Parquet, in {table.settings['partitions']:,} parts. The table below "
+            "and the scores are those of the first part, and plots show a sample of the objects."
+        )
     size = f"{len(table.frame):,} rows and {table.frame.shape[1]:,} columns"
     if table.kind == "dataset":
         entry = pyhomals.datasets.catalogue().loc[given.source.replace("epi.bfi", "epi_bfi")]
@@ -112,9 +119,9 @@ def _columns(given: Input, plan: Plan) -> pd.DataFrame:
     codes = [
         each.value for each in (*plan.positional, *plan.named.values()) if isinstance(each, Code)
     ]
-    used = {name for each in codes if isinstance(each, pd.DataFrame) for name in each.columns}
+    used = {name for each in codes for name in getattr(each, "columns", ())}
     rows = []
-    for name, column in given.data.items():
+    for name, column in given.first_rows().items():
         seen = column.dropna()
         if isinstance(column.dtype, pd.CategoricalDtype):
             labels = seen.cat.remove_unused_categories().cat.categories.tolist()

@@ -18,6 +18,8 @@ def check_targets(targets: Iterable[Path], source: Path) -> None:
             raise PyhomalsError(
                 f"{target} is the input file, and is not written over. Choose another place."
             )
+        if source.is_dir() and target.resolve().is_relative_to(source.resolve()):
+            raise PyhomalsError(f"{target} is inside the input folder. Choose another place.")
         if target.exists() and not target.is_file():
             raise PyhomalsError(f"{target} exists and is not a file. Choose another place.")
         nearest = next(folder for folder in target.absolute().parents if folder.exists())
@@ -25,7 +27,7 @@ def check_targets(targets: Iterable[Path], source: Path) -> None:
             raise PyhomalsError(f"Cannot write {target}: {nearest} is not a folder.")
 
 
-def write_all(files: Mapping[Path, bytes]) -> None:
+def write_all(files: Mapping[Path, bytes | Iterable[bytes]]) -> None:
     """Each is written beside its place and then moved there. A failure undoes every step."""
     undo: list[Callable[[], object]] = []
     with ExitStack() as cleanup:
@@ -40,7 +42,8 @@ def write_all(files: Mapping[Path, bytes]) -> None:
                 remove = partial(shutil.rmtree, stage, ignore_errors=True)
                 cleanup.callback(remove)
                 undo.append(remove)
-                (stage / "new").write_bytes(content)
+                with (stage / "new").open("wb") as file:
+                    file.writelines([content] if isinstance(content, bytes) else content)
                 staged[target] = place, stage
             for target in files:
                 place, stage = staged[target]

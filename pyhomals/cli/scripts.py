@@ -40,7 +40,7 @@ def in_python(given: Input, plan: Plan) -> str:
     for name, labels in given.orders.items():
         column = f"data[{name!r}]"
         lines.append(
-            f"{column} = pd.Categorical({column}.astype(object), {labels!r}, ordered=True)"
+            f"{column} = {column}.astype(object).astype(pd.CategoricalDtype({labels!r}, True))"
         )
     return "\n".join([*lines, f"fit = {plan.source()}"])
 

@@ -30,16 +30,20 @@ def first_rows(data: Any) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Labels:
-    """A column's categories, and the dtype's own if it is a Categorical."""
+    """A column's categories, and the dtype's own if it is a Categorical.
+
+    With `gap`, the last category is not the data's own: it stands for the missing answers.
+    """
 
     name: Hashable
     seen: pd.Index
     declared: pd.CategoricalDtype | None
+    gap: bool = False
 
     @classmethod
-    def of(cls, variable: Variable, column: "pd.Series[Any]") -> "Labels":
+    def of(cls, variable: Variable, column: "pd.Series[Any]", gap: bool = False) -> "Labels":
         declared = column.dtype if isinstance(column.dtype, pd.CategoricalDtype) else None
-        return cls(variable.name, variable.labels, declared)
+        return cls(variable.name, variable.labels, declared, gap)
 
     def variable(self) -> Variable:
         """With no rows."""
@@ -176,6 +180,8 @@ def _added(given: list[Tally | None]) -> Tally | None:
 
 def _union(columns: Sequence[Labels]) -> tuple[Labels, list[Ints]]:
     """All the labels, in the coder's order for the whole column, and each part's places."""
+    if any(each.gap for each in columns):
+        return _union_with_gap(columns)
     name, filled = columns[0].name, [each for each in columns if len(each.seen)] or columns[:1]
     column = pd.Series(filled[0].seen.append([each.seen for each in filled[1:]]))
     declared, dtypes = None, [each.declared for each in filled if each.declared is not None]
@@ -189,6 +195,20 @@ def _union(columns: Sequence[Labels]) -> tuple[Labels, list[Ints]]:
     spans = consecutive_slices(len(each.seen) for each in columns)
     return Labels(name, whole.labels, declared), [
         whole.codes[span].astype(np.intp) for span in spans
+    ]
+
+
+def _union_with_gap(columns: Sequence[Labels]) -> tuple[Labels, list[Ints]]:
+    whole, places = _union(
+        [
+            replace(each, seen=each.seen[:-1].infer_objects(), gap=False) if each.gap else each
+            for each in columns
+        ]
+    )
+    last = next(each.seen[-1:] for each in columns if each.gap)
+    return replace(whole, seen=whole.seen.astype(object).append(last), gap=True), [
+        np.append(own, len(whole.seen)) if each.gap else own
+        for own, each in zip(places, columns, strict=True)
     ]
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.errors import PyhomalsError, listing
 from pyhomals.core.rtext import as_character
+from pyhomals.reading import parquet
 from pyhomals.reading.cells import check_case
 from pyhomals.reading.delimited import read_delimited
 from pyhomals.reading.labelled import read_labelled
@@ -20,7 +21,6 @@ from pyhomals.reading.request import (
     Request,
     Table,
     check_size,
-    reader,
 )
 from pyhomals.reading.workbooks import read_workbook
 
@@ -29,7 +29,6 @@ __all__ = ["MAX_FILE_BYTES", "MISSING_TEXTS", "Table", "read", "read_csv", "read
 _KINDS = {
     b"PK\x03\x04": "Excel",
     b"\xd0\xcf\x11\xe0": "Excel",
-    b"PAR1\x15": "Parquet",
     b"$FL2": "SPSS",
     b"$FL3": "SPSS",
     b"<stata_dta>": "Stata",
@@ -37,7 +36,7 @@ _KINDS = {
 _OPTIONS_OF = {
     "text": {"encoding", "delimiter", "decimal", "header"},
     "Excel": {"sheet", "decimal", "header"},
-    "Parquet": set(),
+    "Parquet": {"lazy"},
     "SPSS": {"encoding"},
     "Stata": {"encoding"},
     "R": {"sheet", "encoding"},
@@ -53,7 +52,8 @@ def read_table(
     decimal: str | None = None,
     header: int | bool | None = None,
     missing: Any = None,
-) -> pd.DataFrame:
+    lazy: bool = False,
+) -> Any:
     """The table in a CSV, TSV, Excel, Parquet, SPSS, Stata, .rds or .rda file.
 
     The kind of file is told from its content. The options settle what the file leaves open, and an
@@ -69,8 +69,12 @@ def read_table(
         The line of the column names, counted from 1. False names the columns V1, V2 and so on.
     missing : texts or numbers
         What stands for a missing value, besides an empty cell. It replaces NA, NaN and #N/A.
+    lazy : bool
+        Give a Dask DataFrame, for Parquet data of any size. `path` may be a folder of files.
     """
+    lazy = options.flag("lazy", lazy)
     given = {name: value for name, value in locals().items() if name != "path"}
+    given["lazy"] = lazy or None
     return read(path, **given).frame
 
 
@@ -107,29 +111,22 @@ def read(path: Any, **given: Any) -> Table:
         )
         raise PyhomalsError(f"{path} cannot be read as {kind} ({error}). {advice}") from error
 
+    if request.lazy:
+        return table
     frame = table.frame.set_axis([as_character(name) for name in table.frame.columns], axis=1)
     if not frame.columns.is_unique:
         raise PyhomalsError(
             f"{path} repeats the column names {listing(frame.columns[frame.columns.duplicated()])}."
         )
+    if kind == "R" and given.get("missing") is not None:
+        frame = parquet.blanked(frame, request.missing)
     for name, column in frame.items():
-        if kind in ("Parquet", "R") and given.get("missing") is not None:
-            frame[name] = column = _blanked(column, request.missing)
         if column.dtype.kind == "O" and pd.api.types.infer_dtype(column, skipna=True) in (
             "string",
             "categorical",
         ):
             check_case(str(name), column.unique())
     return replace(table, frame=frame, kind=kind)
-
-
-def _blanked(column: "pd.Series[Any]", missing: tuple[str, ...]) -> "pd.Series[Any]":
-    gone = [value for value in column.dropna().unique().tolist() if as_character(value) in missing]
-    return (
-        column.cat.remove_categories(gone)
-        if column.dtype == "category"
-        else column.mask(column.isin(gone))
-    )
 
 
 def _checked(path: Any, **given: Any) -> Request:
@@ -157,7 +154,21 @@ def _checked(path: Any, **given: Any) -> Request:
     return Request(Path(path).expanduser(), **chosen)
 
 
+def is_parquet(path: Path) -> bool:
+    """A file, or a folder whose first file is one. Text can start with the same four letters."""
+    if path.is_dir():
+        files = (each for each in path.rglob("[!._]*") if each.is_file())
+        return is_parquet(next(files, Path(os.devnull)))
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        start = file.read(5)
+    return start == b"PAR1\x15" or (start[:4] == b"PAR1" and path.suffix.lower() == ".parquet")
+
+
 def _kind_of(path: Path) -> str:
+    if is_parquet(path):
+        return "Parquet"
     if path.exists() and not (path.is_file() or path.is_dir()):
         # A pipe can be read only once.
         return "text"
@@ -166,8 +177,6 @@ def _kind_of(path: Path) -> str:
     check_size(path, path.stat().st_size)
     if start.startswith(b"%PDF"):
         raise PyhomalsError(f"{path} is a PDF document. Save the table as CSV.")
-    if start.startswith(b"PAR1") and path.suffix.lower() == ".parquet":
-        return "Parquet"
     if found := next((kind for mark, kind in _KINDS.items() if start.startswith(mark)), None):
         return found
     # Before version 13, a Stata file starts with its version, its byte order and a 1.
@@ -178,7 +187,7 @@ def _kind_of(path: Path) -> str:
 
 def _read(request: Request, kind: str) -> Table:
     if kind == "Parquet":
-        return Table(reader("pyarrow.parquet", kind).read_table(request.path).to_pandas(), kind)
+        return parquet.read_parquet(request)
     if kind in ("SPSS", "Stata"):
         return read_labelled(request, kind)
     return {"text": read_delimited, "Excel": read_workbook, "R": read_r_file}[kind](request)

@@ -35,6 +35,7 @@ class Request:
     decimal: str | None = None
     header: int | bool | None = None
     missing: tuple[str, ...] = MISSING_TEXTS
+    lazy: bool = False
 
 
 @dataclass(frozen=True)
