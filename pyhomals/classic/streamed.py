@@ -150,7 +150,9 @@ def _count(part: pd.DataFrame, model: Model, missing: str) -> Tally:
     weighty = slice(None) if weights is None else weights > 0
     answered = sample.answered[weighty]
     if len(answered):
-        indicator = Indicator.of([variable for variable in variables if variable.size])
+        indicator = Indicator.of(
+            [variable for variable in variables if variable.size], threaded=True
+        )
         counts = indicator.counts(weights)
         if sample.answered.min() == n_sets:
             plain = indicator.cross(weights, dense=True)

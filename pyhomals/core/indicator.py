@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import prod
 from typing import Any
@@ -31,10 +31,10 @@ class Indicator(ABC):
         self.n_categories: int = self.blocks[-1].stop
 
     @staticmethod
-    def of(variables: Sequence[Variable]) -> "Indicator":
-        """The representation that is fastest for this many rows."""
+    def of(variables: Sequence[Variable], threaded: bool = False) -> "Indicator":
+        """The representation that is fastest for this many rows, and in one of several threads."""
         packed = len(variables[0].codes) >= PACKING_ROWS
-        return PackedIndicator(variables) if packed else SparseIndicator(variables)
+        return PackedIndicator(variables, threaded) if packed else SparseIndicator(variables)
 
     @abstractmethod
     def expand(self, by_category: Floats) -> Floats:
@@ -98,6 +98,7 @@ class _Pack:
     # (cells, categories): the categories that make up each cell. None for a variable too large
     # for a byte, whose cell 0 is its missing value and whose other cells are its categories.
     members: Floats | None
+    compiled: bool = False
 
     def to_categories(self, by_cell: Floats) -> Floats:
         return by_cell[1:] if self.members is None else self.members.T @ by_cell
@@ -113,7 +114,7 @@ class _Pack:
 
     @cached_property
     def _unweighted_tally(self) -> Floats:
-        return self._count(None)
+        return _counted(self, self, 0, self.n_cells) if self.compiled else self._count(None)
 
     def _count(self, weights: Floats | None) -> Floats:
         by_cell = np.zeros(self.n_cells)
@@ -129,15 +130,17 @@ class PackedIndicator(Indicator):
     variables at once.
     """
 
-    def __init__(self, variables: Sequence[Variable]) -> None:
+    def __init__(self, variables: Sequence[Variable], threaded: bool = False) -> None:
         super().__init__(variables)
+        compiled = threaded and self.n_rows >= CHUNK_ROWS
         radices = [variable.size + variable.has_missing() for variable in variables]
         self._packs = []
         first = 0
         for end in range(1, len(variables) + 1):
             if end == len(variables) or prod(radices[first : end + 1]) > _BYTE_VALUES:
                 block = slice(self.blocks[first].start, self.blocks[end - 1].stop)
-                self._packs.append(_pack(variables[first:end], radices[first:end], block))
+                pack = _pack(variables[first:end], radices[first:end], block)
+                self._packs.append(replace(pack, compiled=compiled))
                 first = end
 
     def expand(self, by_category: Floats) -> Floats:
@@ -205,13 +208,24 @@ def _with_itself(pack: _Pack, weights: Floats | None) -> Any:
 def _joint(left: _Pack, right: _Pack, weights: Floats | None) -> Floats:
     n_cells = left.n_cells * right.n_cells
     cell_type = np.uint16 if n_cells < 1 << 16 else np.intp
-    by_cell = np.zeros(n_cells)
-    for rows in _row_chunks(len(left.codes), n_cells):
-        cells: Ints = left.codes[rows].astype(cell_type)
-        cells *= right.n_cells
-        np.add(cells, right.codes[rows], out=cells, casting="unsafe")
-        by_cell += np.bincount(cells, _part(weights, rows), n_cells)
+    if left.compiled and weights is None:
+        by_cell = _counted(left, right, right.n_cells, n_cells)
+    else:
+        by_cell = np.zeros(n_cells)
+        for rows in _row_chunks(len(left.codes), n_cells):
+            cells: Ints = left.codes[rows].astype(cell_type)
+            cells *= right.n_cells
+            np.add(cells, right.codes[rows], out=cells, casting="unsafe")
+            by_cell += np.bincount(cells, _part(weights, rows), n_cells)
     return right.to_categories(left.to_categories(by_cell.reshape(left.n_cells, -1)).T).T
+
+
+def _counted(left: _Pack, right: _Pack, stride: int, n_cells: int) -> Floats:
+    # Loading numba takes longer than a whole fit in memory.
+    from pyhomals.core.counting import add_pairs
+
+    add_pairs(left.codes, right.codes, stride, by_cell := np.zeros(n_cells))
+    return by_cell
 
 
 def _row_chunks(n_rows: int, n_cells: int) -> list[slice]:

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Flags, Floats
 from pyhomals.core.coding import Variable, encode_frame
 from pyhomals.core.errors import DataWarning, PyhomalsError, warn
+from pyhomals.core.indicator import PACKING_ROWS, Indicator
 from pyhomals.core.matching import match
 from pyhomals.core.partitions import Labels, Tally, check_width, first_rows, summed
 from pyhomals.core.results import dimension_labels
@@ -98,17 +100,32 @@ def _count(part: pd.DataFrame) -> Tally:
     )
     unlabelled = clusters.codes < 0
     silent = ~unlabelled & ~np.logical_or.reduce([each.codes >= 0 for each in variables])
-    tables = RowTables(variables, clusters.blanked(silent), 1)
+    clusters = clusters.blanked(silent)
     totals = {"unlabelled": int(unlabelled.sum()), "silent": int(silent.sum())}
-    scaled = (tables.indicator.T @ tables.indicator).tocsr()
-    return Tally(
-        labels,
-        of_clusters,
-        {"scaled": scaled},
-        tables.counts.ravel(),
-        tables.sizes.astype(float),
-        totals,
-    )
+    width, sizes = sum(variable.size for variable in variables), clusters.counts()
+    if 0 < clusters.size * max(PACKING_ROWS, width**2) <= sizes.sum():
+        scaled, counts = _cluster_by_cluster(variables, clusters)
+    else:
+        tables = RowTables(variables, clusters, 1)
+        scaled, counts = tables.indicator.T @ tables.indicator, tables.counts.ravel()
+    return Tally(labels, of_clusters, {"scaled": scaled.tocsr()}, counts, sizes, totals)
+
+
+def _cluster_by_cluster(variables: list[Variable], clusters: Variable) -> tuple[Any, Floats]:
+    """The same tables by the packed counting, which pays where clusters are large."""
+    present, tables, counts = [variable for variable in variables if variable.size], [], []
+    order = np.argsort(clusters.codes, kind="stable")
+    for rows in np.split(order, np.searchsorted(clusters.codes[order], range(clusters.size)))[1:]:
+        indicator = Indicator.of(
+            own := [variable.at_rows(rows) for variable in present], threaded=True
+        )
+        counts.append(indicator.counts(None))
+        if any(variable.has_missing() for variable in own):
+            answered = np.sum([variable.codes >= 0 for variable in own], axis=0)
+            tables.append(indicator.cross(1 / answered, dense=True))
+        else:
+            tables.append(indicator.cross(None, dense=True) / len(own))
+    return sparse.block_diag([sparse.coo_array(table) for table in tables]), np.concatenate(counts)
 
 
 def _scores(

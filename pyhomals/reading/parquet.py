@@ -76,8 +76,8 @@ def _read_piece(piece: Piece, schema: Any, missing: tuple[str, ...]) -> pd.DataF
 
     first, groups = piece
     try:
-        # Dask has a thread for each core already.
-        tables = [each.to_table(schema=schema, use_threads=False) for each in groups]
+        # Dask has a thread for each core already, and columns in one batch reach pandas uncopied.
+        tables = [each.to_table(schema, use_threads=False, batch_size=1 << 22) for each in groups]
     except (OSError, pa.ArrowException) as error:
         raise PyhomalsError(
             f"{groups[0].path}, or a file soon after it, cannot be read as Parquet ({error})."
@@ -90,7 +90,7 @@ def _read_piece(piece: Piece, schema: Any, missing: tuple[str, ...]) -> pd.DataF
 
 def _frame(table: Any, missing: tuple[str, ...], shared: bool = False) -> pd.DataFrame:
     """With `shared`, columns may use the table's memory, which cannot be written to."""
-    frame: pd.DataFrame = table.to_pandas(split_blocks=shared)
+    frame: pd.DataFrame = table.to_pandas(split_blocks=shared, use_threads=not shared)
     frame.columns = pd.Index([as_character(name) for name in frame.columns])
     return blanked(frame, missing) if missing else frame
 

@@ -98,6 +98,24 @@ def test_multilevel(frame, options):
     assert lazy.summary() == fit.summary()
 
 
+@allow_all_warnings
+@pytest.mark.parametrize("frame", [PLAIN, GAPS], ids=["plain", "gaps"])
+def test_multilevel_with_large_clusters(frame):
+    many = frame.drop(columns="School").sample(24_000, replace=True, random_state=0)
+    lazy, fit = (
+        ph.multilevel.homals(each, "gender", drop_unusable=True)
+        for each in (in_parts(many, 3), many)
+    )
+    close(lazy.cluster_eigenvalues, fit.cluster_eigenvalues, 1e-10)
+    close(lazy.objscores.compute(), fit.objscores, 1e-10)
+
+
+def test_partitions_that_are_long_enough_for_the_compiled_counting():
+    many = PLAIN.sample(140_000, replace=True, random_state=0, ignore_index=True)
+    many["wide"] = many["IQ"] * 37 + many["School"]
+    same_as_in_memory(ph.homals(in_parts(many, 2), exact=True), ph.homals(many, exact=True))
+
+
 def test_the_data_is_read_once_and_the_scores_only_on_request():
     reads = []
 
