@@ -96,7 +96,7 @@ def coverage() -> None:
     tables = {}
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         for model in MODELS:
-            hits = pool.map(partial(covered, model, RESAMPLES), range(SAMPLES))
+            hits = pool.map(partial(covered, model, RESAMPLES), range(1000, 1000 + SAMPLES))
             tables[model] = pd.DataFrame(list(hits))
     report.header("model", *tables["homals"].columns)
     for model, table in tables.items():

@@ -154,6 +154,18 @@ def multilevel_family() -> Pictures:
     yield "regression-categories", model.plot("catplot", clusters=nine)
 
 
+def interpretation() -> Pictures:
+    galo, scales = ph.datasets.load("galo").iloc[:, :4], ph.datasets.load("epi_bfi").iloc[:, 5:]
+    mca = ph.bootstrap(ph.homals(galo, exact=True), 300, seed=1)
+    pca = ph.gifi.princals(scales, levels="metric", exact=True)
+    figure, axes = page(2, 2)
+    mca.plot("catplot", var_subset=["gender", "advice"], ax=axes[0])
+    mca.plot("screeplot", ax=axes[1])
+    ph.bootstrap(pca, 200, seed=1).plot("loadplot", ax=axes[2])
+    ph.varimax(pca).plot("loadplot", ax=axes[3])
+    yield "interpretation", figure
+
+
 def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     with warnings.catch_warnings():
@@ -165,6 +177,7 @@ def main(folder: Path) -> None:
             *spline_family(),
             *smacof_family(),
             *multilevel_family(),
+            *interpretation(),
         ):
             figure.savefig(folder / f"{name}.png", dpi=90, metadata={"Software": None})
 

@@ -183,7 +183,11 @@ class Gifi(Analysis):
             [part.term.active for part in fit._parts], [len(part.loadings) for part in fit._parts]
         )
         values = np.linalg.eigvalsh(fit.rhat.to_numpy()[active][:, active])[::-1]
-        self.estimates = _of_parts(fit._parts, scores, values[: fit.ndim], True)
+        own = _of_parts(fit._parts, scores, values[: fit.ndim], True)
+        # R's weights lag half an iteration behind its loadings, which are these correlations.
+        unit = own.scores / len(scores) ** 0.5
+        loadings = [part.by_cell[part.cells].T @ unit for part in fit._parts]
+        self.estimates = replace(own, loadings=loadings)
 
     def _solve(
         self, variables: list[Variable], kept: list[Ints], weights: Floats | None, rows: Ints | None

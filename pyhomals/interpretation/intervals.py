@@ -123,9 +123,11 @@ def bootstrap(fit: Any, n: int = 1000, seed: Any = None, *, level: float = 0.95)
         index = pd.MultiIndex.from_tuples(pairs, names=[*levels, "dimension"])
         tables[name] = _intervals(estimates[name], samples[name], level).set_axis(index)
     sizes = _intervals(own.eigenvalues, samples["eigenvalues"], level).set_axis(dimensions)
-    # Sample eigenvalues are too large, and those of resamples as much again.
-    for end in ("lower", "upper"):
-        sizes[end] = (sizes[end] - 2 * sizes["bias"]).clip(0, len(analysis.sets))
+    # Sample eigenvalues are biased, and resamples as much again. Taking off the bias twice allows
+    # for both, but it is itself uncertain, so the interval also reaches as far as once would.
+    for end, outer in {"lower": np.minimum, "upper": np.maximum}.items():
+        ends = outer(sizes[end] - sizes["bias"], sizes[end] - 2 * sizes["bias"])
+        sizes[end] = ends.clip(0, len(analysis.sets))
     return Bootstrap(**tables, eigenvalues=sizes, samples=samples, n=count, level=level)
 
 
