@@ -83,7 +83,7 @@ class Analysis(ABC):
         """Labels go as text, or the 1 of one variable and the True of another would be one."""
         chosen = [self.variables[place] for place in places]
         pairs = [(each.name, text) for each in chosen for text in each.texts()]
-        return pd.MultiIndex.from_tuples(pairs, names=["variable", "category"])
+        return index_of(pairs, ["variable", "category"])
 
     def require_rows(self, function: str) -> None:
         if not len(self.index):
@@ -221,6 +221,13 @@ def _of_parts(
         eigenvalues,
         converged,
     )
+
+
+def index_of(keys: Sequence[tuple[Any, ...]], names: list[str]) -> pd.MultiIndex:
+    """With levels in the order of the keys, so that pandas looks them up without a warning."""
+    columns = (pd.Series([key[at] for key in keys], dtype=object) for at in range(len(names)))
+    codes, levels = zip(*(column.factorize() for column in columns), strict=True)
+    return pd.MultiIndex(levels, codes, names=names)
 
 
 def analysis_of(fit: Any, function: str) -> Analysis:

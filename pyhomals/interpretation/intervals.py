@@ -13,7 +13,7 @@ from pyhomals.core.errors import PyhomalsError, ignoring
 from pyhomals.core.limits import check_array_size
 from pyhomals.core.results import Result, html_view
 from pyhomals.interpretation import plot_api, resampling
-from pyhomals.interpretation.analysis import Analysis, Estimates, analysis_of
+from pyhomals.interpretation.analysis import Analysis, Estimates, analysis_of, index_of
 
 _FEWEST_FOR_AN_ELLIPSE = 3
 
@@ -120,7 +120,7 @@ def bootstrap(fit: Any, n: int = 1000, seed: Any = None, *, level: float = 0.95)
     tables = {}
     for name, levels in {"loadings": ["variable"], "categories": ["variable", "category"]}.items():
         pairs = [(*key, dimension) for key in keys[name] for dimension in dimensions]
-        index = pd.MultiIndex.from_tuples(pairs, names=[*levels, "dimension"])
+        index = index_of(pairs, [*levels, "dimension"])
         tables[name] = _intervals(estimates[name], samples[name], level).set_axis(index)
     sizes = _intervals(own.eigenvalues, samples["eigenvalues"], level).set_axis(dimensions)
     # Sample eigenvalues are biased, and resamples as much again. Taking off the bias twice allows
