@@ -52,7 +52,7 @@ def with_missing_category(frame: pd.DataFrame, variables: Sequence[Variable]) ->
     """New rows, with that label in their gaps where the fit has the category."""
     frame = frame.copy(deep=False)
     for variable in variables:
-        if variable.name in frame.columns and variable.texts()[-1] == LABEL:
+        if variable.name in frame.columns and LABEL in variable.texts():
             column = frame[variable.name].astype(object)
             frame[variable.name] = column.where(column.notna(), LABEL)
     return frame

@@ -116,12 +116,13 @@ def classify_new(
 ) -> HomalsPrediction:
     """Rows may lack columns, or have values between the categories. Those are not rated."""
     placed = ~np.isnan(object_scores[:, 0])
-    frame, observed, predictions, rates = frame[placed], [], [], {}
+    observed, predictions, rates = [], [], {}
     for variable, sites in zip(variables, category_points, strict=True):
-        predictions.append(replace(variable, codes=nearest(object_scores[placed], sites)))
+        guesses = np.where(placed, nearest(np.nan_to_num(object_scores), sites), -1)
+        predictions.append(replace(variable, codes=guesses))
         codes = np.full(len(frame), -1)
-        if variable.name in frame.columns and len(frame):
-            codes = match(frame, [variable], ["unseen"], "ignore")[0].codes
+        if variable.name in frame.columns:
+            codes = np.where(placed, match(frame, [variable], ["unseen"], "ignore")[0].codes, -1)
         observed.append(replace(variable, codes=codes))
         if (codes >= 0).any():
             rates[variable.name] = _agreement(codes, predictions[-1].codes, None)

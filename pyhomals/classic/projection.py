@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from pyhomals.classic.missing import with_missing_category
+from pyhomals.classic.missing import LABEL, with_missing_category
 from pyhomals.core.arrays import Floats
 from pyhomals.core.coding import Variable
 from pyhomals.core.indicator import Indicator
-from pyhomals.core.matching import Rule, match, new_frame, warn_of_empty_rows
+from pyhomals.core.matching import Answers, Rule, match, new_frame, warn_of_empty_rows
 from pyhomals.core.partitions import first_rows
 from pyhomals.core.results import dimension_labels
 
@@ -40,6 +40,8 @@ class Scoring:
             match(frame, self.variables, self.rules, unseen),
             self.coefficients[0].shape[1],
         )
+        if self.missing_category:
+            answers = list(map(_unseen_as_missing, answers, self.variables))
         sums, answered = np.zeros((len(frame), ndim)), np.zeros((len(frame), 1))
         for places in self.sets:
             whole = np.logical_and.reduce([answers[place].known for place in places])[:, None]
@@ -61,6 +63,14 @@ class Scoring:
         return pd.DataFrame(
             None, part.index, dimension_labels(self.coefficients[0].shape[1]), float
         )
+
+
+def _unseen_as_missing(answers: Answers, variable: Variable) -> Answers:
+    if LABEL not in (texts := variable.texts()):
+        return answers
+    unseen, code = answers.lower < 0, texts.index(LABEL)
+    lower, upper = (np.where(unseen, code, each) for each in (answers.lower, answers.upper))
+    return Answers(answers.variable, lower, upper, answers.shares)
 
 
 def scoring_of(fit: "HomalsResult") -> Scoring:

@@ -95,7 +95,7 @@ def _takes_one_pass(arguments: argparse.Namespace) -> bool:
 def _is_large(source: str) -> bool:
     try:
         return reading.is_parquet(Path(source)) and parquet.cells(Path(source)) > STREAMED_CELLS
-    except (OSError, ValueError):
+    except (OSError, ValueError, TypeError):
         return False  # the reader says what is wrong
 
 

@@ -188,7 +188,7 @@ def _union(columns: Sequence[Labels]) -> tuple[Labels, list[Ints]]:
     if len(dtypes) == len(filled):
         categories = dtypes[0].categories.append([each.categories for each in dtypes[1:]]).unique()
         if ordered := any(each.ordered for each in dtypes):
-            categories = _one_order(name, [each.categories for each in dtypes])
+            categories = one_order(name, [each.categories for each in dtypes])
         declared = pd.CategoricalDtype(categories, ordered)
         column = column.astype(declared)
     whole = encode(name, column) if len(column) else columns[0].variable()
@@ -212,7 +212,8 @@ def _union_with_gap(columns: Sequence[Labels]) -> tuple[Labels, list[Ints]]:
     ]
 
 
-def _one_order(name: Hashable, orders: list[pd.Index]) -> pd.Index:
+def one_order(name: Hashable, orders: list[pd.Index]) -> pd.Index:
+    """The longest of the declared orders, which must hold each of the others."""
     longest = max(orders, key=len)
     for order in orders:
         places = longest.get_indexer(order)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pyhomals.classic.api import homals
 from pyhomals.core import options
-from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.errors import PyhomalsError, listing
 from pyhomals.core.frames import as_frame
 from pyhomals.gifi.component_results import ByVariable, PrincalsResult, function_labels
 from pyhomals.gifi.specify import LEVELS, Defaults, terms_of
@@ -34,6 +34,10 @@ def passive_princals(given: dict[str, Any], call: str) -> PrincalsResult:
         options.one_of("levels", each, LEVELS).replace("metric", "numerical")
         for each in options.per_variable("levels", given["levels"], list(names), "ordinal")
     ]
+    if len(empty := frame.index[frame.loc[:, [term.active for term in chosen]].isna().all(axis=1)]):
+        raise PyhomalsError(
+            f"Rows with no active answer can have no scores ({listing(empty)}). Drop them."
+        )
     inner = homals(
         frame,
         given["ndim"],
@@ -45,11 +49,6 @@ def passive_princals(given: dict[str, Any], call: str) -> PrincalsResult:
         verbose=controls.verbose,
         exact=True,
     )
-    if empty := int(inner.objscores.iloc[:, 0].isna().sum()):
-        raise PyhomalsError(
-            f"{empty:,} rows have no active answer, so they can have no scores. Drop them."
-        )
-
     standard, dimensions = options.flag("normobj_z", given["normobj_z"]), inner.objscores.columns
     root, contributions = len(frame) ** 0.5, iter(inner._coefficients or ())
     parts = []

@@ -97,6 +97,11 @@ class Analysis(ABC):
         """The optimum for these rows of each variable. With `warm`, the one nearest to the fit."""
         taken = [each.at_rows(own) for each, own in zip(self.variables, rows, strict=True)]
         kept: list[Ints] = [np.flatnonzero(each.counts()) for each in taken]
+        # An inactive variable that is constant here must not cost the others their resample.
+        idle = [at for at, own in enumerate(kept) if len(own) < 2 and at not in self.active]
+        for place in idle:
+            kept[place] = np.arange(2)
+            taken[place] = replace(taken[place], codes=np.arange(len(rows[0])) % 2)
         variables = [each.with_categories(own) for each, own in zip(taken, kept, strict=True)]
         require_variation(variables)
         found = self._solve(variables, kept, weights, rows[0] if warm else None)
@@ -104,7 +109,8 @@ class Analysis(ABC):
         for variable, own, values in zip(self.variables, kept, found.transformations, strict=True):
             whole.append(np.full((variable.size, values.shape[1]), np.nan))
             whole[-1][own] = values
-        return replace(found, transformations=whole)
+        loadings = [own * np.nan if at in idle else own for at, own in enumerate(found.loadings)]
+        return replace(found, transformations=whole, loadings=loadings)
 
     @abstractmethod
     def _solve(

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
+from pyhomals.core.errors import PyhomalsError
 from pyhomals.core.results import Result, html_view
 from pyhomals.interpretation import resampling
 from pyhomals.interpretation.analysis import analysis_of
@@ -60,6 +61,10 @@ def permutation_test(
     analysis.require_rows("permutation_test")
     count = options.whole_number("n", n, 1, resampling.MAX_RESAMPLES)
     alpha = resampling.checked_share("alpha", alpha)
+    if 1 / (count + 1) > alpha:
+        raise PyhomalsError(
+            f"With n={count}, no p-value can be as low as alpha={alpha:g}. Raise n."
+        )
     draw = resampling.shuffled(analysis, resampling.generator(seed))
     samples = np.array(
         [found.eigenvalues for _, found in resampling.refits(analysis, draw, count, warm=False)]

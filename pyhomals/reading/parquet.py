@@ -1,12 +1,14 @@
 """A Parquet file or a folder of them, whole or as a Dask DataFrame."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.partitions import one_order
 from pyhomals.core.rtext import as_character
 from pyhomals.reading.request import MISSING_TEXTS, Request, Table, reader
 
@@ -23,7 +25,43 @@ def _dataset(path: Path) -> Any:
     found = library.dataset(path, format="parquet", partitioning="hive")
     if not found.files:
         raise PyhomalsError(f"{path} is a folder with no Parquet files in it.")
-    return found
+    files = list(found.get_fragments())
+    if all(file.physical_schema.equals(files[0].physical_schema) for file in files):
+        return found
+    names = dict.fromkeys(name for file in files for name in file.physical_schema.names)
+    from_folders = [field for field in found.schema if field.name not in names]
+    fields = [_common_field(name, files) for name in names] + from_folders
+    schema = reader("pyarrow", "Parquet").schema(fields, found.schema.metadata)
+    return library.dataset(path, schema, format="parquet", partitioning="hive")
+
+
+def _common_field(name: str, files: list[Any]) -> Any:
+    """A type that holds the column of every file. Arrow alone would cast all to the first one's."""
+    import pyarrow as pa
+
+    having = [file for file in files if name in file.physical_schema.names]
+    filled = [file for file in having if not _is_blank(file, name)] or having[:1]
+    types = {file.physical_schema.field(name).type: file.path for file in filled}
+    # A fraction is a different number in each width of float.
+    if sum(map(pa.types.is_floating, types)) < 2:
+        with suppress(pa.ArrowException):
+            schemas = [pa.schema({name: each}) for each in types]
+            return pa.unify_schemas(schemas, promote_options="permissive").field(0)
+    found = ", and ".join(f"{kind} in {path}" for kind, path in types.items())
+    raise PyhomalsError(f"Column {name!r} is stored as {found}. Save it with one type.")
+
+
+def _is_blank(file: Any, name: str) -> bool:
+    groups = map(file.metadata.row_group, range(file.num_row_groups))
+    chunks = (group.column(place) for group in groups for place in range(group.num_columns))
+    return (
+        all(
+            chunk.is_stats_set and chunk.statistics.null_count == chunk.num_values
+            for chunk in chunks
+            if chunk.path_in_schema == name
+        )
+        or file.physical_schema.field(name).type == "null"
+    )
 
 
 def cells(path: Path) -> int:
@@ -91,6 +129,11 @@ def _read_piece(piece: Piece, schema: Any, missing: tuple[str, ...]) -> pd.DataF
 def _frame(table: Any, missing: tuple[str, ...], shared: bool = False) -> pd.DataFrame:
     """With `shared`, columns may use the table's memory, which cannot be written to."""
     frame: pd.DataFrame = table.to_pandas(split_blocks=shared, use_threads=not shared)
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        # Arrow would join the files' orders as their categories first appear.
+        if getattr(column.type, "ordered", False) and column.num_chunks > 1 and name in frame:
+            orders = [pd.Index(chunk.dictionary.to_pylist()) for chunk in column.chunks]
+            frame[name] = frame[name].cat.set_categories(one_order(name, orders))
     frame.columns = pd.Index([as_character(name) for name in frame.columns])
     return blanked(frame, missing) if missing else frame
 

@@ -172,6 +172,7 @@ def test_passive_princals_minimises_the_loss_over_the_answers_given():
         (lambda: ph.promax(MCA, m=0.5), "m must be from 1"),
         (lambda: ph.homals(GAPS, level="ordinal", missing="category"), "on their scale"),
         (lambda: gifi.princals(GAPS, missing="passive", degrees=2), "does not go with degrees"),
+        (lambda: ph.permutation_test(MCA, 10), "Raise n"),
         (lambda: ph.bootstrap(MCA, n=10**7), "n must be"),
         (lambda: ph.bootstrap(MCA, level=95), "between 0 and 1"),
         (lambda: ph.bootstrap(MCA, 5).ellipses(plot_dim=(1, 4)), "plot_dim"),

@@ -25,6 +25,7 @@ FITS = {
     "exact with sets": (GAPS, lambda data: ph.homals(data, sets=[[1, 2], 3, 4], exact=True)),
     "exact ordinal": (GAPS, lambda data: ph.homals(data, rank=1, level="ordinal", exact=True)),
     "missing category": (GAPS, lambda data: ph.homals(data, missing="category", exact=True)),
+    "missing category in R": (GAPS, lambda data: ph.homals(data, missing="category")),
     "inactive": (PUPILS, lambda data: ph.homals(data, active={"SES": False})),
     "gifi.homals": (GAPS, gifi.homals),
     "princals": (GAPS, gifi.princals),
@@ -91,9 +92,9 @@ def test_new_rows_are_supplementary_points_of_factominer(require_r):
     close(fit.project(data[:100]) * signs, r["new"] / np.sqrt(r["values"]))
 
 
-@pytest.mark.parametrize("function", [lambda data: ph.homals(data, exact=True), gifi.homals])
+@pytest.mark.parametrize("function", [FITS["missing category"][1], ph.homals, gifi.homals])
 def test_an_unseen_label_is_named_and_counts_as_missing(function):
-    fit, row = quietly(function, PUPILS), PUPILS[:1].astype(object)
+    fit, row = quietly(function, GAPS), PUPILS[:1].astype(object)
     with pytest.warns(ph.DataWarning, match="advice.*'Space'"):
         found = fit.project(row.assign(advice="Space"))
     close(found, fit.project(row.assign(advice=None)))
@@ -107,6 +108,8 @@ def test_a_row_with_no_usable_answer_has_no_score():
     fit = ph.homals(PUPILS, exact=True)
     with pytest.warns(ph.DataWarning, match="No usable answers in 1 of 1"):
         assert fit.project(dict.fromkeys(PUPILS)).isna().all().all()
+    found = quietly(fit.predict, PUPILS[:2].reindex(["blank", *PUPILS.index[:2]])).predicted
+    assert found["IQ"].isna().tolist() == [True, False, False]
 
 
 ORDINAL = [

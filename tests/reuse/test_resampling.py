@@ -86,6 +86,17 @@ def test_resamples_in_which_a_variable_is_constant_are_drawn_again():
         ph.bootstrap(ph.homals(np.eye(30)[:, :12], exact=True), seed=0)
 
 
+@allow_all_warnings
+@pytest.mark.parametrize("function", [ph.homals, gifi.princals])
+def test_a_rare_inactive_answer_changes_no_resample(function):
+    data = PUPILS.drop_duplicates()[::3]
+    wider = data.assign(rare=np.arange(len(data)) == 3)
+    fits = function(data, exact=True), function(wider, active={"rare": False}, exact=True)
+    plain, found = (ph.bootstrap(fit, 12, seed=0) for fit in fits)
+    close(found.eigenvalues, plain.eigenvalues)
+    assert 0 < np.isnan(found.samples["loadings"][:, -1, 0]).sum() < 12
+
+
 def test_the_permutation_test_of_a_two_by_two_table_is_fishers():
     table = pd.DataFrame({"a": list("xxyy"), "b": list("pqpq"), "n": [13, 7, 7, 13]})
     fit = ph.homals(table[["a", "b"]], 1, exact=True, weights=table["n"])

@@ -10,7 +10,7 @@ import pyhomals as ph
 from pyhomals.cli import inputs, main
 from pyhomals.reading import parquet
 from tests.scale.test_partitions import GAPS
-from tests.support import close
+from tests.support import close, quietly
 
 
 @pytest.fixture(autouse=True)
@@ -78,3 +78,47 @@ def test_a_damaged_row_group_is_named_and_nothing_is_written(monkeypatch, capsys
     assert main(shlex.split("homals data --exact --out out")) == 1
     assert "cannot be read as Parquet" in capsys.readouterr().err
     assert not Path("out").exists()
+
+
+def waves(*columns):
+    """A folder with a file for each version of the column `a`. None leaves it out."""
+    Path("waves").mkdir()
+    for number, column in enumerate(columns):
+        frame = pd.DataFrame({"b": [1, 2], **({} if column is None else {"a": column})})
+        frame.to_parquet(f"waves/{number}.parquet")
+    return "waves"
+
+
+def ordered(*labels):
+    return pd.Categorical(labels[:2], labels, ordered=True)
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+@pytest.mark.parametrize(
+    ("first", "second", "expected"),
+    [
+        (None, ["x", "y"], ["x", "y"]),
+        ([None, None], ["x", "y"], ["x", "y"]),
+        ([float("nan")] * 2, ["x", "y"], ["x", "y"]),
+        ([1, 2], [2, 4.5], [1, 2, 4.5]),
+        (pd.array([1, 2], "int8"), [2, 999], [1, 2, 999]),
+        (ordered("lo", "hi"), ordered("lo", "mid", "hi"), ["lo", "mid", "hi"]),
+        (ordered("c1", "c0"), ordered("c2", "c1", "c0", *map(str, range(200))), ["c2", "c1", "c0"]),
+    ],
+)
+def test_files_that_store_a_column_differently_lose_nothing(first, second, expected, lazy):
+    data = ph.read_table(waves(first, second), lazy=lazy)
+    assert quietly(ph.homals, data, 1, exact=True).catscores["a"].index.tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ([True, False], [2, 3]),
+        (pd.array([0.1, 0.2], "float32"), [0.1, 0.2]),
+        (ordered("lo", "hi"), ordered("hi", "lo")),
+    ],
+)
+def test_files_that_disagree_on_a_column_name_it(first, second):
+    with pytest.raises(ph.PyhomalsError, match=r"'a' is stored as|different orders for 'a'"):
+        ph.read_table(waves(first, second))
