@@ -108,8 +108,9 @@ def test_a_row_with_no_usable_answer_has_no_score():
     fit = ph.homals(PUPILS, exact=True)
     with pytest.warns(ph.DataWarning, match="No usable answers in 1 of 1"):
         assert fit.project(dict.fromkeys(PUPILS)).isna().all().all()
-    found = quietly(fit.predict, PUPILS[:2].reindex(["blank", *PUPILS.index[:2]])).predicted
-    assert found["IQ"].isna().tolist() == [True, False, False]
+    found = quietly(fit.predict, PUPILS[:2].reindex(["blank", *PUPILS.index[:2]]))
+    assert found.predicted["IQ"].isna().tolist() == [True, False, False]
+    close(found.cr_vec, fit.predict(PUPILS[:2]).cr_vec)
 
 
 ORDINAL = [

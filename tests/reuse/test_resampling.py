@@ -41,9 +41,10 @@ def test_the_error_of_an_eigenvalue_is_that_of_normal_theory():
 
 
 def test_the_regions_cover_the_population():
-    """A short run of the simulation in the benchmarks."""
-    shares = pd.DataFrame([simulation.covered("homals", 100, seed) for seed in range(25)]).mean()
-    assert shares.between(0.85, 0.99).all(), shares
+    """A short run of the simulation in the benchmarks, judged by its own standard errors."""
+    shares = pd.DataFrame([simulation.covered("homals", 100, seed) for seed in range(25)])
+    assert (shares.mean() + 2 * shares.sem() > 0.85).all()
+    assert (shares.mean() - 2 * shares.sem() < 0.97).all()
 
 
 @allow_all_warnings
