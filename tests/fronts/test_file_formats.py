@@ -175,7 +175,7 @@ def test_mistakes(tmp_path, monkeypatch):
         ph.read_table(path, sheet=1)
     with pytest.raises(ph.PyhomalsError, match="No such file"):
         ph.read_table(tmp_path / "absent.csv")
-    monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)
+    monkeypatch.setitem(sys.modules, "pyarrow.dataset", None)
     with pytest.raises(ph.PyhomalsError, match=r"pip install \"pyhomals\[files\]\""):
         ph.read_table(path)
     path.write_bytes(gzip.compress(b"RDX3\n" + bytes(100_000)))
