@@ -19,7 +19,8 @@ from pyhomals.core.errors import (
 )
 
 if TYPE_CHECKING:
-    from pyhomals import datasets, estimators, gifi, multilevel, r, smacof, splines
+    from pyhomals import datasets, gifi, multilevel, r, smacof, splines
+    from pyhomals import estimators as estimators
     from pyhomals.classic.api import homals
     from pyhomals.classic.prediction import HomalsPrediction
     from pyhomals.classic.result import HomalsResult
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
+# Without `estimators`, which would make `import *` and `help` need scikit-learn.
 __all__ = [
     "ConvergenceWarning",
     "DataWarning",
@@ -50,7 +52,6 @@ __all__ = [
     "bootstrap",
     "contributions",
     "datasets",
-    "estimators",
     "gifi",
     "homals",
     "inertia",

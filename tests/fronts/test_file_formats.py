@@ -135,6 +135,8 @@ def test_stata_labels_and_lettered_missing_codes(tmp_path):
 )
 def test_files_that_r_saved(save, require_r, tmp_path):
     require_r("base")
+    if "ascii" in save and rdata.__version__.startswith("0."):
+        pytest.skip("This rdata cannot read NA in an ASCII file.")
     source = """function(path) {
       f <- list(1, quote(x))
       d <- data.frame(

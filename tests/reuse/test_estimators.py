@@ -1,6 +1,8 @@
 """The scikit-learn estimators."""
 
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -29,6 +31,20 @@ FLOWERS, SPECIES = IRIS.iloc[:, :4], IRIS["Species"]
 def test_scikit_learns_checks_pass_with_no_exceptions(kind):
     statuses = [each["status"] for each in check_estimator(kind())]
     assert statuses.count("passed") >= max(len(statuses) - 2, 40)
+
+
+def test_the_rest_of_the_package_does_without_scikit_learn():
+    program = """
+import pydoc, sys
+sys.modules["sklearn"] = None
+from pyhomals import *
+import pyhomals
+pydoc.render_doc(pyhomals)
+pyhomals.estimators
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert "line 7" in done.stderr
+    assert 'pip install "pyhomals[sklearn]"' in done.stderr
 
 
 def test_they_give_the_exact_fits():

@@ -36,7 +36,7 @@ def same_as_in_memory(lazy, fit):
         own.index.tolist() for own in fit.catscores.values()
     ]
     scores = lazy.objscores.compute()
-    assert scores.index.equals(fit.objscores.index)
+    assert scores.index.tolist() == fit.objscores.index.tolist()
     close(scores, fit.objscores, 1e-10)
     close(lazy.loss, fit.loss, 1e-10)
 
