@@ -23,6 +23,11 @@ def chunks(length: int, size: int) -> Iterator[slice]:
         yield slice(start, min(start + size, length))
 
 
+def are_counts(weights: Floats | None) -> bool:
+    """Whether the weights, if any, are whole numbers, which stand for repeated rows."""
+    return weights is None or not (weights % 1).any()
+
+
 def fixed_noise(rows: int, columns: int) -> Floats:
     """Numbers in general position that are the same on every call."""
     return np.random.default_rng(0).standard_normal((columns, rows)).T

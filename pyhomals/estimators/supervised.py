@@ -16,7 +16,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import column_or_1d
 
 from pyhomals.core import gram, options
-from pyhomals.core.arrays import Floats
+from pyhomals.core.arrays import Floats, are_counts
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.estimators.engine import LEVELS, SplineEstimator
 from pyhomals.gifi.specify import grouping_term
@@ -180,7 +180,7 @@ class Criminals(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMix
         sizes = np.bincount(codes, weights).astype(float)
         self.priors_ = sizes / sizes.sum()
         # Whole weights repeat rows. Others have no degrees of freedom to lose.
-        repeats = weights is None or not (weights % 1).any()
+        repeats = are_counts(weights)
         freedom = max(1 - repeats * len(sizes) / sizes.sum(), 1 / sizes.sum())
         within = np.maximum(1 - self.eigenvalues_, _LEAST_VARIANCE_WITHIN) / freedom
         self._scaling = loadings / np.sqrt(np.maximum(shares, _NO_CORRELATION) * within)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.core import options
-from pyhomals.core.arrays import Floats, Ints
+from pyhomals.core.arrays import Floats, Ints, are_counts
 from pyhomals.core.errors import ConvergenceWarning, DataWarning, PyhomalsError, ignoring, warn
 from pyhomals.core.limits import check_array_size
 from pyhomals.core.progress import Progress
@@ -25,10 +25,6 @@ def generator(seed: Any) -> np.random.Generator:
     return np.random.default_rng(seed if plain else options.whole_number("seed", seed, 0))
 
 
-def _are_counts(weights: Floats | None) -> bool:
-    return weights is None or not (weights % 1).any()
-
-
 def with_replacement(analysis: Analysis, random: np.random.Generator) -> Callable[[], Draw]:
     """Whole weights are counts of rows. With any others, each drawn row keeps its weight."""
     weights, count = analysis.weights, len(analysis.variables)
@@ -36,7 +32,7 @@ def with_replacement(analysis: Analysis, random: np.random.Generator) -> Callabl
     if not analysis.merges_rows:
         return lambda: ([random.choice(rows, len(rows))] * count, None)
     each: Floats = np.ones(len(rows))
-    if weights is None or _are_counts(weights):
+    if weights is None or are_counts(weights):
         codes = pd.DataFrame(dict(enumerate(variable.codes for variable in analysis.variables)))
         patterns = codes.groupby(list(codes), sort=False).ngroup().to_numpy()
         rows, sizes = np.unique(patterns, return_index=True)[1], np.bincount(patterns, weights)
@@ -54,7 +50,7 @@ def with_replacement(analysis: Analysis, random: np.random.Generator) -> Callabl
 def shuffled(analysis: Analysis, random: np.random.Generator) -> Callable[[], Draw]:
     """Each active set in a random order of its own."""
     rows, weights = np.arange(len(analysis.index)), analysis.weights
-    if not _are_counts(weights):
+    if not are_counts(weights):
         raise PyhomalsError("permutation_test needs weights that are counts, or none.")
     if weights is not None:
         check_array_size("The rows", int(weights.sum()), len(analysis.variables), "Lower weights.")

@@ -66,7 +66,10 @@ def _is_blank(file: Any, name: str) -> bool:
 
 def cells(path: Path) -> int:
     """From the files' footers alone."""
-    dataset = _dataset(path)
+    return _cells(_dataset(path))
+
+
+def _cells(dataset: Any) -> int:
     return int(dataset.count_rows() * len(dataset.schema))
 
 
@@ -74,7 +77,7 @@ def read_parquet(request: Request) -> Table:
     path, dataset = request.path, _dataset(request.path)
     missing = () if request.missing is MISSING_TEXTS else request.missing
     if not request.lazy:
-        if (size := cells(path)) > MAX_CELLS:
+        if (size := _cells(dataset)) > MAX_CELLS:
             raise PyhomalsError(
                 f"{path} has {size:,} cells, and the limit in memory is {MAX_CELLS:,}. Pass "
                 "lazy=True."

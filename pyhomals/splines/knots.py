@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyhomals.core import options
-from pyhomals.core.arrays import Floats
+from pyhomals.core.arrays import Floats, are_counts
 from pyhomals.core.errors import PyhomalsError, listing
 from pyhomals.splines.columns import Column, as_table, code_columns
 
@@ -53,7 +53,7 @@ def observed_columns(data: Any) -> list[Column]:
 def quantiles(column: Column, probabilities: Floats, weights: Floats | None = None) -> Floats:
     """R's default quantiles, exactly at a value wherever R's are. Weights repeat rows."""
     counts = column.variable.counts(weights)
-    if (counts % 1).any():
+    if not are_counts(counts):
         counts *= np.count_nonzero(column.variable.codes >= 0) / counts.sum()
     ranks = 1 + (counts.sum().round() - 1) * probabilities
     below, above = _neighbours(column, ranks, counts)
