@@ -4,7 +4,6 @@ python -m benchmarks.gifi [categories] [paper] [continuous]
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -13,8 +12,8 @@ import pyhomals as ph
 from benchmarks import report
 from benchmarks.measuring import apart, measure, measure_in_turns
 from benchmarks.tables import Measurements, Survey
-from r_reference import gifi_cases, link, spline_cases
-from r_reference.spline_cases import SPLINE_PAPER, SplineCase
+from r_reference import gifi, link, splines
+from r_reference.case import Case
 
 MakeData = Callable[[], pd.DataFrame]
 SPLINES = {"knots": "Q", "degrees": 2, "ordinal": True}
@@ -25,15 +24,15 @@ PEER_ROWS = 300
 def ours(function: str, make_data: MakeData, arguments: dict[str, Any]) -> Callable[[], float]:
     ph.gifi.morals([1, 2, 3, 5, 8], [1, 3, 2, 5, 4])
     data = make_data()
-    return lambda: gifi_cases.fit(function, data, arguments).f
+    return lambda: gifi.fit(function, data, arguments).f
 
 
 def r_gifi(function: str, make_data: MakeData, arguments: dict[str, Any]) -> Callable[[], float]:
-    return link.prepared("prepare_gifi", function, make_data(), gifi_cases.for_r(arguments))
+    return Case("", gifi.ORIGINAL, function, make_data, arguments).prepared_in_r()
 
 
-def our_program(case: SplineCase) -> Callable[[], float]:
-    fit = partial(ph.splines.homals, case.data(), **case.arguments(), verbose=False)
+def our_program(case: Case) -> Callable[[], float]:
+    fit = case.original.prepare(case)
     fit()
     return lambda: fit().f
 
@@ -50,14 +49,14 @@ def categories() -> None:
 
 
 def paper() -> None:
-    here = report.present(apart(spline_cases.why_unavailable))
+    here = report.present(apart(splines.PAPER[0].why_unavailable))
     report.comparison_header()
-    for case in SPLINE_PAPER:
+    for case in splines.PAPER:
         if here:
-            own, peer = measure_in_turns(our_program, SplineCase.prepared_in_r, case)
+            own, peer = measure_in_turns(our_program, Case.prepared_in_r, case)
         else:
             own, peer = measure(our_program, case), None
-        report.against(case.name.removeprefix("splines-"), own, peer, 3)
+        report.against(case.name.removeprefix("splines-"), own, peer)
 
 
 def continuous() -> None:

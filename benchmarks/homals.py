@@ -15,7 +15,8 @@ from benchmarks import report
 from benchmarks.measuring import Measurement, apart, measure
 from benchmarks.tables import Survey
 from r_reference import link
-from r_reference.cases import PAPER
+from r_reference.case import Case
+from r_reference.classic import ORIGINAL, PAPER
 
 MakeData = Callable[[], pd.DataFrame]
 MILLION = Survey(1_000_000)
@@ -43,8 +44,8 @@ def ours(make_data: MakeData, arguments: dict[str, Any]) -> Callable[[], float]:
 
 
 def r_homals(make_data: MakeData, arguments: dict[str, Any]) -> Callable[[], float]:
-    link.prepared_fit(ph.datasets.load("small"), {})()
-    return link.prepared_fit(make_data(), arguments)
+    Case("", ORIGINAL, "homals", "small", {}).prepared_in_r()()
+    return Case("", ORIGINAL, "homals", make_data, arguments).prepared_in_r()
 
 
 def prince_mca(make_data: MakeData, _: dict[str, Any]) -> Callable[[], float]:

@@ -41,9 +41,9 @@ def header(*texts: str) -> None:
     print("|---" * len(texts) + "|")
 
 
-def against(work: str, found: Measurement, peer: Measurement | None, target: int) -> None:
+def against(work: str, found: Measurement, peer: Measurement | None, target: int = 0) -> None:
     ratio = f"{peer.seconds / found.seconds:,.1f}x" if peer else ""
-    row(work, *cells(found), *cells(peer), ratio, f"{target}x")
+    row(work, *cells(found), *cells(peer), ratio, f"{target}x" if target else "")
 
 
 def comparison_header() -> None:

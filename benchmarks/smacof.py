@@ -8,7 +8,6 @@ import subprocess
 import sys
 import warnings
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from tempfile import TemporaryDirectory
 from time import perf_counter
@@ -17,10 +16,10 @@ import pyhomals as ph
 from benchmarks import report
 from benchmarks.measuring import apart, measure
 from benchmarks.tables import Survey
-from r_reference import smacof_cases
-from r_reference.smacof_cases import SMACOF_CASES, SmacofCase
+from r_reference.case import Case, table, why_no_table
+from r_reference.smacof import CASES, case_of
 
-_CASES = {case.name.removeprefix("smacof-"): case for case in SMACOF_CASES}
+_CASES = {case.name.removeprefix("smacof-"): case for case in CASES}
 _FITS = {
     "smacofHO, 20 iterations": ("smacofHO", {"itmax": 20, "verbose": False}),
     "smacofHS, 20 iterations": ("smacofHS", {"itmax": 20, "verbose": False, "exact": True}),
@@ -29,8 +28,8 @@ _FITS = {
 }
 
 
-def our_case(case: SmacofCase) -> Callable[[], float]:
-    fit = partial(getattr(ph.smacof, case.function), case.data(), **case.arguments())
+def our_case(case: Case) -> Callable[[], float]:
+    fit = case.original.prepare(case)
     fit()
     return lambda: fit().stress
 
@@ -51,18 +50,16 @@ def seconds_of_first_call(cache: str) -> float:
 
 
 def manual() -> None:
-    here = report.present(apart(smacof_cases.why_no_scripts))
+    here = report.present(apart(CASES[0].why_unavailable))
     report.comparison_header()
     for work, case in {
         "cetacea": _CASES["HO-cetacea-end"],
         "senate votes": _CASES["HO-votes-end"],
-        "galo, 200 iterations": replace(_CASES["HO-galo4"], itmax=200),
+        "galo, 200 iterations": case_of("HO-galo4", 200, {}),
     }.items():
-        if report.present(smacof_cases.why_no_table(case.table)):
+        if report.present(case.why_no_data()):
             own = measure(our_case, case)
-            report.against(
-                work, own, measure(SmacofCase.prepared_in_r, case) if here else None, 200
-            )
+            report.against(work, own, measure(Case.prepared_in_r, case) if here else None, 200)
 
 
 def first_call() -> None:
@@ -91,8 +88,8 @@ def clear_hits() -> None:
     )
     report.header("data", "answers", "homogeneity", "smacofHO", "voronoi", "target")
     for name, target in {"cetacea": 450, "votes": 1910, "galo4": 3950}.items():
-        if report.present(smacof_cases.why_no_table(name)):
-            data = smacof_cases.table(name)
+        if report.present(why_no_table(name)):
+            data = table(name)
             counts = data.count().sum(), *(fit(data).clear_hits.sum() for fit in fits), target
             report.row(name, *(f"{count:,}" for count in counts))
 

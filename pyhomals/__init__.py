@@ -9,6 +9,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from pyhomals import moved as moved  # for the pickles of earlier releases
+from pyhomals import registry
 from pyhomals.core.errors import (
     ConvergenceWarning,
     DataWarning,
@@ -73,40 +75,20 @@ __all__ = [
 ]
 
 # Loaded on first use, so that importing the package costs nothing.
-_SUBMODULES = {
-    "datasets",
-    "estimators",
-    "gifi",
-    "interpretation",
-    "multilevel",
-    "r",
-    "smacof",
-    "splines",
-}
+_SUBMODULES = {"datasets", "estimators", "interpretation", "r"}
 _HOMES = {
     "homals": "classic.api",
     "read_table": "reading",
     "HomalsResult": "classic.result",
     "HomalsPrediction": "classic.prediction",
     **dict.fromkeys(["plot", "plot3d", "plot3dstatic", "predict", "summary"], "generics"),
-    **dict.fromkeys(
-        [
-            "bootstrap",
-            "contributions",
-            "inertia",
-            "permutation_test",
-            "promax",
-            "squared_cosines",
-            "variance",
-            "varimax",
-        ],
-        "interpretation",
-    ),
+    **dict.fromkeys(["bootstrap", "permutation_test", "promax", "varimax"], "interpretation"),
+    **dict.fromkeys(["contributions", "inertia", "squared_cosines", "variance"], "interpretation"),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name in _SUBMODULES:
+    if name in _SUBMODULES or any(name == each.name for each in registry.FAMILIES):
         return import_module(f"{__name__}.{name}")
     if name in _HOMES:
         globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

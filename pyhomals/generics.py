@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.core.results import Printout, Result
+from pyhomals.results.base import Printout, Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

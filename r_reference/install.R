@@ -20,7 +20,7 @@ absent <- function() needed[!nzchar(vapply(needed, function(p) system.file(packa
 if (length(absent())) install.packages(absent(), lib = library_path)
 if (length(absent())) stop("Could not install: ", toString(absent()))
 
-# A library holds one version of a package, so each gets its own; homals.R looks there.
+# A library holds one version of a package, so each gets its own; the bridge looks there.
 for (version in c("1.0-11", "1.0-0")) {
   own <- file.path(tools::R_user_dir("pyhomals"), paste0("homals-", version))
   dir.create(own, recursive = TRUE, showWarnings = FALSE)

@@ -16,9 +16,11 @@ Fields = dict[str, np.ndarray]
 @cache
 def _load_scripts() -> None:
     """Beside the bridge's own functions, which they call."""
-    for name in ("homals.R", "gifi.R", "smacof.R"):
+    for path in sorted(
+        set(Path(__file__).parent.glob("*.R")) - {Path(__file__).with_name("install.R")}
+    ):
         source = "function(path) sys.source(path, parent.env(environment()))"
-        session.call(source, str(Path(__file__).with_name(name)))
+        session.call(source, str(path))
 
 
 @cache
@@ -40,19 +42,6 @@ def call(function: str, *arguments: Any) -> Fields:
         name: value.values.astype(str) if value.values.dtype == object else value.array()
         for name, value in zip(result.texts("names"), result.values, strict=True)
     }
-
-
-def run_homals(data: Any, arguments: dict[str, Any]) -> Fields:
-    """Every field of R's fit and prediction, for arguments that both languages accept."""
-    arguments = dict(arguments)
-    version = arguments.pop("r_version", "1.0-11")
-    return call("run_homals", data, arguments, version)
-
-
-def prepared_fit(data: Any, arguments: dict[str, Any]) -> Callable[[], float]:
-    """R's fit as a function that returns the loss, with the data already in R."""
-    source = "function(...) { fit <- prepare_homals(...); function() fit()$loss }"
-    return prepared(source, data, arguments, "1.0-11")
 
 
 def prepared(function: str, *arguments: Any) -> Callable[[], float]:

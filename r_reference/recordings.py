@@ -5,23 +5,23 @@ python -m r_reference.recordings [CASE ...]
 
 import json
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 
+from pyhomals import registry
 from r_reference import link
-from r_reference.cases import CASES, Case
-from r_reference.gifi_cases import GIFI_CASES, GifiCase
-from r_reference.smacof_cases import SMACOF_CASES, SmacofCase
-from r_reference.spline_cases import SPLINE_CASES, SplineCase
+from r_reference.case import Case
 
-AnyCase = Case | GifiCase | SplineCase | SmacofCase
-
-ALL_CASES: list[AnyCase] = [*CASES, *GIFI_CASES, *SPLINE_CASES, *SMACOF_CASES]
+# Each family that R has lists its CASES, and its RANDOM ones, in a module of its name.
+_MODULES = [import_module(f"r_reference.{each.name}") for each in registry.FAMILIES if each.bridge]
+ALL_CASES: list[Case] = [case for module in _MODULES for case in module.CASES]
+RANDOM_CASES: list[Case] = [case for module in _MODULES for case in module.RANDOM]
 FOLDER = Path(__file__).with_name("recorded")
 
 
-def load(case: AnyCase) -> link.Fields:
+def load(case: Case) -> link.Fields:
     with np.load(FOLDER / f"{case.name}.npz") as stored:
         layout, numbers = json.loads(stored["layout"].tobytes()), stored["numbers"]
     fields = {name: np.array(texts, dtype=str) for name, texts in layout["texts"].items()}
@@ -30,7 +30,7 @@ def load(case: AnyCase) -> link.Fields:
     return fields
 
 
-def save(case: AnyCase, fields: link.Fields) -> None:
+def save(case: Case, fields: link.Fields) -> None:
     """One array of numbers and one of JSON: an archive member for each field would dwarf them."""
     texts, arrays, numbers, start = {}, {}, [], 0
     for name, value in fields.items():

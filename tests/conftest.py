@@ -1,10 +1,15 @@
 import os
+import shlex
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+import pyhomals as ph
 from pyhomals import datasets
+from pyhomals.cli import main
+from pyhomals.scaling import search
 from r_reference import link
+from tests.support import quietly
 
 settings.register_profile(
     "seeded",
@@ -48,3 +53,41 @@ def senate():
 @pytest.fixture
 def votes(senate):
     return senate.iloc[:, 1:]
+
+
+@pytest.fixture
+def run(capsys):
+    """Runs a line of the command, and gives its status, output and errors."""
+    return lambda line: (main(shlex.split(line)), *capsys.readouterr())
+
+
+@pytest.fixture(scope="session")
+def votes_fit():
+    """Missing values, repeated rows, an inactive variable and a category of one object."""
+    return quietly(ph.homals, ph.datasets.load("senate"), ndim=3, active={"Party": False})
+
+
+@pytest.fixture(scope="session")
+def pupils_fit():
+    return ph.homals(ph.datasets.load("galo").iloc[:, :4], ndim=3, rank=1, exact=True)
+
+
+@pytest.fixture(scope="session")
+def roskam_fit():
+    return ph.homals(ph.datasets.load("roskam"), rank=1, level="ordinal")
+
+
+@pytest.fixture
+def rises(monkeypatch):
+    """What each step of an exact solver adds to the loss, also a step that is then not taken."""
+    found, descend = [], search.descend
+
+    def watched(start, step, *limits):
+        def noted(point):
+            found.append((after := step(point)).loss - point.loss)
+            return after
+
+        return descend(start, noted, *limits)
+
+    monkeypatch.setattr(search, "descend", watched)
+    return found

@@ -1,25 +1,31 @@
 """The public function `homals`."""
 
-import inspect
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from pyhomals.classic import defects
-from pyhomals.classic.design import Design
-from pyhomals.classic.exact_solver import solve_exactly
-from pyhomals.classic.missing import TREATMENTS, complete_rows
-from pyhomals.classic.problem import code_sample, require_two_active_sets, specify
-from pyhomals.classic.r_solver import R_VERSIONS, solve_as_r
-from pyhomals.classic.result import HomalsResult, label
+from pyhomals.classic.fitting import fit_in_memory
+from pyhomals.classic.result import HomalsResult
+from pyhomals.classic.specification import R_VERSIONS, HomalsSpecification, checked_model
 from pyhomals.core import options
+from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.core.frames import as_frame
-from pyhomals.core.partitions import first_rows, is_dask
-from pyhomals.core.results import call_text
+from pyhomals.results.calls import fitted_by
+from pyhomals.tables.frames import as_frame
+from pyhomals.tables.missing import TREATMENTS
+from pyhomals.tables.partitions import first_rows, is_dask
 
 
+def _fit(specification: HomalsSpecification, call: str) -> HomalsResult:
+    if not is_dask(specification.data):
+        return fit_in_memory(specification, call)
+    from pyhomals.classic.streamed import fit_in_parts
+
+    return fit_in_parts(specification, call)
+
+
+@fitted_by(_fit)
 def homals(
     data: Any,
     ndim: int = 2,
@@ -35,7 +41,7 @@ def homals(
     weights: ArrayLike | None = None,
     r_version: str = "1.0-11",
     missing: str = "passive",
-) -> HomalsResult:
+) -> HomalsSpecification:
     """Homogeneity analysis (MCA), nonlinear PCA, canonical analysis and regression.
 
     By default the result is that of R's ``homals``, with an `RCompatibilityWarning` where a known
@@ -90,43 +96,18 @@ def homals(
     >>> ph.homals(galo, active={"School": False}, exact=True).eigenvalues.round(4).tolist()
     [0.5392, 0.3915]
     """
-    arguments = dict(locals())
     frame = first_rows(data) if is_dask(data) else as_frame(data)
-    model = specify(frame, ndim, rank, level, sets, active)
-    eps = options.tolerance("eps", eps)
-    itermax = options.whole_number("itermax", itermax, 1)
+    model = checked_model(frame, ndim, rank, level, sets, active)
+    eps, itermax = options.tolerance("eps", eps), options.whole_number("itermax", itermax, 1)
     verbose = verbose if options.is_flag(verbose) else options.whole_number("verbose", verbose, 0)
+    control = Control(itermax, eps, int(verbose))
     exact = options.flag("exact", exact)
     r_version = options.one_of("r_version", r_version, R_VERSIONS)
     if weights is not None and not exact:
         raise PyhomalsError("weights need exact=True, because R's homals has no case weights.")
-    settings = {"eps": eps, "itermax": itermax, "exact": exact, "r_version": r_version}
-    settings |= {
-        "missing": options.one_of("missing", missing, TREATMENTS),
-        "call": call_text("homals", _SIGNATURE, arguments),
-    }
+    missing = options.one_of("missing", missing, TREATMENTS)
     if is_dask(data):
-        from pyhomals.classic.streamed import fit_in_parts
-
-        return fit_in_parts(data, model, weights, verbose, settings)
-    case_weights = None if weights is None else options.case_weights(weights, frame.index)
-
-    if missing == "drop":
-        rows = complete_rows(frame, model.active)
-        frame, case_weights = frame[rows], None if case_weights is None else case_weights[rows]
-
-    if not exact:
-        model = defects.one_set_means_none(model)
-    require_two_active_sets(model)
-    sample = code_sample(frame, model, case_weights, missing == "category")
-    if exact:
-        solution = solve_exactly(Design(sample.fitted_part(), model), model, eps, itermax, verbose)
-    else:
-        sample = defects.in_text_order(sample, model)
-        fitted = sample.fitted_part()
-        solution = solve_as_r(fitted, model, eps, itermax, verbose, r_version)
-        defects.check_missing(fitted, model)
-    return label(solution, sample, model, frame, **settings)
-
-
-_SIGNATURE = inspect.signature(homals)
+        return HomalsSpecification(data, model, control, exact, weights, missing, r_version)
+    weights = None if weights is None else options.case_weights(weights, frame.index)
+    whole = HomalsSpecification(frame, model, control, exact, weights, missing, r_version)
+    return whole.without_dropped_rows()

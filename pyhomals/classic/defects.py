@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 import pandas as pd
 
-from pyhomals.classic.problem import Model, Sample
-from pyhomals.core.coding import Variable, text_order
-from pyhomals.core.errors import ConvergenceWarning, RCompatibilityWarning, listing, warn
-from pyhomals.core.screening import order_text
+from pyhomals.classic.data import Responses
+from pyhomals.classic.specification import HomalsModel
+from pyhomals.core.errors import listing, warn_of_defect
+from pyhomals.tables.coding import Variable, text_order
+from pyhomals.tables.screening import order_text
 
 EIGENVALUE_NOTE = (
     "Eigenvalues are as R scales them, and not sorted; exact=True gives the true ones."
@@ -22,22 +23,21 @@ _MATERIAL_CHANGE = 1e-3
 _LOOK_AHEAD = 25
 
 
-def one_set_means_none(model: Model) -> Model:
+def one_set_means_none(model: HomalsModel) -> HomalsModel:
     """R reads a list of one set as no sets at all."""
     if len(model.sets) > 1:
         return model
-    warn(
+    warn_of_defect(
         "sets holds a single set, which R ignores: each variable is fitted as its own set. "
-        "Leave sets out, or give at least two sets (exact=True refuses a single one).",
-        RCompatibilityWarning,
+        "Leave sets out, or give at least two sets (exact=True refuses a single one)."
     )
     return replace(model, sets=[[place] for place in range(len(model.levels))])
 
 
-def in_text_order(sample: Sample, model: Model) -> Sample:
+def in_text_order(responses: Responses, model: HomalsModel) -> Responses:
     """Sort categories as text, as R does, unless the user declared their order."""
     variables, disordered, local = [], [], []
-    for variable, level in zip(sample.variables, model.levels, strict=True):
+    for variable, level in zip(responses.variables, model.levels, strict=True):
         if variable.ordered:
             variables.append(variable)
             continue
@@ -50,36 +50,31 @@ def in_text_order(sample: Sample, model: Model) -> Sample:
         elif _depends_on_locale(variable):
             local.append(variable)
     if disordered:
-        warn(
+        warn_of_defect(
             f"R sorts categories as text, which puts those of {_names(disordered)} out of their "
             f"natural order ({order_text(disordered[0])}), and the level is imposed on that order. "
-            "Use exact=True, or declare the order with an ordered Categorical.",
-            RCompatibilityWarning,
+            "Use exact=True, or declare the order with an ordered Categorical."
         )
     if local:
-        warn(
+        warn_of_defect(
             f"R's order for the categories of {_names(local)} depends on its locale, and so does "
             f"this fit. It is R's in the C locale ({order_text(local[0])}). Declare the order with "
-            "an ordered Categorical, which holds with and without exact=True.",
-            RCompatibilityWarning,
+            "an ordered Categorical, which holds with and without exact=True."
         )
-    return replace(sample, variables=variables)
+    return replace(responses, variables=variables)
 
 
-def check_missing(sample: Sample, model: Model) -> None:
+def check_missing(responses: Responses, model: HomalsModel) -> None:
     """R's inverse weights in the normalisation matter when rows differ in their answers."""
-    if sample.answered.min() == sample.answered.max():
+    if responses.answered.min() == responses.answered.max():
         return
     incomplete = [
-        variable
-        for variable, active in zip(sample.variables, model.active, strict=True)
-        if active and variable.has_missing()
+        each for each in compress(responses.variables, model.active) if each.has_missing()
     ]
-    warn(
+    warn_of_defect(
         f"With missing values (in {_names(incomplete)}) R normalises the object scores with the "
         "inverse of the right weights, so the scores and eigenvalues are not those that minimise "
-        "the loss. Use exact=True for the optimum.",
-        RCompatibilityWarning,
+        "the loss. Use exact=True for the optimum."
     )
 
 
@@ -91,11 +86,10 @@ def check_stop(iterations: int, misfit: float, attainable: float, later: Iterato
     allowed = _MATERIAL_CHANGE * (1 - misfit)
     if misfit - attainable <= allowed and _stays(misfit, later, allowed):
         return True
-    warn(
+    warn_of_defect(
         f"R's stopping rule ended this fit after {iterations} iterations, before it had "
         "converged: more iterations still change the loss, and the result depends on "
-        "the order of the rows. Use exact=True for the optimum.",
-        RCompatibilityWarning,
+        "the order of the rows. Use exact=True for the optimum."
     )
     return False
 
@@ -123,20 +117,10 @@ def unevenly_spaced(variables: list[Variable], levels: list[str]) -> list[str]:
 
 
 def warn_of_lost_start() -> None:
-    warn(
+    warn_of_defect(
         "R's start, made of polynomials in the row number, is uncorrelated with these data in "
         "some dimension, so rounding errors decide R's result. This fit has another start and "
-        "will differ from R's. Use exact=True, which does not depend on the order of the rows.",
-        RCompatibilityWarning,
-    )
-
-
-def warn_of_iteration_limit(itermax: int) -> None:
-    """In R this is an error, and the fit is lost."""
-    warn(
-        f"The fit reached itermax={itermax} before it converged, and is returned with "
-        "converged=False. Raise itermax or eps.",
-        ConvergenceWarning,
+        "will differ from R's. Use exact=True, which does not depend on the order of the rows."
     )
 
 
@@ -145,12 +129,11 @@ def check_rates(reported: "pd.Series[float]", true: "pd.Series[float]") -> None:
     wrong = reported.index[reported != true]
     if len(wrong):
         first = wrong[0]
-        warn(
+        warn_of_defect(
             f"R's classification rate is wrong for {listing(wrong)}: some categories are never "
             "predicted, and R sums the diagonal of a table whose rows and columns then differ "
             f"({first!r}: {reported[first]:.4f}, where the true rate is {true[first]:.4f}). "
-            "Fit with exact=True for true rates.",
-            RCompatibilityWarning,
+            "Fit with exact=True for true rates."
         )
 
 

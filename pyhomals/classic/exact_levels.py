@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
+from pyhomals.algebra.bases import orthogonal_polynomials
+from pyhomals.algebra.cones import MonotoneCone
 from pyhomals.core.arrays import Floats
-from pyhomals.core.bases import orthogonal_polynomials
-from pyhomals.core.coding import Variable
-from pyhomals.core.cones import MonotoneCone
+from pyhomals.tables.coding import Variable
 
 _NEGLIGIBLE = 1e-12
 _SETTLING_STEPS = 200

@@ -5,21 +5,23 @@ known in advance that is the whole solution; otherwise it alternates with a step
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, count
 
 import numpy as np
 
-from pyhomals.classic import eigenproblem
-from pyhomals.classic.defects import warn_of_iteration_limit
-from pyhomals.classic.design import Design
-from pyhomals.classic.eigenproblem import ZERO, Bases, Optimum, optimum_within
+from pyhomals.classic import axes
+from pyhomals.classic.axes import Bases, Optimum, optimum_within
+from pyhomals.classic.data import require_room
 from pyhomals.classic.exact_levels import Restriction
-from pyhomals.classic.problem import Model, require_room
-from pyhomals.classic.solution import Quantification, Solution, report_iteration
+from pyhomals.classic.solution import HomalsSolution, Quantification, report_iteration
+from pyhomals.classic.specification import HomalsModel
+from pyhomals.classic.tables import SetTables
 from pyhomals.core.arrays import Floats, chunks, first_largest, fixed_noise
+from pyhomals.core.control import Control
 from pyhomals.core.errors import unsupported_dimensions
-from pyhomals.core.progress import Progress
+from pyhomals.scaling import search
+from pyhomals.scaling.eigenproblem import ZERO, is_small
+from pyhomals.scaling.search import Descent, best_of
 
 # Restrictions give the loss local minima, which short runs from noise look for. A run's time is
 # in proportion to the restricted variables, so there are fewer runs where those are many.
@@ -28,66 +30,50 @@ _SCOUTING_BUDGET = 120
 _SCOUTING_STEPS = 10
 
 
-@dataclass(frozen=True)
-class _Run:
-    optimum: Optimum
-    history: list[float]
-    converged: bool
-
-
 def solve_exactly(
-    design: Design,
-    model: Model,
-    eps: float,
-    itermax: int,
-    verbose: int,
+    tables: SetTables,
+    model: HomalsModel,
+    control: Control,
     guesses: Iterable[list[Floats]] = (),
     usual_starts: bool = True,
     factored: bool = True,
-) -> Solution:
+) -> HomalsSolution:
     """Each of `guesses` is one more start: quantifications for every variable, (categories, p).
 
     Unless `factored`, an active Y_j is not split at its rank: Z_j has a column for each category.
     """
-    problem = _Problem(design, model)
-    starts = problem.starts(eps, itermax) if usual_starts or not problem.iterated else iter(())
-    runs = []
+    problem = _Problem(tables, model)
+    starts = problem.starts(control) if usual_starts or not problem.iterated else iter(())
+    descents = []
     for number, start in enumerate(
         chain(starts, map(problem.start_from, guesses if problem.iterated else ())), start=1
     ):
-        if verbose and problem.iterated:
+        if control.verbose and problem.iterated:
             print(f"Start {number}")
-        runs.append(problem.descend(start, eps, itermax, verbose))
-    supported = max(run.optimum.dimensions for run in runs)
+        descents.append(problem.descend(start, control))
+    supported = max(each.point.dimensions for each in descents)
     if supported < model.ndim:
         raise unsupported_dimensions(model.ndim, supported, "the other eigenvalues are 0")
-    best = _best([run for run in runs if run.optimum.dimensions == model.ndim], eps)
-    if not best.converged:
-        warn_of_iteration_limit(itermax)
+    best = best_of((each for each in descents if each.point.dimensions == model.ndim), control.eps)
+    best.warn_if_unconverged("itermax", control.itmax)
     return problem.solution(best, factored)
 
 
-def _best(runs: list[_Run], eps: float) -> _Run:
-    # A later run must win clearly, so that rounding never chooses between equals.
-    good_enough = min(run.optimum.loss for run in runs) + max(eps, ZERO)
-    return next(run for run in runs if run.optimum.loss <= good_enough)
-
-
 class _Problem:
-    def __init__(self, design: Design, model: Model) -> None:
-        self.design, self.model = design, model
-        self.restrictions = [self._restriction(each.place, each.counts) for each in design.members]
-        require_room(model, design.n_rows, [restriction.rank for restriction in self.restrictions])
-        self.table, self.table_scale = design.scaled_table()
+    def __init__(self, tables: SetTables, model: HomalsModel) -> None:
+        self.tables, self.model = tables, model
+        self.restrictions = [self._restriction(each.place, each.counts) for each in tables.members]
+        require_room(model, tables.n_rows, [restriction.rank for restriction in self.restrictions])
+        self.table, self.table_scale = tables.scaled_table()
 
         self.first_bases: Bases = []
         self.iterated: list[int] = []
         for number, (member, restriction) in enumerate(
-            zip(design.members, self.restrictions, strict=True)
+            zip(tables.members, self.restrictions, strict=True)
         ):
             set_size = member.set_block.stop - member.set_block.start
             # In a set too large to invert, even a free variable is fitted by iteration.
-            invertible = member.with_set is None or set_size <= eigenproblem.LARGEST_INVERTED_SET
+            invertible = member.with_set is None or set_size <= axes.LARGEST_INVERTED_SET
             if restriction.free and invertible:
                 self.first_bases.append(member.counts**-0.5)
             else:
@@ -96,102 +82,100 @@ class _Problem:
                     self.iterated.append(number)
 
     def _restriction(self, place: int, counts: Floats) -> Restriction:
-        variable, level = self.design.variables[place], self.model.levels[place]
+        variable, level = self.tables.variables[place], self.model.levels[place]
         rank = self.model.rank(place, variable.size)
         # Without missing values, centroids are centred, and so of rank k - 1 at most.
-        centred = self.design.has_centred_centroids(place)
+        centred = self.tables.has_centred_centroids(place)
         if level == "nominal" and self.model.ranks[place] is None:
             rank = min(self.model.ndim, variable.size - centred)
             return Restriction(variable, counts, level, rank, free=True, centred=centred)
         free = level == "nominal" and centred and rank == min(self.model.ndim, variable.size - 1)
         return Restriction(variable, counts, level, rank, free, centred=True)
 
-    def starts(self, eps: float, itermax: int) -> Iterator[Bases]:
+    def starts(self, control: Control) -> Iterator[Bases]:
         """Starts that owe nothing to the row order.
 
         They are the polynomials, the unrestricted fit, and the best of a few short runs from noise.
         """
         yield self.first_bases
-        if not self.iterated or len(self.design.counts) > eigenproblem.LARGEST_DENSE_PROBLEM:
+        if not self.iterated or not is_small(len(self.tables.counts)):
             return
         relaxed = list(self.first_bases)
         for number in self.iterated:
-            relaxed[number] = self.design.members[number].counts ** -0.5
+            relaxed[number] = self.tables.members[number].counts ** -0.5
         yield self._settled(self._optimum(relaxed).quantifications)
         extra = min(_MOST_SCOUTS, _SCOUTING_BUDGET // len(self.iterated))
-        noise = fixed_noise(len(self.design.counts), extra * self.model.ndim)
+        noise = fixed_noise(len(self.tables.counts), extra * self.model.ndim)
+        brief = Control(min(control.itmax, _SCOUTING_STEPS), control.eps)
         scouts = [
-            self.descend(self._settled(noise[:, columns]), eps, min(itermax, _SCOUTING_STEPS), 0)
+            self.descend(self._settled(noise[:, columns]), brief)
             for columns in chunks(noise.shape[1], self.model.ndim)
         ]
         if scouts:
-            yield _best(scouts, eps).optimum.bases
+            yield best_of(scouts, control.eps).point.bases
 
     def start_from(self, quantifications: list[Floats]) -> Bases:
         return self._settled(
-            np.vstack([quantifications[each.place] for each in self.design.members])
+            np.vstack([quantifications[each.place] for each in self.tables.members])
         )
 
     def _settled(self, targets: Floats) -> Bases:
         bases = list(self.first_bases)
         for number in self.iterated:
-            target = targets[self.design.members[number].block]
+            target = targets[self.tables.members[number].block]
             bases[number] = self.restrictions[number].settle(target)
         return bases
 
-    def descend(self, bases: Bases, eps: float, itermax: int, verbose: int) -> _Run:
-        optimum = self._optimum(bases)
-        history = [optimum.loss]
-        converged = not self.iterated
-        if verbose:
-            report_iteration(1, optimum.loss)
-        with Progress("Fitting") as progress:
-            while not converged and len(history) < itermax:
-                candidate = self._optimum(self._improved_bases(optimum))
-                converged = optimum.loss - candidate.loss <= eps
-                # Only rounding can make the loss rise.
-                if candidate.loss <= optimum.loss:
-                    optimum = candidate
-                    history.append(optimum.loss)
-                    if verbose:
-                        report_iteration(len(history), optimum.loss)
-                progress.step()
-        return _Run(optimum, history, converged)
+    def descend(self, bases: Bases, control: Control) -> Descent[Optimum]:
+        """The start counts as the first iteration."""
+        numbers = count(1)
+
+        def shown(optimum: Optimum) -> Optimum:
+            if control.verbose:
+                report_iteration(next(numbers), optimum.loss)
+            return optimum
+
+        start = shown(self._optimum(bases))
+        if not self.iterated:
+            return Descent(start, [start.loss], stopped=True)
+        return search.descend(
+            start, lambda at: shown(self._step(at)), control.itmax - 1, control.eps
+        )
 
     def _optimum(self, bases: Bases) -> Optimum:
-        return optimum_within(bases, self.design, self.table, self.table_scale, self.model.ndim)
+        return optimum_within(bases, self.tables, self.table, self.table_scale, self.model.ndim)
 
     def _coefficients(self, optimum: Optimum) -> Floats:
         """C in X = M*^-1 G C."""
-        return self.design.centred(optimum.quantifications) / optimum.eigenvalues.clip(ZERO)
+        return self.tables.centred(optimum.quantifications) / optimum.eigenvalues.clip(ZERO)
 
-    def _improved_bases(self, optimum: Optimum) -> Bases:
-        """A step for each Z_j in turn, given X and the rest of its set."""
+    def _step(self, optimum: Optimum) -> Optimum:
+        """A step for each Z_j in turn, given X and the rest of its set, and then the best X."""
         sums = self.table @ self._coefficients(optimum) * self.table_scale
         quantifications, bases = optimum.quantifications.copy(), list(optimum.bases)
         for number in self.iterated:
-            member, restriction = self.design.members[number], self.restrictions[number]
+            member, restriction = self.tables.members[number], self.restrictions[number]
             target = member.target(sums, quantifications)
             bases[number] = basis = restriction.improve(target, bases[number])
             quantifications[member.block] = basis @ restriction.loadings(target, basis)
-        return bases
+        return self._optimum(bases)
 
-    def solution(self, run: _Run, factored: bool) -> Solution:
-        design, optimum, total = self.design, run.optimum, self.design.total_weight
+    def solution(self, descent: Descent[Optimum], factored: bool) -> HomalsSolution:
+        tables, optimum, total = self.tables, descent.point, self.tables.total_weight
         coefficients = self._coefficients(optimum)
         sums = self.table @ coefficients * self.table_scale
         # The sign rule: on each axis, the active centroid farthest from the origin is positive.
-        in_data_order = sorted(design.members, key=lambda member: member.place)
+        in_data_order = sorted(tables.members, key=lambda member: member.place)
         means = np.vstack([sums[each.block] / each.counts[:, None] for each in in_data_order])
         signs = np.sign(means[first_largest(means), np.arange(self.model.ndim)])
-        object_scores, found = design.scores_and_centroids(coefficients * signs, sums * signs)
+        object_scores, found = tables.scores_and_centroids(coefficients * signs, sums * signs)
 
-        numbers = {member.place: number for number, member in enumerate(design.members)}
+        numbers = {member.place: number for number, member in enumerate(tables.members)}
         variables = []
         for place, (counts, centroids) in enumerate(found):
             if place in numbers:
                 restriction = self.restrictions[numbers[place]]
-                scores = optimum.quantifications[design.members[numbers[place]].block] * signs
+                scores = optimum.quantifications[tables.members[numbers[place]].block] * signs
                 first = optimum.bases[numbers[place]].reshape(len(counts), -1)[:, 0]
                 basis = (
                     restriction.oriented(restriction.completed(scores, first))
@@ -208,11 +192,5 @@ class _Problem:
             variables.append(
                 Quantification(centroids, basis * total**0.5, loadings, scores, discrimination)
             )
-        return Solution(
-            object_scores,
-            variables,
-            optimum.eigenvalues,
-            run.history,
-            run.converged,
-            design.by_variable(coefficients * signs),
-        )
+        ending = descent.losses, descent.converged, tables.by_variable(coefficients * signs)
+        return HomalsSolution(object_scores, variables, optimum.eigenvalues, *ending)

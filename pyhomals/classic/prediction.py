@@ -11,14 +11,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from pyhomals.algebra.nearest import nearest
 from pyhomals.classic import defects, printing
 from pyhomals.core.arrays import Floats, Ints
-from pyhomals.core.coding import Variable
 from pyhomals.core.limits import check_array_size
-from pyhomals.core.matching import match
-from pyhomals.core.nearest import nearest
 from pyhomals.core.progress import Progress
-from pyhomals.core.results import Printout, Result, html_view
+from pyhomals.results.base import Printout, Result, html_view
+from pyhomals.tables.coding import Variable
+from pyhomals.tables.matching import match
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,12 +59,9 @@ class HomalsPrediction(Result):
             seen = observed.codes >= 0
             cells = np.ravel_multi_index((observed.codes[seen], predicted.codes[seen]), shape)
             weights = None if self._weights is None else self._weights[seen]
-            tables[observed.name] = pd.DataFrame(
-                np.bincount(cells, weights, shape[0] * shape[1]).reshape(shape),
-                observed.labels.rename("obs"),
-                predicted.labels.rename("pre"),
-                copy=False,
-            )
+            counts = np.bincount(cells, weights, shape[0] * shape[1]).reshape(shape)
+            labels = observed.labels.rename("obs"), predicted.labels.rename("pre")
+            tables[observed.name] = pd.DataFrame(counts, *labels, copy=False)
         return tables
 
     def summary(self) -> Printout:
@@ -109,15 +106,12 @@ def classify(
 
 
 def classify_new(
-    variables: list[Variable],
-    category_points: list[Floats],
-    frame: pd.DataFrame,
-    object_scores: Floats,
+    variables: list[Variable], points: list[Floats], frame: pd.DataFrame, object_scores: Floats
 ) -> HomalsPrediction:
     """Rows may lack columns, or have values between the categories. Those are not rated."""
     placed = ~np.isnan(object_scores[:, 0])
     observed, predictions, rates = [], [], {}
-    for variable, sites in zip(variables, category_points, strict=True):
+    for variable, sites in zip(variables, points, strict=True):
         guesses = np.where(placed, nearest(np.nan_to_num(object_scores), sites), -1)
         predictions.append(replace(variable, codes=guesses))
         codes = np.full(len(frame), -1)

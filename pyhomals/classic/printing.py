@@ -1,47 +1,28 @@
 """The printouts of a fit and of a prediction, laid out as R's are."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from pyhomals.classic.defects import EIGENVALUE_NOTE, unevenly_spaced
-from pyhomals.core.results import dimension_labels, html_view
-from pyhomals.core.rtext import format_frame, format_numbers, format_table, format_vector
-
-if TYPE_CHECKING:
-    from pyhomals.classic.result import HomalsResult
+from pyhomals.classic.fields import HomalsFields
+from pyhomals.rcompat.text import format_frame, format_numbers, format_table, format_vector
+from pyhomals.results.base import dimension_labels, html_view
 
 
-def fit_text(fit: "HomalsResult") -> str:
-    return "\n".join(
-        [
-            f"Call: {fit.call}",
-            "",
-            f"Loss: {format_numbers([fit.loss])[0]} ",
-            "",
-            "Eigenvalues:",
-            format_vector(fit.eigenvalues.round(4)),
-            *_notes(fit),
-            "",
-            "Variable Loadings:",
-            format_frame(_first_loadings(fit)),
-        ]
-    )
+def fit_text(fit: HomalsFields) -> str:
+    heading = f"Call: {fit.call}\n\nLoss: {format_numbers([fit.loss])[0]} \n\nEigenvalues:"
+    loadings = f"\nVariable Loadings:\n{format_frame(_first_loadings(fit))}"
+    return "\n".join([heading, format_vector(fit.eigenvalues.round(4)), *_notes(fit), loadings])
 
 
-def fit_html(fit: "HomalsResult") -> str:
-    return html_view(
-        f"Call: {fit.call}",
-        f"Loss: {format_numbers([fit.loss])[0]}",
-        fit.eigenvalues.to_frame("Eigenvalues").T,
-        *_notes(fit),
-        "Variable Loadings:",
-        _first_loadings(fit),
-    )
+def fit_html(fit: HomalsFields) -> str:
+    heading = f"Call: {fit.call}", f"Loss: {format_numbers([fit.loss])[0]}"
+    eigenvalues, loadings = fit.eigenvalues.to_frame("Eigenvalues").T, _first_loadings(fit)
+    return html_view(*heading, eigenvalues, *_notes(fit), "Variable Loadings:", loadings)
 
 
-def fit_summary(fit: "HomalsResult") -> str:
+def fit_summary(fit: HomalsFields) -> str:
     lines = [f"Number of dimensions: {fit.ndim}", f"Number of iterations: {fit.niter}"]
     for name, rank in fit.rank_vec.items():
         tables = {
@@ -74,12 +55,12 @@ def prediction_summary(tables: dict[Hashable, pd.DataFrame]) -> str:
     return "\n\n".join(["Classification Tables (observed vs. predicted): ", *parts])
 
 
-def _first_loadings(fit: "HomalsResult") -> pd.DataFrame:
+def _first_loadings(fit: HomalsFields) -> pd.DataFrame:
     rows = [loadings.iloc[0, : fit.ndim].to_numpy() for loadings in fit.loadings.values()]
     return pd.DataFrame(rows, fit.discrim.index, dimension_labels(fit.ndim))
 
 
-def _notes(fit: "HomalsResult") -> list[str]:
+def _notes(fit: HomalsFields) -> list[str]:
     notes = []
     if not fit.exact:
         notes += [EIGENVALUE_NOTE, *unevenly_spaced(fit._variables, list(fit.level))]

@@ -2,22 +2,20 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from pyhomals.classic.missing import LABEL, with_missing_category
+from pyhomals.classic.fields import HomalsFields
 from pyhomals.core.arrays import Floats
-from pyhomals.core.coding import Variable
-from pyhomals.core.indicator import Indicator
-from pyhomals.core.matching import Answers, Rule, match, new_frame, warn_of_empty_rows
-from pyhomals.core.partitions import first_rows
-from pyhomals.core.results import dimension_labels
-
-if TYPE_CHECKING:
-    from pyhomals.classic.result import HomalsResult
+from pyhomals.results.base import dimension_labels
+from pyhomals.tables.coding import Variable
+from pyhomals.tables.indicator import Indicator
+from pyhomals.tables.matching import Answers, Rule, match, new_frame, warn_of_empty_rows
+from pyhomals.tables.missing import LABEL, with_missing_category
+from pyhomals.tables.partitions import first_rows
 
 
 @dataclass(frozen=True)
@@ -36,10 +34,8 @@ class Scoring:
         frame = new_frame(data, self.names, [variable.name for variable in self.variables])
         if self.missing_category:
             frame = with_missing_category(frame, self.variables)
-        answers, ndim = (
-            match(frame, self.variables, self.rules, unseen),
-            self.coefficients[0].shape[1],
-        )
+        answers = match(frame, self.variables, self.rules, unseen)
+        ndim = self.coefficients[0].shape[1]
         if self.missing_category:
             answers = list(map(_unseen_as_missing, answers, self.variables))
         sums, answered = np.zeros((len(frame), ndim)), np.zeros((len(frame), 1))
@@ -73,7 +69,7 @@ def _unseen_as_missing(answers: Answers, variable: Variable) -> Answers:
     return Answers(answers.variable, lower, upper, answers.shares)
 
 
-def scoring_of(fit: "HomalsResult") -> Scoring:
+def scoring_of(fit: HomalsFields) -> Scoring:
     places = [place for place, active in enumerate(fit.active) if active]
     variables = [fit._variables[place] for place in places]
     numbers = {variable.name: number for number, variable in enumerate(variables)}
@@ -85,22 +81,21 @@ def scoring_of(fit: "HomalsResult") -> Scoring:
     coefficients = fit._coefficients or _recovered(fit, variables, sets, power)
     if power == 2 and not any(variable.has_missing() for variable in variables):
         coefficients, power = [each / len(sets) for each in coefficients], 1
-    rules: list[Rule] = [
-        "unseen"
-        if level == "nominal"
-        else "line"
-        if (level, rank, fit.exact) == ("numerical", 1, True)
-        else "between"
-        for level, rank in zip(fit.level.iloc[places], fit.rank_vec.iloc[places], strict=True)
-    ]
+    rules = [_rule(fit.level.iloc[at], fit.rank_vec.iloc[at], fit.exact) for at in places]
     bare = [variable.at_rows(slice(0)) for variable in variables]
     return Scoring(
         bare, rules, coefficients, sets, power, list(fit.catscores), fit.missing == "category"
     )
 
 
+def _rule(level: str, rank: int, exact: bool) -> Rule:
+    if level == "nominal":
+        return "unseen"
+    return "line" if (level, rank, exact) == ("numerical", 1, True) else "between"
+
+
 def _recovered(
-    fit: "HomalsResult", variables: list[Variable], sets: list[list[int]], power: int
+    fit: HomalsFields, variables: list[Variable], sets: list[list[int]], power: int
 ) -> list[Floats]:
     """C for a fit that did not keep it: a mix of the quantifications, and the least correction."""
     indicator, scores = Indicator.of(variables), fit._coordinates(fit.objscores)
@@ -117,8 +112,6 @@ def _recovered(
     )
     for dimension, residuals in enumerate((target - indicator.expand(found)).T):
         if np.linalg.norm(residuals) > 1e-12 * np.linalg.norm(target):
-            found[:, dimension] += (
-                scales[:, 0]
-                * scipy.sparse.linalg.lsqr(operator, residuals, atol=1e-12, btol=1e-9)[0]
-            )
+            correction = scipy.sparse.linalg.lsqr(operator, residuals, atol=1e-12, btol=1e-9)[0]
+            found[:, dimension] += scales[:, 0] * correction
     return [found[block] for block in indicator.blocks]

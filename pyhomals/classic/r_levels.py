@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from pyhomals.algebra.bases import orthogonal_polynomials
+from pyhomals.algebra.cones import MonotoneCone
 from pyhomals.core.arrays import Floats
-from pyhomals.core.bases import orthogonal_polynomials
-from pyhomals.core.cones import MonotoneCone
 
 _INNER_TOLERANCE = 1e-6
 _INNER_ITERATIONS = 100

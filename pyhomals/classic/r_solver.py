@@ -8,23 +8,23 @@ the first step X = M*^-2 G C for some C of order (categories, p), and a step nee
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 
-from pyhomals.classic import defects, eigenproblem
-from pyhomals.classic.design import Design, Member
-from pyhomals.classic.problem import Model, Sample, require_room
+from pyhomals.algebra.bases import orthogonal_polynomials
+from pyhomals.classic import axes, defects
+from pyhomals.classic.data import Responses, require_room
 from pyhomals.classic.r_levels import RRestriction, SingleOrdinals
-from pyhomals.classic.solution import Quantification, Solution, report_iteration
+from pyhomals.classic.solution import HomalsSolution, Quantification, report_iteration
+from pyhomals.classic.specification import HomalsModel
+from pyhomals.classic.tables import Member, SetTables
 from pyhomals.core.arrays import Floats, fixed_noise
-from pyhomals.core.bases import orthogonal_polynomials
-from pyhomals.core.crosstables import cross_table
+from pyhomals.core.control import Control, warn_of_limit
 from pyhomals.core.errors import unsupported_dimensions
-from pyhomals.core.indicator import Indicator
 from pyhomals.core.progress import Progress
-
-R_VERSIONS = ("1.0-11", "1.0-0")
+from pyhomals.tables.crosstables import cross_table
+from pyhomals.tables.indicator import Indicator
 
 # A Gram matrix holds a column's independent part to about 1e-8 of its length.
 _DEPENDENT = 1e-6
@@ -66,25 +66,21 @@ class _Step:
 
 
 def solve_as_r(
-    sample: Sample, model: Model, eps: float, itermax: int, verbose: int, r_version: str
-) -> Solution:
+    responses: Responses, model: HomalsModel, control: Control, r_version: str
+) -> HomalsSolution:
     """R's solution, with a warning for each of R's defects that the iteration meets."""
-    ranks = [model.rank(place, variable.size) for place, variable in enumerate(sample.variables)]
-    require_room(
-        model,
-        len(sample.answered),
-        [ranks[place] for places in model.active_sets for place in places],
-    )
-    path = _Path(sample, model, ranks, r_version, verbose)
-    n_rows = len(sample.answered)
+    ranks = [model.rank(place, variable.size) for place, variable in enumerate(responses.variables)]
+    require_room(model, len(responses.answered), list(compress(ranks, model.active)))
+    path = _Path(responses, model, ranks, r_version, control.verbose)
+    n_rows = len(responses.answered)
     try:
         row_numbers = np.arange(n_rows, dtype=float)
         start = orthogonal_polynomials(row_numbers, path.answered, model.ndim)
-        return path.follow(start, eps, itermax)
+        return path.follow(start, control)
     except _CollapseError:
         pass
     try:
-        solution = path.follow(fixed_noise(n_rows, model.ndim), eps, itermax)
+        solution = path.follow(fixed_noise(n_rows, model.ndim), control)
     except _CollapseError as collapse:
         reason = "the variables repeat each other"
         raise unsupported_dimensions(model.ndim, collapse.rank, reason) from None
@@ -94,28 +90,28 @@ def solve_as_r(
 
 class _Path:
     def __init__(
-        self, sample: Sample, model: Model, ranks: list[int], r_version: str, verbose: int
+        self, responses: Responses, model: HomalsModel, ranks: list[int], version: str, verbose: int
     ) -> None:
-        self.design = design = Design(sample, model)
+        self.tables = tables = SetTables(responses, model)
         self.model, self.ranks, self.verbose = model, ranks, verbose
-        self.answered = sample.answered.astype(float)
-        cells = len(self.answered) * len(sample.variables)
-        self.conventions = _Conventions.of(r_version, cells, model.ndim)
+        self.answered = responses.answered.astype(float)
+        cells = len(self.answered) * len(responses.variables)
+        self.conventions = _Conventions.of(version, cells, model.ndim)
 
-        if design.complete:
-            self.tables = [cross_table(design.indicator, None)]
+        if tables.complete:
+            self.crossed = [cross_table(tables.indicator, None)]
         else:
             squares = 1 / (self.answered * self.answered)
             weights = (squares, squares / self.answered)
-            self.tables = [cross_table(design.indicator, each) for each in weights]
+            self.crossed = [cross_table(tables.indicator, each) for each in weights]
         head = slice(model.ndim)
-        self.head = Indicator.of([each.at_rows(head) for each in design.indicator.variables])
+        self.head = Indicator.of([each.at_rows(head) for each in tables.indicator.variables])
 
         # Variables alone in their sets are updated together where they can be: the nominal ones
         # of full rank are their centroids, and the single ordinal ones share each regression.
         self.one_by_one: list[tuple[Member, RRestriction | None]] = []
-        ordinals, self.ordinal_rows = [], np.zeros(len(design.counts), dtype=bool)
-        for member in design.members:
+        ordinals, self.ordinal_rows = [], np.zeros(len(tables.counts), dtype=bool)
+        for member in tables.members:
             level, rank = model.levels[member.place], ranks[member.place]
             free = self._is_free(member)
             restriction = RRestriction(level, rank, member.counts)
@@ -126,17 +122,17 @@ class _Path:
                 self.one_by_one.append((member, None if free else restriction))
         self.ordinals = SingleOrdinals(ordinals) if ordinals else None
 
-    def follow(self, start: Floats, eps: float, itermax: int) -> Solution:
+    def follow(self, start: Floats, control: Control) -> HomalsSolution:
         """Iterate until the sum of R's eigenvalues rises by less than `eps`."""
         steps = self._steps(self._first_sums(start))
         history, criterion, stopped = [], 0.0, False
         with Progress("Fitting") as progress:
-            for step in islice(steps, itermax):
+            for step in islice(steps, control.itmax):
                 history.append(step.loss)
                 if self.verbose:
                     report_iteration(len(history), step.loss)
                 previous, criterion = criterion, step.eigenvalues.sum()
-                if stopped := criterion - previous < eps:
+                if stopped := criterion - previous < control.eps:
                     break
                 progress.step()
 
@@ -145,7 +141,7 @@ class _Path:
             len(history), step.misfit, self._attainable(step), (later.misfit for later in steps)
         )
         if not stopped:
-            defects.warn_of_iteration_limit(itermax)
+            warn_of_limit("itermax", control.itmax)
         return self._solution(step, history, converged)
 
     def _attainable(self, step: _Step) -> float:
@@ -153,14 +149,14 @@ class _Path:
 
         With missing data R minimises something else, so there is nothing to compare with.
         """
-        design = self.design
+        tables = self.tables
         sizes = [
-            each.block.stop - each.block.start for each in design.sets if each.table is not None
+            each.block.stop - each.block.start for each in tables.sets if each.table is not None
         ]
-        if not design.complete or max(sizes, default=0) > eigenproblem.LARGEST_INVERTED_SET:
+        if not tables.complete or max(sizes, default=0) > axes.LARGEST_INVERTED_SET:
             return step.misfit
         bases = []
-        for member in design.members:
+        for member in tables.members:
             scales = member.counts**-0.5
             if self._is_free(member):
                 bases.append(scales)
@@ -169,44 +165,44 @@ class _Path:
             left, values, _ = np.linalg.svd(scaled, full_matrices=False)
             rank = np.count_nonzero(values >= _DEPENDENT * values[0])
             bases.append(scales[:, None] * left[:, : min(int(rank), self.ranks[member.place])])
-        ndim, scale = self.model.ndim, 1 / len(design.sets)
-        return eigenproblem.optimum_within(bases, design, self.tables[0], scale, ndim).loss / ndim
+        ndim, scale = self.model.ndim, 1 / len(tables.sets)
+        return axes.optimum_within(bases, tables, self.crossed[0], scale, ndim).loss / ndim
 
     def _is_free(self, member: Member) -> bool:
-        full_rank = min(self.model.ndim, len(member.counts) - self.design.complete)
+        full_rank = min(self.model.ndim, len(member.counts) - self.tables.complete)
         return (self.model.levels[member.place], self.ranks[member.place]) == ("nominal", full_rank)
 
     def _first_sums(self, start: Floats) -> Floats:
         """G'X for the normalised start."""
-        start = start - self.answered @ start / self.design.total_answered
+        start = start - self.answered @ start / self.tables.total_answered
         scores = start / self.answered[:, None]
         factor = _inverse_factor(start.T @ scores)
         head = np.sqrt(self.answered[: self.model.ndim, None]) * scores[: self.model.ndim]
         factor *= _householder_signs(head @ factor) * self.conventions.score_scale
-        return self.design.indicator.collect(scores) @ factor
+        return self.tables.indicator.collect(scores) @ factor
 
     def _steps(self, sums: Floats) -> Iterator[_Step]:
-        design, conventions = self.design, self.conventions
+        tables, conventions = self.tables, self.conventions
         total = self.model.ndim * conventions.score_scale**2
-        quantifications: Floats = sums / design.counts[:, None]
+        quantifications: Floats = sums / tables.counts[:, None]
         if conventions.updates_before_loop:
             quantifications = self._quantify(sums, quantifications)
         while True:
             quantifications = self._quantify(sums, quantifications)
-            set_losses = design.set_losses(sums, quantifications)
+            set_losses = tables.set_losses(sums, quantifications)
             loss = max(total + float(set_losses.sum()), 0.0)
             if self.verbose > 1:
                 for number, set_loss in enumerate(set_losses, start=1):
                     print(f"  Set: {number:3d} Fit: {-set_loss / conventions.loss_divisor:.6g}")
-            coefficients, sums, lengths = self._normalise(design.centred(quantifications))
+            coefficients, sums, lengths = self._normalise(tables.centred(quantifications))
             eigenvalues = lengths / conventions.eigenvalue_divisor
             reported = loss / conventions.loss_divisor
             yield _Step(quantifications, coefficients, sums, eigenvalues, reported, loss / total)
 
     def _quantify(self, sums: Floats, previous: Floats) -> Floats:
         """Step 1: each Y_j in turn, given X and the others of its set."""
-        quantifications = sums / self.design.counts[:, None]
-        for active_set in self.design.sets:
+        quantifications = sums / self.tables.counts[:, None]
+        for active_set in self.tables.sets:
             if active_set.table is not None:
                 quantifications[active_set.block] = previous[active_set.block]
         trace = self.verbose > 2
@@ -221,18 +217,18 @@ class _Path:
 
     def _normalise(self, coefficients: Floats) -> tuple[Floats, Floats, Floats]:
         """Steps 2 and 3, by Cholesky QR: C, G'X and the diagonal of the triangular factor."""
-        n_sets = len(self.design.sets)
+        n_sets = len(self.tables.sets)
         lengths: Floats = np.ones(self.model.ndim)
         floor = _VANISHED * self.conventions.score_scale / n_sets
         sums: Floats
         # One pass loses the square of the condition number; a second pass wins it back.
         for _ in range(2):
-            if self.design.complete:
-                sums = self.tables[0] @ coefficients / n_sets**2
+            if self.tables.complete:
+                sums = self.crossed[0] @ coefficients / n_sets**2
                 gram = coefficients.T @ sums / n_sets
             else:
-                sums = self.tables[0] @ coefficients
-                gram = coefficients.T @ (self.tables[1] @ coefficients)
+                sums = self.crossed[0] @ coefficients
+                gram = coefficients.T @ (self.crossed[1] @ coefficients)
             factor = _inverse_factor(gram, floor)
             coefficients, sums = coefficients @ factor, sums @ factor
             lengths /= factor.diagonal()
@@ -242,13 +238,13 @@ class _Path:
         signs = _householder_signs(head) * self.conventions.score_scale
         return coefficients * signs, sums * signs, lengths
 
-    def _solution(self, step: _Step, history: list[float], converged: bool) -> Solution:
+    def _solution(self, step: _Step, history: list[float], converged: bool) -> HomalsSolution:
         """R reports each variable's restricted centroids, also where the variable is in a set."""
-        object_scores = self.design.indicator.expand(step.coefficients)
+        object_scores = self.tables.indicator.expand(step.coefficients)
         object_scores /= (self.answered * self.answered)[:, None]
         variables = []
         for place, (counts, centroids) in enumerate(
-            self.design.centroids(step.sums, object_scores)
+            self.tables.centroids(step.sums, object_scores)
         ):
             restriction = RRestriction(self.model.levels[place], self.ranks[place], counts)
             transformation, loadings = restriction.factors(centroids)
@@ -257,8 +253,8 @@ class _Path:
             variables.append(
                 Quantification(centroids, transformation, loadings, scores, discrimination)
             )
-        coefficients = self.design.by_variable(step.coefficients)
-        return Solution(
+        coefficients = self.tables.by_variable(step.coefficients)
+        return HomalsSolution(
             object_scores, variables, step.eigenvalues, history, converged, coefficients
         )
 

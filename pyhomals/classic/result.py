@@ -1,126 +1,212 @@
 """The labelled result of `homals`."""
 
-from collections.abc import Hashable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from os import PathLike
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from pyhomals.classic import printing
-from pyhomals.classic.missing import with_missing_category
-from pyhomals.classic.plots import api as plots
+from pyhomals.classic.analysis import HomalsAnalysis
+from pyhomals.classic.fields import HomalsFields
 from pyhomals.classic.prediction import HomalsPrediction, classify, classify_new
-from pyhomals.classic.problem import Model, Sample
 from pyhomals.classic.projection import Scoring, scoring_of
-from pyhomals.classic.solution import Solution
-from pyhomals.core.arrays import Floats
-from pyhomals.core.coding import Variable
-from pyhomals.core.limits import check_array_size
-from pyhomals.core.matching import new_frame
-from pyhomals.core.partitions import is_dask
-from pyhomals.core.results import Printout, Result, dimension_labels
+from pyhomals.core import options
+from pyhomals.core.errors import PyhomalsError
+from pyhomals.results.analysis import Analysis
+from pyhomals.results.base import ByVariable, Printout
+from pyhomals.results.contract import Fit, Roles, stacked_copies
+from pyhomals.tables.matching import new_frame
+from pyhomals.tables.missing import with_missing_category
+from pyhomals.tables.partitions import is_dask
 
-ByVariable = dict[Hashable, pd.DataFrame]
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Limits = Sequence[float] | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class HomalsResult(Result):
-    """A homogeneity analysis of n objects and m variables in p dimensions.
+class HomalsResult(HomalsFields, Fit):
+    __doc__ = HomalsFields.__doc__
 
-    A variable has k categories and rank r. ``fit["cat.centroids"]`` works like R's ``$``.
+    roles = Roles("classic", "objscores", "loss", "trfplot")
+    leading_plots = "jointplot loadplot objplot trfplot"
 
-    Attributes
-    ----------
-    objscores : DataFrame (n, p)
-        Object scores. NaN for a row with no active answers.
-    catscores, cat_centroids : dict of DataFrame (k, p)
-        Category quantifications Y = ZA, and the mean score of each category's objects.
-    low_rank, loadings : dict of DataFrame (k, r) and (r, p)
-        The transformations Z and their weights A.
-    discrim : DataFrame (m, p)
-        Discrimination measures.
-    eigenvalues : Series (p,)
-    loss : float
-    niter : int
-    history : ndarray (niter,)
-        The loss at each iteration.
-    converged : bool
-        False if `itermax` was reached, or if R's stopping rule ended the fit early.
-    rank_vec, level, active : Series (m,)
-    sets : list of lists of names
-    ndim, eps, itermax, exact, weights, r_version, missing
-        As they were given.
-    call : str
-    dframe, ind_mat, scoremat
-        Built on first use.
-    """
+    def plot(
+        self,
+        plot_dim: Sequence[int] | int = (1, 2),
+        plot_type: str = "loadplot",
+        var_subset: Any = None,
+        main: str | None = None,
+        type: str | None = None,
+        xlab: str | None = None,
+        ylab: str | None = None,
+        xlim: Limits = None,
+        ylim: Limits = None,
+        leg_pos: str | None = None,
+        identify: bool = False,
+        *,
+        asp: float | str | None = None,
+        cex: float = 1.0,
+        lwd: float = 1.0,
+        col: Any = None,
+        pch: Any = None,
+        ax: Any = None,
+    ) -> "Figure":
+        """Draw one of the 16 plots of R's homals. R's page for each variable is a panel here.
 
-    objscores: pd.DataFrame
-    catscores: ByVariable
-    cat_centroids: ByVariable
-    loadings: ByVariable
-    low_rank: ByVariable
-    discrim: pd.DataFrame
-    eigenvalues: "pd.Series[float]"
-    loss: float
-    niter: int
-    history: Floats
-    converged: bool
-    rank_vec: "pd.Series[int]"
-    level: "pd.Series[str]"
-    active: "pd.Series[bool]"
-    sets: list[list[Hashable]]
-    ndim: int
-    eps: float
-    itermax: int
-    exact: bool
-    weights: Floats | None
-    r_version: str
-    call: str
-    _variables: list[Variable]
-    # Pickles of format 1 lack these two.
-    missing: str = "passive"
-    _coefficients: list[Floats] | None = None
+        Parameters
+        ----------
+        plot_dim : two dimensions, counted from 1, or one
+        plot_type : str
+            One plot: "objplot", "jointplot", "graphplot", "loadplot", "dmplot", "screeplot".
+            A panel per variable: "catplot", "vorplot", "hullplot", "labplot", "spanplot",
+            "starplot", "lossplot", "trfplot", and for variables of rank 1 "prjplot" and "vecplot".
+        var_subset : variables by name or by position counted from 1, optional
+        main, xlab, ylab : str, optional
+            Titles, shown as typed.
+        type : {"p", "l", "b", "o", "s"}, optional
+            Points, lines, both or steps, for "catplot", "trfplot" and "screeplot".
+        xlim, ylim : two numbers, optional
+        leg_pos : str, optional
+            One of R's places, such as "topright", or "none". The default is beside the plot.
+        identify : bool
+            Name objects and variables on a click, in an interactive window, and not before.
+        asp : float or "auto", optional
+            The length of a unit of y over that of x. The default is 1 where distances are read.
+        cex, lwd : float
+            Factors for points and their labels, and for lines.
+        col, pch : one value, a sequence to recycle, or a dict by label, optional
+            Colours and symbols, R's or Matplotlib's, for whatever the plot tells apart.
+        ax : Matplotlib Axes, or one for each panel, optional
 
-    @cached_property
-    def dframe(self) -> pd.DataFrame:
-        """The data as analysed, (n, m): Categoricals, with incomplete sets wholly missing."""
-        columns = dict(enumerate(variable.categorical() for variable in self._variables))
-        return pd.DataFrame(columns, self.objscores.index).set_axis(self.discrim.index, axis=1)
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A notebook shows it. Elsewhere, call its ``savefig`` or ``show``.
 
-    @cached_property
-    def ind_mat(self) -> pd.DataFrame:
-        """The indicator matrix, (n, all categories). As in R, a missing value gives NaN."""
-        n_rows, n_columns = len(self.objscores), sum(each.size for each in self._variables)
-        check_array_size("ind_mat", n_rows, n_columns, "Use dframe, which holds the same facts.")
-        cells = np.zeros((n_rows, n_columns))
-        names: list[str] = []
-        for variable in self._variables:
-            own = cells[:, len(names) : len(names) + variable.size]
-            own[np.arange(n_rows), variable.codes] = 1
-            own[variable.codes < 0] = np.nan
-            names += [f"{variable.name}_{text}" for text in variable.texts()]
-        return pd.DataFrame(cells, self.objscores.index, names, copy=False)
+        Examples
+        --------
+        >>> import pyhomals as ph
+        >>> fit = ph.homals(ph.datasets.load("galo"), active={"School": False}, exact=True)
+        >>> figure = fit.plot(plot_type="vorplot", var_subset="advice")
+        >>> figure.axes[0].get_title()
+        'Voronoi plot for advice'
+        """
+        from pyhomals.classic.plots.choosing import picture
+        from pyhomals.drawing.figures import draw
+        from pyhomals.drawing.style import checked_style
 
-    @cached_property
-    def scoremat(self) -> Floats:
-        """The data with each answer replaced by its quantification, (n, m, p). NaN if missing."""
-        n_rows, n_variables = len(self.objscores), len(self._variables)
-        check_array_size(
-            "scoremat", n_rows, n_variables * self.ndim, "Look up catscores by dframe instead."
+        titles, limits = (xlab, ylab, None), (xlim, ylim, None)
+        style = checked_style(
+            main, type, titles, limits, cex, col, pch, leg_pos, identify, asp, lwd
         )
-        cells = np.empty((n_rows, n_variables, self.ndim))
-        for place, variable in enumerate(self._variables):
-            scores = self._coordinates(self.catscores[variable.name])
-            cells[:, place] = np.vstack([scores, np.full(self.ndim, np.nan)])[variable.codes]
-        cells.flags.writeable = False
-        return cells
+        return draw(picture(self, plot_type, plot_dim, var_subset, style, axes=2), style, ax)
 
-    plot = plots.plot
-    plot3dstatic = plots.plot3dstatic
-    plot3d = plots.plot3d
+    def plot3dstatic(
+        self,
+        plot_dim: Sequence[int] = (1, 2, 3),
+        plot_type: str = "jointplot",
+        var_subset: Any = None,
+        main: str | None = None,
+        type: str | None = None,
+        xlab: str | None = None,
+        ylab: str | None = None,
+        zlab: str | None = None,
+        xlim: Limits = None,
+        ylim: Limits = None,
+        zlim: Limits = None,
+        *,
+        leg_pos: str | None = None,
+        cex: float = 1.0,
+        col: Any = None,
+        pch: Any = None,
+        ax: Any = None,
+    ) -> "Figure":
+        """Draw three dimensions with Matplotlib. The arguments are those of `plot`.
+
+        `plot_type` is "objplot", "catplot", "labplot", "starplot", "jointplot" or "loadplot". An
+        `ax` must have ``projection="3d"``.
+
+        >>> import pyhomals as ph
+        >>> fit = ph.homals(ph.datasets.load("hartigan"), ndim=3, exact=True)
+        >>> fit.plot3dstatic(plot_type="loadplot").axes[0].get_zlabel()
+        'Dimension 3'
+        """
+        from pyhomals.classic.plots.choosing import picture
+        from pyhomals.drawing.figures import draw
+        from pyhomals.drawing.style import checked_style
+
+        style = checked_style(
+            main, type, (xlab, ylab, zlab), (xlim, ylim, zlim), cex, col, pch, leg_pos
+        )
+        return draw(picture(self, plot_type, plot_dim, var_subset, style, axes=3), style, ax)
+
+    def plot3d(
+        self,
+        plot_dim: Sequence[int] = (1, 2, 3),
+        plot_type: str = "jointplot",
+        var_subset: Any = None,
+        type: str | None = None,
+        xlab: str | None = None,
+        ylab: str | None = None,
+        zlab: str | None = None,
+        col: Any = None,
+        main: str | None = None,
+        sphere: bool = True,
+        bgpng: None = None,
+        ax_grid: bool = True,
+        *,
+        xlim: Limits = None,
+        ylim: Limits = None,
+        zlim: Limits = None,
+        cex: float = 1.0,
+        pch: Any = None,
+        file: str | PathLike[str] | None = None,
+    ) -> Any:
+        """Draw three dimensions with Plotly: drag to rotate, and point at a dot for its name.
+
+        The types are those of `plot3dstatic`, with a menu of variables in place of a grid.
+
+        Parameters
+        ----------
+        sphere : bool
+            False also writes the objects' labels beside their dots.
+        bgpng : None
+            R's background image, which is not drawn.
+        ax_grid : bool
+            Whether to draw grid lines.
+        file : path ending in .html, optional
+            Also write a page that works without a network.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+
+        Examples
+        --------
+        >>> import pyhomals as ph
+        >>> fit = ph.homals(ph.datasets.load("hartigan"), ndim=3, exact=True)
+        >>> fit.plot3d(plot_type="objplot").layout.title.text
+        'Object scores'
+        """
+        from pyhomals.classic.plots.choosing import picture
+        from pyhomals.drawing import rotatable
+        from pyhomals.drawing.style import checked_style
+
+        rotatable.require_plotly()
+        if bgpng is not None:
+            raise PyhomalsError(f"bgpng must be None, since no background is drawn; got {bgpng!r}.")
+        named, grid = not options.flag("sphere", sphere), options.flag("ax_grid", ax_grid)
+        style = checked_style(main, type, (xlab, ylab, zlab), (xlim, ylim, zlim), cex, col, pch)
+        chosen = picture(self, plot_type, plot_dim, var_subset, style, axes=3)
+        figure = rotatable.draw(chosen, style, named, grid)
+        if file is not None:
+            rotatable.save(figure, file)
+        return figure
 
     @cached_property
     def _scoring(self) -> Scoring:
@@ -162,52 +248,28 @@ class HomalsResult(Result):
     def _repr_html_(self) -> str:
         return printing.fit_html(self)
 
-    def _coordinates(self, frame: pd.DataFrame) -> Floats:
-        # By name, since users add columns of their own to these frames.
-        return frame[dimension_labels(self.ndim)].to_numpy()
+    def category_points(self) -> ByVariable:
+        return self.catscores
 
+    def variable_loadings(self) -> pd.DataFrame:
+        return stacked_copies(self.loadings)
 
-def label(
-    solution: Solution, sample: Sample, model: Model, frame: pd.DataFrame, **settings: Any
-) -> HomalsResult:
-    """Put the data's row, column and category names on a solution."""
-    names, dimensions = frame.columns.copy(), dimension_labels(model.ndim)
-    object_scores = solution.object_scores
-    if len(object_scores) < len(frame):
-        object_scores = np.full((len(frame), model.ndim), np.nan)
-        object_scores[sample.placed] = solution.object_scores
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {**super().tables(), "discrimination": self.discrim.rename_axis("variable")}
 
-    catscores, centroids, loadings, low_rank = {}, {}, {}, {}
-    for variable, part in zip(sample.variables, solution.variables, strict=True):
-        name, categories = variable.name, variable.labels
-        copies = pd.RangeIndex(1, len(part.loadings) + 1)
-        catscores[name] = pd.DataFrame(part.scores, categories, dimensions)
-        centroids[name] = pd.DataFrame(part.centroids, categories, dimensions)
-        loadings[name] = pd.DataFrame(part.loadings, copies, dimensions)
-        low_rank[name] = pd.DataFrame(part.transformation, categories, copies)
+    def printouts(self, summary: bool) -> list[object]:
+        return [*super().printouts(summary), self.predict()]
 
-    history = np.array(solution.history)
-    history.flags.writeable = False
-    discrimination = np.array([part.discrimination for part in solution.variables])
-    return HomalsResult(
-        objscores=pd.DataFrame(object_scores, frame.index.copy(), dimensions, copy=False),
-        catscores=catscores,
-        cat_centroids=centroids,
-        loadings=loadings,
-        low_rank=low_rank,
-        discrim=pd.DataFrame(discrimination, names, dimensions),
-        eigenvalues=pd.Series(solution.eigenvalues, dimensions),
-        loss=solution.history[-1],
-        niter=len(history),
-        history=history,
-        converged=bool(solution.converged),
-        rank_vec=pd.Series([len(part.loadings) for part in solution.variables], names),
-        level=pd.Series(model.levels, names),
-        active=pd.Series(model.active, names),
-        sets=[[sample.variables[place].name for place in places] for places in model.sets],
-        ndim=model.ndim,
-        weights=sample.weights,
-        _variables=sample.variables,
-        _coefficients=solution.coefficients,
-        **settings,
-    )
+    def r_function(self) -> str | None:
+        return "homals"
+
+    def is_exact(self) -> bool:
+        return self.exact
+
+    def analysis(self, function: str) -> Analysis:
+        if not self.exact:
+            raise PyhomalsError(
+                f"{function} needs a fit with exact=True, since R's scores and eigenvalues are on "
+                "scales of their own."
+            )
+        return HomalsAnalysis(self)

@@ -17,7 +17,7 @@ class Quantification:
 
 
 @dataclass(frozen=True)
-class Solution:
+class HomalsSolution:
     object_scores: Floats
     variables: list[Quantification]
     eigenvalues: Floats

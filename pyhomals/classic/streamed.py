@@ -8,26 +8,23 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from pyhomals.classic.design import Design
+from pyhomals.classic.data import Responses, caution_variables, with_sets_blanked
 from pyhomals.classic.exact_solver import solve_exactly
-from pyhomals.classic.missing import LABEL, as_category, with_missing_category
-from pyhomals.classic.problem import (
-    Model,
-    Sample,
-    caution_variables,
-    require_two_active_sets,
-    with_sets_blanked,
-)
-from pyhomals.classic.result import HomalsResult, label
+from pyhomals.classic.fitting import label
+from pyhomals.classic.result import HomalsResult
+from pyhomals.classic.specification import HomalsModel, HomalsSpecification, require_two_active_sets
+from pyhomals.classic.tables import SetTables
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
-from pyhomals.core.coding import encode_frame
-from pyhomals.core.crosstables import CrossTable
-from pyhomals.core.errors import DataWarning, PyhomalsError, warn
-from pyhomals.core.indicator import Indicator
-from pyhomals.core.matching import match
-from pyhomals.core.partitions import Labels, Tally, check_width, first_rows, summed
-from pyhomals.core.screening import require_variation
+from pyhomals.core.errors import PyhomalsError
+from pyhomals.results.contract import Fit
+from pyhomals.tables.coding import encode_frame
+from pyhomals.tables.crosstables import CrossTable
+from pyhomals.tables.indicator import Indicator
+from pyhomals.tables.matching import match
+from pyhomals.tables.missing import LABEL, as_category, with_missing_category
+from pyhomals.tables.partitions import Categories, Tally, check_width, first_rows, summed
+from pyhomals.tables.screening import require_variation, warn_of_silent_rows
 
 PLOTTED_ROWS = 20_000
 _WEIGHTS = "pyhomals: weights"
@@ -69,6 +66,12 @@ class StreamedResult(HomalsResult):
     def plot3d(self, *arguments: Any, **named: Any) -> Any:
         return self._sampled.plot3d(*arguments, **named)
 
+    def printouts(self, summary: bool) -> list[object]:
+        return Fit.printouts(self, summary)
+
+    def r_function(self) -> None:
+        return None
+
     @cached_property
     def _sampled(self) -> HomalsResult:
         share = min(PLOTTED_ROWS / self._n_rows, 1.0)
@@ -87,10 +90,9 @@ class StreamedResult(HomalsResult):
         return HomalsResult(**own)
 
 
-def fit_in_parts(
-    data: Any, model: Model, weights: Any, verbose: int, settings: dict[str, Any]
-) -> StreamedResult:
-    if not settings["exact"]:
+def fit_in_parts(specification: HomalsSpecification, call: str) -> StreamedResult:
+    data, model, weights = specification.data, specification.model, specification.weights
+    if not specification.exact:
         raise PyhomalsError(
             "Dask data needs exact=True: R's path depends on the order of the rows."
         )
@@ -101,84 +103,71 @@ def fit_in_parts(
             "With Dask data, weights must be a Dask Series with the same partitions."
         )
     counted = data if weights is None else data.assign(**{_WEIGHTS: weights})
-    if settings["missing"] == "drop":
+    if specification.missing == "drop":
         active = list(stand_in.columns[model.active])
         data, counted = (each.dropna(subset=active) for each in (data, counted))
-    tally = summed(counted, partial(_count, model=model, missing=settings["missing"])).without()
-    design = _SummedDesign(tally, model)
-    caution_variables(design.variables, model, data._meta)
-    if silent := tally.totals["silent"]:
-        warn(
-            f"No active answers in {silent:,} rows. Their scores are NaN (missing), and the "
-            "other rows are fitted without them.",
-            DataWarning,
-        )
+    tally = summed(counted, partial(_count, model=model, missing=specification.missing)).without()
+    tables = _SummedTables(tally, model)
+    caution_variables(tables.variables, model, data._meta)
+    warn_of_silent_rows(int(tally.totals["silent"]), lack="No active answers")
 
-    solution = solve_exactly(design, model, settings["eps"], settings["itermax"], verbose)
-    sample = Sample(design.variables, np.zeros(0, dtype=int), None)
-    fit = label(solution, sample, model, stand_in.iloc[:0], **settings)
+    solution = solve_exactly(tables, model, specification.control)
+    responses = Responses(tables.variables, np.zeros(0, dtype=int), None)
+    fit = label(solution, responses, replace(specification, data=stand_in.iloc[:0]), call)
     scores = fit._scoring.lazily(data, "ignore")
     own = {field.name: getattr(fit, field.name) for field in fields(fit)}
-    return StreamedResult(**{**own, "objscores": scores}, _data=data, _n_rows=design.n_rows)
+    return StreamedResult(**{**own, "objscores": scores}, _data=data, _n_rows=tables.n_rows)
 
 
-def _count(part: pd.DataFrame, model: Model, missing: str) -> Tally:
+def _count(part: pd.DataFrame, model: HomalsModel, missing: str) -> Tally:
     """G'M*^-1 G for all variables, and G'G for those of each set."""
-    weights = None
+    weights: Floats | None = None
     if _WEIGHTS in part.columns:
         given, part = part[_WEIGHTS], part.drop(columns=_WEIGHTS)
-        weights = (
-            options.case_weights(given, part.index)
-            if given.ne(0).any() or given.hasnans
-            else np.zeros(len(part))
-        )
+        weights = np.zeros(len(part))
+        if given.ne(0).any() or given.hasnans:
+            weights = options.case_weights(given, part.index)
     coded = encode_frame(part)
     filled = as_category(coded, model.levels) if missing == "category" else coded
     check_width(coded, [variable.size for variable in coded])
-    sample, n_sets = with_sets_blanked(filled, model, weights), len(model.active_sets)
-    silent, sample = len(part) - np.count_nonzero(sample.placed), sample.fitted_part()
-    variables, weights = sample.variables, sample.weights
+    responses, n_sets = with_sets_blanked(filled, model, weights), len(model.active_sets)
+    silent, responses = len(part) - np.count_nonzero(responses.placed), responses.fitted_part()
+    variables, weights = responses.variables, responses.weights
+    added = (own is not raw for own, raw in zip(filled, coded, strict=True))
     labels = [
-        Labels.of(variable, column, own is not raw and LABEL in variable.labels[-1:].tolist())
-        for variable, own, raw, (_, column) in zip(
-            variables, filled, coded, part.items(), strict=True
-        )
+        Categories.of(each, part[each.name], gap and LABEL in each.labels[-1:].tolist())
+        for each, gap in zip(variables, added, strict=True)
     ]
     size = sum(variable.size for variable in variables)
     counts: Floats = np.zeros(size)
     table = plain = np.zeros((size, size))
     weighty = slice(None) if weights is None else weights > 0
-    answered = sample.answered[weighty]
+    answered = responses.answered[weighty]
     if len(answered):
         indicator = Indicator.of(
             [variable for variable in variables if variable.size], threaded=True
         )
         counts = indicator.counts(weights)
-        if sample.answered.min() == n_sets:
+        if responses.answered.min() == n_sets:
             plain = indicator.cross(weights, dense=True)
             table = plain / n_sets
         else:
             table = indicator.cross(
-                (1.0 if weights is None else weights) / sample.answered, dense=True
+                (1.0 if weights is None else weights) / responses.answered, dense=True
             )
             if any(len(places) > 1 for places in model.active_sets):
                 plain = indicator.cross(weights, dense=True)
-    totals = {
-        "rows": len(answered),
-        "silent": silent,
-        "incomplete": np.count_nonzero(answered < n_sets),
-        "gaps": np.array(
-            [len(answered) > 0 and each.codes[weighty].min() < 0 for each in variables], dtype=int
-        ),
-    }
+    gaps = [len(answered) > 0 and each.codes[weighty].min() < 0 for each in variables]
+    totals = {"rows": len(answered), "silent": silent, "gaps": np.array(gaps, dtype=int)}
+    totals["incomplete"] = np.count_nonzero(answered < n_sets)
     tables = {"scaled": sparse.csr_array(table), "plain": sparse.csr_array(plain)}
-    return Tally(labels, None, tables, counts, np.array([sample.total_weight]), totals)
+    return Tally(labels, None, tables, counts, np.array([responses.total_weight]), totals)
 
 
-class _SummedDesign(Design):
-    """The design, from tables in place of rows."""
+class _SummedTables(SetTables):
+    """From the sums over the partitions, in place of rows."""
 
-    def __init__(self, tally: Tally, model: Model) -> None:
+    def __init__(self, tally: Tally, model: HomalsModel) -> None:
         self._tally, self.variables = tally, [each.variable() for each in tally.variables]
         require_variation(self.variables, " in the rows that count")
         self.total_weight, self.n_rows = float(tally.sizes[0]), int(tally.totals["rows"])

@@ -7,9 +7,8 @@ from typing import Any
 import pyhomals
 from pyhomals.cli import exports, saving
 from pyhomals.cli.inputs import Input
-from pyhomals.cli.plans import PLANS
-from pyhomals.core.errors import DataWarning, PyhomalsError, RCompatibilityWarning, ignoring, warn
-from pyhomals.core.partitions import is_dask
+from pyhomals.cli.parser import subcommands
+from pyhomals.core.errors import PyhomalsError, RCompatibilityWarning, ignoring, warn
 
 DIFFERS = 3
 
@@ -35,25 +34,20 @@ def _analyse(arguments: argparse.Namespace, warned: list[str]) -> None:
     if page and page[0].suffix.lower() not in (".html", ".htm"):
         raise PyhomalsError(f"--report must end in .html; got {arguments.report!r}.")
 
-    given = Input(arguments.data, arguments)
-    plan = PLANS[arguments.command](given, arguments)
+    command = subcommands()[arguments.command]
+    given = Input(arguments.data, arguments, command.in_one_pass(arguments))
+    plan = command.plan(given, arguments)
     fit = plan.fit()
-    printouts: list[Any] = [fit.summary() if arguments.summary else fit]
-    if arguments.command == "homals":
-        printouts = [fit, *printouts * arguments.summary]
-        printouts += [] if is_dask(given.data) else [fit.predict()]
-    elif arguments.summary and not printouts[0].startswith(repr(fit)[:20]):
-        printouts.insert(0, fit)
+    printouts = fit.printouts(arguments.summary)
 
-    files: dict[Path, Any] = {}
     found = exports.tables_of(fit) if tables or page else {}
+    files: dict[Path, Any] = {}
+    for name, table in found.items() if arguments.out else ():
+        files[Path(arguments.out, f"{name}.csv")] = exports.as_file(fit, name, table)
+    saving.check_targets(files, Path(arguments.data))
     for name, path in tables.items():
-        if name == "scores" and is_dask(given.data):
-            files[path] = exports.scores_in_parts(fit)
-        elif name in found:
-            files[path] = exports.as_csv(found[name])
-        elif path.exists():
-            warn(f"{path} is left from another analysis: this one has no {name}.", DataWarning)
+        if name not in found and path.exists():
+            warn(f"{path} is left from another analysis: this one has no {name}.")
     if page:
         from pyhomals.cli.report import report
 
@@ -65,7 +59,7 @@ def _analyse(arguments: argparse.Namespace, warned: list[str]) -> None:
 def _parity(source: str, arguments: argparse.Namespace) -> int:
     from pyhomals.r import comparison, exchange
 
-    plan = PLANS[arguments.method](Input(source, arguments), arguments)
+    plan = subcommands()[arguments.method].plan(Input(source, arguments), arguments)
     # R's defects are what is compared here, so they need no warning.
     with ignoring(RCompatibilityWarning):
         fit = plan.fit()

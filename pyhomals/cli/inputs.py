@@ -10,11 +10,13 @@ from typing import Any
 import pandas as pd
 
 from pyhomals import datasets, reading
-from pyhomals.core.errors import DataWarning, PyhomalsError, listing, suggestion, warn
+from pyhomals.cli.plans import Code, Options, brief
+from pyhomals.core.errors import PyhomalsError, listing, suggestion, warn
 from pyhomals.core.options import select
-from pyhomals.core.partitions import is_dask
-from pyhomals.core.rtext import as_character
+from pyhomals.rcompat.text import as_character
 from pyhomals.reading import parquet
+from pyhomals.scaling.columns import code_columns
+from pyhomals.tables.partitions import is_dask
 
 # Larger Parquet data is read in parts, where the model allows it.
 STREAMED_CELLS = 20_000_000
@@ -31,12 +33,14 @@ class Input:
     orders : the categories, from low to high, of each column in --order
     """
 
-    def __init__(self, source: str, arguments: argparse.Namespace) -> None:
+    def __init__(
+        self, source: str, arguments: argparse.Namespace, in_one_pass: bool = False
+    ) -> None:
         self.source = source
         self.given = {
             name: value for name in _READING if (value := getattr(arguments, name)) is not None
         }
-        if _takes_one_pass(arguments) and _is_large(source):
+        if in_one_pass and _is_large(source):
             self.given["lazy"] = True
         self.table = _load(source, self.given)
         self.data = self.table.frame.copy(deep=False)
@@ -85,11 +89,31 @@ class Input:
                 defaults = dict.fromkeys(defaults, value)
         return {name: by_name.get(name, default) for name, default in defaults.items()}
 
+    def setting(self, flag: str, settings: list[str], default: Any) -> Any:
+        return brief(self.per_column(flag, settings, dict.fromkeys(self.kept, default)), default)
 
-def _takes_one_pass(arguments: argparse.Namespace) -> bool:
-    if arguments.command == "multilevel":
-        return not (arguments.regression or arguments.slopes or arguments.set or arguments.design)
-    return bool(arguments.command == "homals" and arguments.exact)
+    def chosen(self, names: list[str] | None = None) -> Code:
+        """These columns, or the kept ones."""
+        names = self.kept if names is None else names
+        return Code(self.data[names], "data" if names == self.names else f"data[{names!r}]")
+
+    def sets(self, texts: list[str]) -> list[list[str]] | None:
+        sets = [self.columns("--set", [text]) for text in texts]
+        alone = [[name] for name in self.kept if not any(name in members for members in sets)]
+        return sets + alone if sets else None
+
+    def active(self, inactive: list[str]) -> dict[str, bool] | None:
+        return dict.fromkeys(self.columns("--inactive", inactive), False) or None
+
+    def shapes(self, options: Options, names: list[str]) -> tuple[dict[str, Any], dict[str, bool]]:
+        """Each column's degree, and whether it must rise. Words are categories."""
+        columns = code_columns(self.data[names])
+        words = {each.name for each in columns if each.kind != "numbers"}
+        free = {each.name for each in columns if each.name in words and not each.variable.ordered}
+        free |= set(self.columns("--nominal", options.nominal))
+        degrees = self.per_column("--degree", options.degree, dict.fromkeys(names, 2))
+        degrees |= {name: -1 for name in names if name in words}
+        return degrees, {name: name not in free for name in names}
 
 
 def _is_large(source: str) -> bool:
@@ -122,8 +146,7 @@ def _check_missing(texts: list[str], frame: pd.DataFrame) -> None:
         for text in (text for text in lists if set(text.split(",")) <= present):
             warn(
                 f"--missing {text} is one text, so {listing(text.split(','))} stay in the data. "
-                "Repeat --missing for each.",
-                DataWarning,
+                "Repeat --missing for each."
             )
 
 

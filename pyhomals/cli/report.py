@@ -14,34 +14,26 @@ from pyhomals.cli import scripts
 from pyhomals.cli.inputs import Input
 from pyhomals.cli.plans import Code, Plan
 from pyhomals.core.errors import PyhomalsError, listing
-from pyhomals.core.rtext import as_character
+from pyhomals.rcompat.text import as_character
+from pyhomals.results.contract import Fit
 
 _MOST_ROWS = {"scores": 25}
 _MOST_ROWS_OTHERWISE = 500
 _MOST_PANELS = 12
+_KINDS = {
+    **dict.fromkeys("iu", "whole numbers"),
+    "f": "numbers",
+    "b": "true or false",
+    "M": "times",
+}
 _DPI = 150
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-# For each kind of result, its main plots. Those marked * have a panel for each variable or cluster.
-_PLOTS = {
-    "HomalsResult": "jointplot loadplot objplot trfplot*",
-    "StreamedResult": "jointplot loadplot objplot trfplot*",
-    "GifiHomalsResult": "jointplot objplot screeplot",
-    "PrincalsResult": "loadplot biplot screeplot transplot*",
-    "OveralsResult": "loadplot objplot transplot*",
-    "MoralsResult": "transplot* resplot",
-    "CanalsResult": "loadplot objplot transplot*",
-    "CriminalsResult": "groupplot loadplot transplot*",
-    "SplineResult": "objplot transplot*",
-    "SmacofResult": "objplot catplot jointplot*",
-    "MultilevelResult": "discrimplot fitplot catplot*",
-    "RegressionResult": "quantplot slopeplot fitplot discrimplot",
-}
 
 
 def report(
     given: Input,
     plan: Plan,
-    fit: Any,
+    fit: Fit,
     printouts: Sequence[Any],
     tables: dict[str, pd.DataFrame],
     warned: list[str],
@@ -127,27 +119,13 @@ def _columns(given: Input, plan: Plan) -> pd.DataFrame:
             labels = seen.cat.remove_unused_categories().cat.categories.tolist()
             kind = "ordered categories" if column.cat.ordered else "categories"
         else:
-            kind = {
-                "i": "whole numbers",
-                "u": "whole numbers",
-                "f": "numbers",
-                "b": "true or false",
-                "M": "times",
-            }.get(column.dtype.kind, "text")
+            kind = _KINDS.get(column.dtype.kind, "text")
             labels = sorted(seen.astype(str).unique() if kind == "text" else seen.unique().tolist())
         values = listing(labels)
         if kind.endswith(("numbers", "times")) and len(labels) > 8:
             values = f"{as_character(labels[0])} to {as_character(labels[-1])}"
-        rows.append(
-            [
-                name,
-                "yes" if name in used else "no",
-                kind,
-                len(labels),
-                len(column) - len(seen),
-                values,
-            ]
-        )
+        counts = len(labels), len(column) - len(seen)
+        rows.append([name, "yes" if name in used else "no", kind, *counts, values])
     return pd.DataFrame(
         rows, columns=["column", "used", "read as", "distinct", "missing", "values"]
     )
@@ -156,17 +134,9 @@ def _columns(given: Input, plan: Plan) -> pd.DataFrame:
 def _table(table: pd.DataFrame, most_rows: int) -> str:
     kinds = [dtype.kind for dtype in table.dtypes]
     classes = [' class="number"' * (kind in "if") for kind in kinds]
-    head = "".join(
-        f"<th{own}>{escape(str(name))}</th>"
-        for own, name in zip(classes, table.columns, strict=True)
-    )
-    rows = (
-        "".join(
-            f"<td{own}>{escape(_cell(value, kind))}</td>"
-            for own, kind, value in zip(classes, kinds, row, strict=True)
-        )
-        for row in table.head(most_rows).itertuples(index=False)
-    )
+    head = "".join(map("<th{}>{}</th>".format, classes, map(escape, map(str, table.columns))))
+    cells = (map(_cell, row, kinds) for row in table.head(most_rows).itertuples(index=False))
+    rows = ("".join(map("<td{}>{}</td>".format, classes, map(escape, own))) for own in cells)
     body = "".join(f"<tr>{row}</tr>\n" for row in rows)
     cut = _note(f"The first {most_rows:,} of {len(table):,} rows. --out writes them all.") * (
         len(table) > most_rows
@@ -181,26 +151,13 @@ def _cell(value: Any, kind: str) -> str:
     return f"{value:#.4g}" if kind == "f" else as_character(value)
 
 
-def _plots(fit: Any) -> Iterator[str]:
-    for entry in _PLOTS[type(fit).__name__].split():
-        plot_type, options, cut = entry.rstrip("*"), {}, ""
-        if entry.endswith("*"):
-            by_cluster = "groups" in fit
-            count = len(
-                fit.cluster_sizes
-                if by_cluster
-                else fit._parts
-                if "ntel" in fit
-                else fit["y" if "y" in fit else "catscores"]
-            )
-            if count > _MOST_PANELS:
-                first = (
-                    fit.cluster_sizes.index[:_MOST_PANELS]
-                    if by_cluster
-                    else range(1, _MOST_PANELS + 1)
-                )
-                options = {"clusters" if by_cluster else "var_subset": list(first)}
-                cut = _note(f"The first {_MOST_PANELS} of {count:,} panels.")
+def _plots(fit: Fit) -> Iterator[str]:
+    for plot_type in fit.leading_plots.split():
+        options, cut = {}, ""
+        argument, choices = fit.panels() if plot_type == fit.roles.paneled_plot else ("", [])
+        if len(choices) > _MOST_PANELS:
+            options = {argument: choices[:_MOST_PANELS]}
+            cut = _note(f"The first {_MOST_PANELS} of {len(choices):,} panels.")
         try:
             figure = fit.plot(plot_type=plot_type, **options)
         except PyhomalsError as error:

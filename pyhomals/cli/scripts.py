@@ -9,10 +9,11 @@ import pandas as pd
 from pyhomals import datasets
 from pyhomals.cli.inputs import Input
 from pyhomals.cli.plans import Plan
-from pyhomals.core.rtext import as_character
 from pyhomals.r import exchange
 from pyhomals.r.calls import RCall
+from pyhomals.rcompat.text import as_character
 from pyhomals.reading import MISSING_TEXTS, Table
+from pyhomals.results.contract import Fit
 
 _LOGICAL = {
     text: word for word in ("TRUE", "FALSE") for text in (word, word[0], word.lower(), word.title())
@@ -27,16 +28,10 @@ _R_ENCODINGS = {
 
 def in_python(given: Input, plan: Plan) -> str:
     options = "".join(f", {name}={value!r}" for name, value in given.given.items())
-    load = (
-        f"datasets.load({given.source!r})"
-        if given.table.kind == "dataset"
-        else f"read_table({given.source!r}{options})"
-    )
-    lines = ["import pandas as pd"] * bool(given.orders) + [
-        "import pyhomals as ph",
-        "",
-        f"data = ph.{load}",
-    ]
+    function = "datasets.load" if given.table.kind == "dataset" else "read_table"
+    load = f"{function}({given.source!r}{options * (given.table.kind != 'dataset')})"
+    lines = ["import pandas as pd"] * bool(given.orders)
+    lines += ["import pyhomals as ph", "", f"data = ph.{load}"]
     for name, labels in given.orders.items():
         column = f"data[{name!r}]"
         lines.append(
@@ -45,7 +40,7 @@ def in_python(given: Input, plan: Plan) -> str:
     return "\n".join([*lines, f"fit = {plan.source()}"])
 
 
-def in_r(given: Input, fit: Any) -> str:
+def in_r(given: Input, fit: Fit) -> str:
     """Raises a PyhomalsError, which says why, where R has no such fit."""
     call = exchange.call_of(fit)
     lines = ['invisible(Sys.setlocale("LC_COLLATE", "C"))', *r_reading(given)]
@@ -120,12 +115,8 @@ def _recoding(target: str, read: "pd.Series[Any]", sent: "pd.Series[Any]") -> st
     """What makes the column that R's function is given from the one that was read."""
     if pd.api.types.is_numeric_dtype(read.dtype) and pd.api.types.is_numeric_dtype(sent.dtype):
         return None
-    pairs = (
-        pd.DataFrame({"read": read.array, "sent": sent.array})
-        .dropna()
-        .drop_duplicates("read")
-        .sort_values("sent")
-    )
+    pairs = pd.DataFrame({"read": read.array, "sent": sent.array}).dropna()
+    pairs = pairs.drop_duplicates("read").sort_values("sent")
     found = tuple(map(as_character, pairs["read"].tolist()))
     if not isinstance(sent.dtype, pd.CategoricalDtype):
         numbers = literal(tuple(pairs["sent"]))
@@ -170,8 +161,6 @@ def literal(value: Any) -> str:
     if isinstance(value, str):
         escaped = re.sub(r'["\\]', r"\\\g<0>", value)
         return '"' + "".join(c if c.isprintable() else f"\\U{{{ord(c):x}}}" for c in escaped) + '"'
-    return (
-        as_character(value)
-        if isinstance(value, bool | np.bool_)
-        else repr(np.asarray(value).item()).removesuffix(".0")
-    )
+    if isinstance(value, bool | np.bool_):
+        return as_character(value)
+    return repr(np.asarray(value).item()).removesuffix(".0")

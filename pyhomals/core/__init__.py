@@ -1,1 +1,1 @@
-"""What every family shares: coding, cross-tables, projections, results and errors."""
+"""What every layer needs: errors, checks of options, limits, progress and array types."""

@@ -54,13 +54,17 @@ def ignoring(category: type[Warning]) -> Iterator[None]:
         yield
 
 
-def warn(message: str, category: type[PyhomalsWarning]) -> None:
+def warn(message: str, category: type[PyhomalsWarning] = DataWarning) -> None:
     """Warn, pointing at the caller's line and not at one inside the package."""
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+def warn_of_defect(message: str) -> None:
+    warn(message, RCompatibilityWarning)
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

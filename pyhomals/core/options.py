@@ -11,6 +11,7 @@ import pandas as pd
 
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.errors import PyhomalsError, listing, suggestion
+from pyhomals.core.limits import MAX_DIMENSIONS
 
 Names = Sequence[Hashable]
 
@@ -115,6 +116,15 @@ def per_variable(argument: str, option: Any, names: Names, default: Any) -> list
     return values * (len(names) // len(values))
 
 
+def choices(
+    argument: str, option: Any, names: Names, valid: Sequence[str], default: str
+) -> list[str]:
+    """One of the `valid` words for each variable."""
+    return [
+        one_of(argument, each, valid) for each in per_variable(argument, option, names, default)
+    ]
+
+
 def active_flags(active: Any, names: Names) -> list[bool]:
     """Which variables are active: a per-variable option, or a list of the active ones."""
     if is_sequence(active) and not isinstance(active, pd.Series):
@@ -207,3 +217,7 @@ def case_weights(weights: Any, index: pd.Index) -> Floats:
     if not values.any():
         raise PyhomalsError("weights are all 0, which leaves no rows to fit.")
     return values
+
+
+def dimensions(ndim: Any, argument: str = "ndim") -> int:
+    return whole_number(argument, ndim, 1, MAX_DIMENSIONS)

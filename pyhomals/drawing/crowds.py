@@ -86,15 +86,8 @@ class Crowd:
         rows = np.searchsorted(np.maximum.accumulate(members), np.arange(n_spots))
         order = np.argsort(-counts, kind="stable")
         rows = rows[order]
-        return Spots(
-            rows,
-            self.positions[rows],
-            sizes[order],
-            counts[order],
-            groups[rows],
-            approximate,
-            self._weights is not None,
-        )
+        sized = sizes[order], counts[order], groups[rows]
+        return Spots(rows, self.positions[rows], *sized, approximate, self._weights is not None)
 
     def rim(self, groups: Ints) -> Ints:
         """The rows that can be corners of their group's convex hull: few, in a large crowd.

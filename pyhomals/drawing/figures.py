@@ -145,15 +145,8 @@ class _Painter:
         ax.set_aspect(aspect, adjustable="box")
         rules = (ax.axvline, ax.axhline) if self.picture.is_map else ()
         for rule in (ax.axvline,) if in_rows else rules:
-            rule(
-                0,
-                color="0.5",
-                alpha=0.4,
-                linewidth=0.6,
-                linestyle="dashed",
-                zorder=0.5,
-                gid="origin",
-            )
+            looks = {"color": "0.5", "alpha": 0.4, "linewidth": 0.6, "linestyle": "dashed"}
+            rule(0, **looks, zorder=0.5, gid="origin")
 
     def _mark_axes(self, place: int, panel: Panel) -> None:
         ax, grid = self.axes[place], self.grid

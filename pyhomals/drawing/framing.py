@@ -77,14 +77,8 @@ class Sizes:
         if approximate:
             smallest, cap = 0.8, max(0.9 * room, 6.0)
         largest = cap if fewest * cap < smallest * most else smallest * most / (fewest or 1)
-        return cls(
-            fewest,
-            most,
-            smallest * cex**2,
-            largest * cex**2,
-            approximate,
-            any(mark.weighted for mark in marks),
-        )
+        weighted = any(mark.weighted for mark in marks)
+        return cls(fewest, most, smallest * cex**2, largest * cex**2, approximate, weighted)
 
     def areas(self, counts: Floats) -> Floats:
         return np.interp(counts, [self.fewest, self.most], [self.smallest, self.largest])

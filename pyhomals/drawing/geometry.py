@@ -5,8 +5,8 @@ from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 from scipy import sparse, spatial
 
+from pyhomals.algebra.nearest import distinct_sites
 from pyhomals.core.arrays import Floats, Ints
-from pyhomals.core.nearest import distinct_sites
 
 _CORNERS = np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
 

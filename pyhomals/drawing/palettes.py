@@ -9,25 +9,14 @@ from matplotlib import colormaps
 from matplotlib.colors import to_rgba, to_rgba_array
 
 from pyhomals.core.arrays import Floats, Ints
-from pyhomals.core.coding import Variable, text_order
 from pyhomals.drawing.marks import Key
 from pyhomals.drawing.style import ByLabel, Style
+from pyhomals.tables.coding import Variable, text_order
 
 # Both sets are designed for colour-blind readers: Okabe and Ito's, and Paul Tol's "muted".
 _FEW = to_rgba_array(["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"])
-_MORE = to_rgba_array(
-    [
-        "#332288",
-        "#88CCEE",
-        "#44AA99",
-        "#117733",
-        "#999933",
-        "#DDCC77",
-        "#CC6677",
-        "#882255",
-        "#AA4499",
-    ]
-)
+_MUTED = "#332288 #88CCEE #44AA99 #117733 #999933 #DDCC77 #CC6677 #882255 #AA4499"
+_MORE = to_rgba_array(_MUTED.split())
 _SHAPES = np.array(["o", "s", "^", "D", "v", "P", "X"])
 _LIGHTNESS = np.array([0.3, 0.6, 0.1])
 _KEYS_OF_A_RAMP = 7

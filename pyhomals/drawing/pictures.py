@@ -9,12 +9,12 @@ import pandas as pd
 
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.core.rtext import as_character
 from pyhomals.drawing import pieces
 from pyhomals.drawing.crowds import Crowd
 from pyhomals.drawing.marks import Dots, Mark, Panel, Picture, Segments
 from pyhomals.drawing.palettes import GREY, Palette
 from pyhomals.drawing.style import ByLabel, Style
+from pyhomals.rcompat.text import as_character
 
 # Objects are named up to this many dots in a plot of their own, and beside other things.
 NAMES_ALONE, NAMES_BESIDE, OUTERMOST_NAMES = 150, 40, 12
@@ -38,10 +38,9 @@ def styled_objects(
     by_colour, colours = _by_row(style.col, tuple(default.colours[0]), index)
     by_marker, markers = _by_row(style.pch, default.markers[0], index)
     groups, pairs = pd.factorize((by_colour * len(markers) + by_marker)[placed])
+    by_colour, by_marker = np.divmod(pairs, len(markers))
     palette = replace(
-        default,
-        colours=np.array(colours)[pairs // len(markers)],
-        markers=[markers[pair % len(markers)] for pair in pairs],
+        default, colours=np.array(colours)[by_colour], markers=[markers[at] for at in by_marker]
     )
     return pieces.objects(crowd.spots(groups), palette, (index if names is None else names)[placed])
 
@@ -74,16 +73,16 @@ def scree_picture(eigenvalues: Floats, style: Style) -> Picture:
     return Picture("Scree plot", [panel], ["Dimension", "Eigenvalue"], is_map=False)
 
 
-def bar_picture(
-    title: str, values: Floats, colours: Floats, names: Sequence[str], axis_titles: list[str]
+def arrow_picture(
+    title: str, tips: Floats, colours: Floats, names: Sequence[str], axis_titles: list[str]
 ) -> Picture:
-    """What arrows show in a plane, in one dimension: a bar from 0 on a row for each name."""
-    tips = on_rows(values, -np.arange(len(values), dtype=float))
-    marks: list[Mark] = [
-        Segments("bars", tips * [0, 1], tips, colours),
-        Dots("variables", tips, colours, names=names),
-    ]
-    return row_picture(title, marks, names, axis_titles)
+    """An arrow for each name, or in one dimension a bar from 0 on a row of its own."""
+    if len(axis_titles) > 1:
+        return Picture(title, [Panel(pieces.arrows(tips, colours, names))], axis_titles)
+    tips = on_rows(tips, -np.arange(len(tips), dtype=float))
+    bars = Segments("bars", tips * [0, 1], tips, colours)
+    ends = Dots("variables", tips, colours, names=names)
+    return row_picture(title, [bars, ends], names, axis_titles)
 
 
 def row_picture(

@@ -6,26 +6,23 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.core.arrays import Floats, Ints
-from pyhomals.core.rtext import as_character
 from pyhomals.drawing.crowds import Spots
 from pyhomals.drawing.geometry import convex_hull, spanning_tree
 from pyhomals.drawing.marks import Arrows, Curve, Dots, Labels, Mark, Polygons, Segments
 from pyhomals.drawing.palettes import INK, Palette
+from pyhomals.rcompat.text import as_character
 
 
 def objects(spots: Spots, palette: Palette, row_names: pd.Index) -> Dots:
     """A dot for each spot, in its group's colour, named for its first object."""
     names = _names(row_names.take(spots.rows))
     others = (spots.sizes - 1).tolist()
+    names = [
+        f"{name} +{more:,}" if more else name for name, more in zip(names, others, strict=True)
+    ]
+    looks = palette.colours[spots.groups], [palette.markers[code] for code in spots.groups.tolist()]
     return Dots(
-        "objects",
-        spots.positions,
-        palette.colours[spots.groups],
-        [palette.markers[code] for code in spots.groups.tolist()],
-        [f"{name} +{more:,}" if more else name for name, more in zip(names, others, strict=True)],
-        spots.counts,
-        spots.approximate,
-        spots.weighted,
+        "objects", spots.positions, *looks, names, spots.counts, spots.approximate, spots.weighted
     )
 
 
@@ -46,10 +43,8 @@ def group_names(spots: Spots, palette: Palette) -> Labels:
 def categories(points: Floats, palette: Palette, role: str = "categories") -> tuple[Dots, Labels]:
     """A labelled point for each category."""
     colours, texts = palette.colours[:-1], palette.texts[:-1]
-    return (
-        Dots(role, points, colours, palette.markers[:-1], texts),
-        Labels("category names", points, texts, colours, bold=True),
-    )
+    dots = Dots(role, points, colours, palette.markers[:-1], texts)
+    return dots, Labels("category names", points, texts, colours, bold=True)
 
 
 def of_variables(points: Floats, texts: list[list[str]], looks: Palette) -> tuple[Dots, Labels]:
@@ -58,9 +53,8 @@ def of_variables(points: Floats, texts: list[list[str]], looks: Palette) -> tupl
     flat = [text for own in texts for text in own]
     names = [f"{looks.texts[owner]}:{text}" for owner, text in zip(owners, flat, strict=True)]
     colours, markers = looks.colours[owners], [looks.markers[owner] for owner in owners]
-    return Dots("categories", points, colours, markers, names), Labels(
-        "category names", points, flat, colours
-    )
+    dots = Dots("categories", points, colours, markers, names)
+    return dots, Labels("category names", points, flat, colours)
 
 
 def arrows(

@@ -13,9 +13,9 @@ from matplotlib.colors import CSS4_COLORS, ListedColormap, is_color_like, to_rgb
 from matplotlib.markers import MarkerStyle
 
 from pyhomals.core import options
-from pyhomals.core.errors import DataWarning, PyhomalsError, listing, warn
-from pyhomals.core.rtext import as_character
+from pyhomals.core.errors import PyhomalsError, listing, warn
 from pyhomals.drawing.marks import Range
+from pyhomals.rcompat.text import as_character
 
 Colour = tuple[float, ...]
 
@@ -79,40 +79,51 @@ class Style:
             if isinstance(chosen, ByLabel) and len(chosen.unused) == len(chosen) > 0:
                 warn(
                     f"{chosen.argument} has no effect: nothing that this plot tells apart is "
-                    f"labelled {listing(chosen.unused, 3)}.",
-                    DataWarning,
+                    f"labelled {listing(chosen.unused, 3)}."
                 )
 
 
-def checked_style(given: Mapping[str, Any]) -> Style:
+def checked_style(
+    main: Any = None,
+    line_type: Any = None,
+    axis_titles: Sequence[Any] = (None, None, None),
+    limits: Sequence[Any] = (None, None, None),
+    cex: Any = None,
+    col: Any = None,
+    pch: Any = None,
+    leg_pos: Any = None,
+    identify: Any = None,
+    asp: Any = None,
+    lwd: Any = None,
+) -> Style:
     """The style that a plot function's arguments ask for."""
-    chosen = {name: value for name, value in given.items() if value is not None}
-    line_type, leg_pos, asp = (chosen.get(name) for name in ("type", "leg_pos", "asp"))
     if leg_pos is not None:
         leg_pos = "none" if leg_pos is False else leg_pos
         options.one_of("leg_pos", leg_pos, [*LEGEND_PLACES, "none"])
     if asp is not None and not (isinstance(asp, str) and asp == "auto"):
         asp = positive("asp", asp, " or 'auto'")
     return Style(
-        main=_text(chosen.get("main")),
+        main=_text(main),
         type=None if line_type is None else options.one_of("type", line_type, LINE_TYPES),
-        axis_titles=[_text(chosen.get(f"{axis}lab")) for axis in "xyz"],
-        limits=[_range(f"{axis}lim", chosen.get(f"{axis}lim")) for axis in "xyz"],
+        axis_titles=list(map(_text, axis_titles)),
+        limits=[_range(f"{axis}lim", own) for axis, own in zip("xyz", limits, strict=True)],
         leg_pos=leg_pos,
-        identify=options.flag("identify", chosen.get("identify", False)),
+        identify=identify is not None and options.flag("identify", identify),
         asp=asp,
-        cex=positive("cex", chosen.get("cex", 1.0)),
-        lwd=positive("lwd", chosen.get("lwd", 1.0)),
-        col=checked_colours("col", chosen.get("col")),
-        pch=_each("pch", chosen.get("pch"), _marker),
+        cex=1.0 if cex is None else positive("cex", cex),
+        lwd=1.0 if lwd is None else positive("lwd", lwd),
+        col=checked_colours("col", col),
+        pch=_each("pch", pch, _marker),
     )
 
 
-def style_of_keywords(given: Mapping[str, Any]) -> Style:
+def style_of_keywords(graphical: Mapping[str, Any]) -> Style:
     """The same for a function that takes them, as R's ``...``, in ``**graphical``."""
-    for name in given:
+    for name in graphical:
         options.one_of("A plot's further argument", name, _KEYWORDS)
-    return checked_style(given)
+    rest = {name: value for name, value in graphical.items() if name != "ax"}
+    titles, limits = ([rest.pop(axis + end, None) for axis in "xyz"] for end in ("lab", "lim"))
+    return checked_style(axis_titles=titles, limits=limits, **rest)
 
 
 def checked_colours(argument: str, value: Any) -> list[Colour] | ByLabel | None:
@@ -176,10 +187,8 @@ def _each(argument: str, value: Any, translate: Any) -> Any:
     if isinstance(value, pd.Series) and value.index.is_unique:
         labels = None if value.index.equals(pd.RangeIndex(len(value))) else value.index
     elif isinstance(value, Mapping):
-        labels, value = (
-            pd.Index(list(value), dtype=object, tupleize_cols=False),
-            list(value.values()),
-        )
+        labels = pd.Index(list(value), dtype=object, tupleize_cols=False)
+        value = list(value.values())
     is_rgb = isinstance(value, tuple) and any(isinstance(item, float) for item in value)
     values = list(value) if options.is_sequence(value) and not is_rgb else [value]
     if not values:

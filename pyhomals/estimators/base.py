@@ -1,6 +1,7 @@
 """What the estimators share: scikit-learn's checks of input, and its way to name columns."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
@@ -12,17 +13,20 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Flags, Floats
-from pyhomals.core.coding import encode_frame
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.core.frames import as_frame
-from pyhomals.core.limits import MAX_DIMENSIONS
+from pyhomals.tables.coding import encode_frame
+from pyhomals.tables.frames import as_frame
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class Estimator(BaseEstimator):  # type: ignore[misc]
-    max_iter: int
-    tol: float
-    n_init: int
-    handle_unknown: str
+    """scikit-learn reads the parameters from the ``__init__`` that each dataclass gets."""
+
+    handle_unknown: str = "warn"
+    n_init: int = 1
+    max_iter: int = 10_000
+    tol: float = 1e-10
+    random_state: Any = None
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -36,12 +40,8 @@ class Estimator(BaseEstimator):  # type: ignore[misc]
         if not hasattr(X, "columns"):
             # A list of rows would turn its numbers and NaN into text.
             mixed = isinstance(X, list | tuple) and np.asarray(X).dtype.kind == "U"
-            X = check_array(
-                np.array(X, dtype=object) if mixed else X,
-                dtype=None,
-                ensure_all_finite=False,
-                estimator=self,
-            )
+            X = np.array(X, dtype=object) if mixed else X
+            X = check_array(X, dtype=None, ensure_all_finite=False, estimator=self)
         validate_data(self, X, reset=reset, skip_check_array=True)
         return as_frame(X).set_axis(self._names(), axis=1)
 
@@ -122,7 +122,7 @@ class Estimator(BaseEstimator):  # type: ignore[misc]
         return options.partition([own for own in kept if own], names)
 
     def _n_components(self, given: Any) -> int:
-        return options.whole_number("n_components", given, 1, MAX_DIMENSIONS)
+        return options.dimensions(given, "n_components")
 
     def _scores_in(self, X: Any, ndim: int) -> Floats:
         check_is_fitted(self)
@@ -135,10 +135,6 @@ class Estimator(BaseEstimator):  # type: ignore[misc]
 
     def _restored(self, columns: dict[Any, Any], n_rows: int) -> Any:
         """An array with every input column: of numbers if they all are, and else of objects."""
-        whole = {
-            place: np.asarray(columns[name])
-            if name in columns
-            else (self._constants[name] or [np.nan]) * n_rows
-            for place, name in enumerate(self._names())
-        }
-        return pd.DataFrame(whole).infer_objects().to_numpy()
+        constants = {name: (value or [np.nan]) * n_rows for name, value in self._constants.items()}
+        whole = constants | {name: np.asarray(column) for name, column in columns.items()}
+        return pd.DataFrame(whole)[self._names()].infer_objects().to_numpy()

@@ -1,28 +1,30 @@
 """`Princals` and `Overals`: transformers whose columns each get one transformation."""
 
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 
 from pyhomals.core.arrays import Floats
 from pyhomals.estimators.engine import SplineEstimator
-from pyhomals.splines import projection
+from pyhomals.scaling import projection
 
 
+@dataclass(eq=False, repr=False)
 class _Components(ClassNamePrefixFeaturesOutMixin, TransformerMixin, SplineEstimator):  # type: ignore[misc]
-    n_components: int
+    n_components: int = 2
+    _: KW_ONLY
+    level: Any = "ordinal"
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Any:
         frame, self._weights, _ = self._training(X, sample_weight, fewest=2)
-        ndim, sets = (
-            self._n_components(self.n_components),
-            self._sets(getattr(self, "sets", None), frame),
-        )
+        ndim = self._n_components(self.n_components)
+        sets = self._sets(getattr(self, "sets", None), frame)
         fit = self._solve(
             frame, self._terms(frame, self._weights, "ordinal"), sets, ndim, self._weights
         )
         self._parts, self._n_features_out = fit.parts, ndim
-        correlations, weights = fit.correlations_with_scores, fit.solution.loadings[fit.system.used]
+        correlations, weights = fit.correlations_with_scores, fit.weights
         self.components_ = self._by_feature(list(frame), correlations).T
         self.eigenvalues_ = (correlations * weights).sum(axis=0)
         self.explained_variance_ratio_ = self.eigenvalues_ / len(sets)
@@ -67,34 +69,10 @@ class Princals(_Components):
     (208, 2)
     """
 
-    def __init__(
-        self,
-        n_components: int = 2,
-        *,
-        level: Any = "ordinal",
-        degree: int = 2,
-        n_knots: int = 3,
-        handle_unknown: str = "warn",
-        n_init: int = 1,
-        max_iter: int = 10_000,
-        tol: float = 1e-10,
-        random_state: Any = None,
-    ) -> None:
-        self.n_components, self.level, self.degree, self.n_knots = (
-            n_components,
-            level,
-            degree,
-            n_knots,
-        )
-        self.handle_unknown, self.n_init = handle_unknown, n_init
-        self.max_iter, self.tol, self.random_state = max_iter, tol, random_state
-
     def inverse_transform(self, X: Any) -> Any:
         """Each column as the scores reproduce it: the nearest category, or a spline's number."""
-        scores, columns = (
-            self._scores_in(X, getattr(self, "_n_features_out", 0)) / getattr(self, "_root", 1),
-            {},
-        )
+        scores = self._scores_in(X, getattr(self, "_n_features_out", 0)) / getattr(self, "_root", 1)
+        columns = {}
         for part in self._parts:
             wanted = scores @ part.loadings[0]
             columns[part.name] = (
@@ -105,6 +83,7 @@ class Princals(_Components):
         return self._restored(columns, len(scores))
 
 
+@dataclass(eq=False, repr=False)
 class Overals(_Components):
     """Nonlinear canonical analysis of several sets of columns: ``gifi.overals``.
 
@@ -112,25 +91,4 @@ class Overals(_Components):
     attributes are those of `Princals`; `explained_variance_ratio_` is the mean fit of the sets.
     """
 
-    def __init__(
-        self,
-        n_components: int = 2,
-        *,
-        sets: Any = None,
-        level: Any = "ordinal",
-        degree: int = 2,
-        n_knots: int = 3,
-        handle_unknown: str = "warn",
-        n_init: int = 1,
-        max_iter: int = 10_000,
-        tol: float = 1e-10,
-        random_state: Any = None,
-    ) -> None:
-        self.n_components, self.sets, self.level = n_components, sets, level
-        self.degree, self.n_knots, self.handle_unknown = degree, n_knots, handle_unknown
-        self.n_init, self.max_iter, self.tol, self.random_state = (
-            n_init,
-            max_iter,
-            tol,
-            random_state,
-        )
+    sets: Any = field(default=None, kw_only=True)

@@ -1,6 +1,8 @@
-"""The estimators that run on the spline engine: from levels to terms, and the fit."""
+"""The estimators that run on the scaling engine: from levels to terms, and the fit."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,23 +11,23 @@ from sklearn.utils import check_random_state
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
+from pyhomals.core.control import Control
 from pyhomals.estimators.base import Estimator
-from pyhomals.gifi.fitting import Fit
-from pyhomals.splines import optimum, terms
-from pyhomals.splines.columns import Column, code_columns
-from pyhomals.splines.knots import quantiles
-from pyhomals.splines.solver import Controls
-from pyhomals.splines.spaces import MAX_DEGREE, Space, Term
-from pyhomals.splines.system import System
+from pyhomals.scaling import checks
+from pyhomals.scaling.columns import Column, code_columns
+from pyhomals.scaling.engine import Scaling, ScalingTask, scale
+from pyhomals.scaling.knots import quantiles
+from pyhomals.scaling.optimum import minimise
+from pyhomals.scaling.spaces import MAX_DEGREE, Term
 
 LEVELS = ("auto", "nominal", "ordinal", "numerical", "metric", "spline", "nominal-spline")
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class SplineEstimator(Estimator):
-    level: Any
-    degree: int
-    n_knots: int
-    random_state: Any
+    level: Any = "auto"
+    degree: int = 2
+    n_knots: int = 3
 
     def _terms(self, frame: pd.DataFrame, weights: Floats | None, default: str) -> list[Term]:
         pairs = zip(code_columns(frame), self._per_column("level", default, frame), strict=True)
@@ -48,33 +50,29 @@ class SplineEstimator(Estimator):
             knots = quantiles(column, np.arange(1, count + 1) / (count + 1), weights)
             knots = knots[(knots > column.values[0]) & (knots < column.values[-1])]
         if degree > 0 and column.kind == "text" and column.variable.size > 2:
-            terms.refuse_spline_on_words(column, degree)
+            checks.refuse_spline_on_words(column, degree)
         return Term(column, degree, knots, rising, copies=1, missing="s")
 
     def _solve(
         self,
         frame: pd.DataFrame,
-        chosen: Sequence[Term],
+        chosen: list[Term],
         sets: list[list[int]],
         ndim: int,
-        weights: Floats | None,
-    ) -> Fit:
+        weights: Any,
+    ) -> Scaling:
         """Sets `n_iter_` and `loss_`. Transformations and scores have weighted length 1."""
-        spaces = [Space(term, False, weights) for term in chosen]
-        terms.caution(spaces[: frame.shape[1]], frame)
-        system = System(spaces, sets, ndim, alternating=False, weights=weights)
+        control = Control(self.max_iter, self.tol)
+        task = ScalingTask(chosen, sets, ndim, control, weights, lone_maximum=False)
+        checks.caution(task.spaces[: frame.shape[1]], frame)
         noise = check_random_state(self.random_state).standard_normal
-        starts = (optimum.random_start(system, noise) for _ in range(self.n_init - 1))
-        solution = optimum.minimise(system, Controls(self.max_iter, self.tol, False), starts)
-        self.n_iter_, self.loss_ = len(solution.history), solution.history[-1]
+        fit = scale(task, partial(minimise, random_starts=self.n_init - 1, noise=noise))
+        self.n_iter_, self.loss_ = len(fit.solution.history), fit.solution.history[-1]
         self._root = float(np.sqrt(len(frame) if weights is None else weights.sum()))
-        fit = Fit(system, solution)
-        self.quantifications_ = {
-            part.name: pd.Series(
-                part.by_category(part.by_cell)[:, 0] * self._root, part.term.column.variable.labels
-            )
-            for part in fit.parts[: frame.shape[1]]
-        }
+        self.quantifications_ = {}
+        for part in fit.parts[: frame.shape[1]]:
+            values = part.by_category(part.by_cell)[:, 0] * self._root
+            self.quantifications_[part.name] = pd.Series(values, part.term.column.variable.labels)
         return fit
 
     def _by_feature(self, names: Sequence[Any], values: Floats) -> Floats:

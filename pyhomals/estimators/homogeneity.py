@@ -1,22 +1,23 @@
 """`Homals`: homogeneity analysis as a transformer."""
 
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
 from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils import check_random_state
 
-from pyhomals.classic.design import Design
-from pyhomals.classic.exact_solver import solve_exactly
-from pyhomals.classic.missing import LABEL
-from pyhomals.classic.problem import code_sample, require_two_active_sets, specify
-from pyhomals.classic.result import label
+from pyhomals.algebra.nearest import nearest
+from pyhomals.classic.fitting import fit_exactly
+from pyhomals.classic.specification import HomalsSpecification, checked_model
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
-from pyhomals.core.nearest import nearest
+from pyhomals.core.control import Control
 from pyhomals.estimators.base import Estimator
+from pyhomals.tables.missing import LABEL
 
 
+@dataclass(eq=False, repr=False)
 class Homals(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Estimator):  # type: ignore[misc]
     """Multiple correspondence analysis and its restricted forms: ``homals(exact=True)``.
 
@@ -49,49 +50,27 @@ class Homals(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Estimator):  # t
     array([0.5392, 0.3915])
     """
 
-    def __init__(
-        self,
-        n_components: int = 2,
-        *,
-        rank: Any = None,
-        level: Any = "nominal",
-        sets: Any = None,
-        missing: str = "passive",
-        handle_unknown: str = "warn",
-        n_init: int = 1,
-        max_iter: int = 10_000,
-        tol: float = 1e-10,
-        random_state: Any = None,
-    ) -> None:
-        self.n_components, self.rank, self.level, self.sets = n_components, rank, level, sets
-        self.missing, self.handle_unknown, self.n_init = missing, handle_unknown, n_init
-        self.max_iter, self.tol, self.random_state = max_iter, tol, random_state
+    n_components: int = 2
+    _: KW_ONLY
+    rank: Any = None
+    level: Any = "nominal"
+    sets: Any = None
+    missing: str = "passive"
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "Homals":
         frame, weights, _ = self._training(X, sample_weight, fewest=2)
         missing = options.one_of("missing", self.missing, ["passive", "category"])
         ndim, sets = self._n_components(self.n_components), self._sets(self.sets, frame)
-        ranks, levels = (
-            self._per_column("rank", None, frame),
-            self._per_column("level", "nominal", frame),
-        )
-        model = specify(
-            frame, ndim, ranks, levels, [[place + 1 for place in own] for own in sets], True
-        )
-        require_two_active_sets(model)
-        sample = code_sample(frame, model, weights, missing == "category")
+        ranks = self._per_column("rank", None, frame)
+        levels = self._per_column("level", "nominal", frame)
+        positions = [[place + 1 for place in own] for own in sets]
+        model = checked_model(frame, ndim, ranks, levels, positions, True)
+        control = Control(self.max_iter, self.tol)
+        specification = HomalsSpecification(frame, model, control, True, weights, missing)
         noise = check_random_state(self.random_state).standard_normal
-        guesses = (
-            [noise((each.size, ndim)) for each in sample.variables] for _ in range(self.n_init - 1)
-        )
-        solution = solve_exactly(
-            Design(sample.fitted_part(), model), model, self.tol, self.max_iter, 0, guesses
-        )
-        settings = {"eps": self.tol, "itermax": self.max_iter, "exact": True, "missing": missing}
-        self.result_ = label(
-            solution, sample, model, frame, **settings, r_version="1.0-11", call=repr(self)
-        )
-        self.eigenvalues_, self.n_iter_ = solution.eigenvalues, self.result_.niter
+        self.result_ = fit_exactly(specification, repr(self), self.n_init - 1, noise)
+        self.eigenvalues_ = self.result_.eigenvalues.to_numpy(copy=True)
+        self.n_iter_ = self.result_.niter
         self._n_features_out = ndim
         return self
 
@@ -104,12 +83,10 @@ class Homals(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Estimator):  # t
     def inverse_transform(self, X: Any) -> Any:
         """For each row of scores, the nearest category of every column."""
         scores, columns = self._scores_in(X, getattr(self, "_n_features_out", 0)), {}
-        for name, points in self.result_.cat_centroids.items():
-            sites = (
-                points
-                if len(self.result_.sets) < len(self.result_.active)
-                else self.result_.catscores[name]
-            )
+        fit = self.result_
+        for name, sites in (
+            fit.cat_centroids if len(fit.sets) < len(fit.active) else fit.catscores
+        ).items():
             labels = (
                 sites.index.where(sites.index != LABEL)
                 if self.missing == "category"

@@ -1,5 +1,6 @@
 """`Morals` and `Criminals`: regression and discriminant analysis on transformed predictors."""
 
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
@@ -15,14 +16,14 @@ from sklearn.utils import check_array, check_consistent_length
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import column_or_1d
 
-from pyhomals.core import gram, options
+from pyhomals.core import options
 from pyhomals.core.arrays import Floats, are_counts
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.estimators.engine import LEVELS, SplineEstimator
-from pyhomals.gifi.specify import grouping_term
-from pyhomals.gifi.two_sets import discriminants
-from pyhomals.splines import projection
-from pyhomals.splines.columns import code_columns
+from pyhomals.scaling import projection
+from pyhomals.scaling.columns import code_columns
+from pyhomals.scaling.projection import discriminants
+from pyhomals.scaling.spaces import grouping_term
 
 # Groups that are separated perfectly still get this much variance, so that the rule stays finite.
 _LEAST_VARIANCE_WITHIN = 1e-6
@@ -47,6 +48,7 @@ class _Supervised(SplineEstimator):
         return projection.transformed(self._parts[:-1], frame, self.handle_unknown) * self._root
 
 
+@dataclass(eq=False, repr=False)
 class Morals(RegressorMixin, _Supervised):  # type: ignore[misc]
     """Regression with optimal scaling: ``gifi.morals(exact=True)``.
 
@@ -69,22 +71,8 @@ class Morals(RegressorMixin, _Supervised):  # type: ignore[misc]
     0.99
     """
 
-    def __init__(
-        self,
-        *,
-        level: Any = "auto",
-        y_level: str = "spline",
-        degree: int = 2,
-        n_knots: int = 3,
-        handle_unknown: str = "warn",
-        n_init: int = 1,
-        max_iter: int = 10_000,
-        tol: float = 1e-10,
-        random_state: Any = None,
-    ) -> None:
-        self.level, self.y_level, self.degree, self.n_knots = level, y_level, degree, n_knots
-        self.handle_unknown, self.n_init = handle_unknown, n_init
-        self.max_iter, self.tol, self.random_state = max_iter, tol, random_state
+    _: KW_ONLY
+    y_level: str = "spline"
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "Morals":
         frame, y, self._weights = self._with_target(X, y, sample_weight, float)
@@ -94,16 +82,12 @@ class Morals(RegressorMixin, _Supervised):  # type: ignore[misc]
         (column,) = code_columns(pd.DataFrame({"y": y}))
         if column.variable.size < 2:
             raise PyhomalsError("y is constant, which leaves nothing to predict.")
-        chosen = [
-            *self._terms(frame, self._weights, "auto"),
-            self._term(column, level, self._weights),
-        ]
+        chosen = self._terms(frame, self._weights, "auto")
+        chosen.append(self._term(column, level, self._weights))
         count = frame.shape[1]
         fit = self._solve(frame, chosen, [list(range(count)), [count]], 1, self._weights)
-        products, self._parts = fit.rhat.to_numpy(), fit.parts
-        self._beta = gram.least_squares(products[:-1, :-1], products[:-1, -1])
+        self._parts, (self._beta, self.smc_) = fit.parts, fit.regression()
         self.coef_ = self._by_feature(list(frame), self._beta[:, None])[:, 0]
-        self.smc_ = float(self._beta @ products[:-1, -1])
         return self
 
     def predict(self, X: Any) -> Floats:
@@ -112,6 +96,7 @@ class Morals(RegressorMixin, _Supervised):  # type: ignore[misc]
         return np.asarray(projection.untransformed(self._parts[-1], wanted, self._weights), float)
 
 
+@dataclass(eq=False, repr=False)
 class Criminals(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMixin, _Supervised):  # type: ignore[misc]
     """Discriminant analysis with optimal scaling: ``gifi.criminals``.
 
@@ -135,27 +120,7 @@ class Criminals(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMix
     array([0.9699, 0.222 ])
     """
 
-    def __init__(
-        self,
-        n_components: int | None = None,
-        *,
-        level: Any = "auto",
-        degree: int = 2,
-        n_knots: int = 3,
-        handle_unknown: str = "warn",
-        n_init: int = 1,
-        max_iter: int = 10_000,
-        tol: float = 1e-10,
-        random_state: Any = None,
-    ) -> None:
-        self.n_components, self.level, self.degree, self.n_knots = (
-            n_components,
-            level,
-            degree,
-            n_knots,
-        )
-        self.handle_unknown, self.n_init = handle_unknown, n_init
-        self.max_iter, self.tol, self.random_state = max_iter, tol, random_state
+    n_components: int | None = None
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "Criminals":
         frame, y, weights = self._with_target(X, y, sample_weight, None)
@@ -164,11 +129,8 @@ class Criminals(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMix
         if len(self.classes_) < 2:
             raise PyhomalsError("Criminals needs two classes or more; got one class.")
         count, most = frame.shape[1], min(frame.shape[1], len(self.classes_) - 1)
-        ndim = (
-            most
-            if self.n_components is None
-            else options.whole_number("n_components", self.n_components, 1, most)
-        )
+        wanted = most if self.n_components is None else self.n_components
+        ndim = options.whole_number("n_components", wanted, 1, most)
         groups = grouping_term(code_columns(pd.DataFrame({"y": codes}))[0])
         chosen = [*self._terms(frame, weights, "auto"), groups]
         fit = self._solve(frame, chosen, [list(range(count)), [count]], ndim, weights)

@@ -1,9 +1,8 @@
 """R's Gifi package, and the special cases of its method that it never shipped."""
 
-from pyhomals.gifi.canonical import CanalsResult, CriminalsResult, canals, criminals
-from pyhomals.gifi.component_results import GifiHomalsResult, OveralsResult, PrincalsResult
-from pyhomals.gifi.components import homals, overals, princals
-from pyhomals.gifi.regression import MoralsResult, cv, morals
+from pyhomals.gifi.api import canals, criminals, cv, homals, morals, overals, princals
+from pyhomals.gifi.result import GifiHomalsResult, OveralsResult, PrincalsResult
+from pyhomals.gifi.result_two_sets import CanalsResult, CriminalsResult, MoralsResult
 from pyhomals.gifi.utilities import knotsGifi, makeNumeric
 
 __all__ = [

@@ -2,19 +2,17 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from itertools import compress
 
-import numpy as np
-
-from pyhomals.core.errors import DataWarning, RCompatibilityWarning, listing, warn
-from pyhomals.splines.spaces import Term
+from pyhomals.core.errors import listing, warn, warn_of_defect
+from pyhomals.scaling.spaces import Term
 
 
 def check_overruled(names: Sequence[Hashable]) -> None:
     if names:
-        warn(
+        warn_of_defect(
             f"Without knots, R ignores ordinal and follows levels, which differ for "
-            f"{listing(names)}. Set levels, or use exact=True.",
-            RCompatibilityWarning,
+            f"{listing(names)}. Set levels, or use exact=True."
         )
 
 
@@ -22,73 +20,59 @@ def settle_metric(terms: list[Term], metric: Sequence[bool], exact: bool) -> lis
     """At degree -1, the default of homals, R fits a metric variable as an ordinal one."""
     lost = [
         term
-        for term, asked in zip(terms, metric, strict=True)
-        if asked and term.degree < 0 and term.column.variable.size > 2
+        for term in compress(terms, metric)
+        if term.degree < 0 and term.column.variable.size > 2
     ]
     if exact:
         return [replace(term, degree=1) if term in lost else term for term in terms]
     if lost:
-        warn(
+        warn_of_defect(
             f"At degree -1, R fits {_names(lost)} as ordinal although the level is metric. Give "
-            "such a variable degree 1, or use exact=True.",
-            RCompatibilityWarning,
+            "such a variable degree 1, or use exact=True."
         )
     return terms
 
 
 def settle_ties(terms: list[Term], exact: bool) -> list[Term]:
     """R breaks ties only at degree -1, even where degree 1 stands for the same categories."""
-    idle = [
-        term
-        for term in terms
-        if term.ties != "s"
-        and term.ordinal
-        and not term.breaks_ties
-        and term.column.variable.size < np.count_nonzero(term.column.variable.codes >= 0)
-    ]
+    tied = [term for term in terms if term.ties != "s" and term.ordinal and not term.breaks_ties]
+    idle = [term for term in tied if term.column.variable.counts().max() > 1]
     curable = [term for term in idle if term.is_categorical and term.missing != "a"]
     if others := [term for term in idle if term not in curable]:
         warn(
             f"ties has no effect on {_names(others)}: a spline, and a variable with missing='a', "
-            "gives tied rows the same value.",
-            DataWarning,
+            "gives tied rows the same value."
         )
     if exact:
         return [replace(term, degree=-1) if term in curable else term for term in terms]
     if curable:
-        warn(
+        warn_of_defect(
             f"R ignores ties for {_names(curable)}, because it breaks ties only at degree -1. Set "
-            "degrees=-1, or use exact=True.",
-            RCompatibilityWarning,
+            "degrees=-1, or use exact=True."
         )
     return terms
 
 
 def with_average_defect(terms: Sequence[Term]) -> list[Term]:
     """With missing="a", R makes an ordinal variable of degree -1 linear, or fails on its gaps."""
-    struck = [
-        term
-        for term in terms
-        if term.active and term.ordinal and term.degree < 0 and term.missing == "a"
-    ]
+    ordinal = [term for term in terms if term.active and term.ordinal]
+    struck = [term for term in ordinal if term.degree < 0 and term.missing == "a"]
     if any(term.column.variable.has_missing() for term in struck):
         return list(terms)
     if changed := [term for term in struck if term.column.variable.size > 2]:
-        warn(
+        warn_of_defect(
             f"With missing='a' and degree -1, R fits {_names(changed)} as linear although the "
-            "level is ordinal. Use missing='s' on complete data, or exact=True.",
-            RCompatibilityWarning,
+            "level is ordinal. Use missing='s' on complete data, or exact=True."
         )
     return [replace(term, frozen=term in changed) for term in terms]
 
 
 def check_unfitted(terms: Sequence[Term]) -> None:
     if terms:
-        warn(
+        warn_of_defect(
             f"R leaves inactive variables ({_names(terms)}) at their starting values, so their "
             "transformations, weights and quantifications mean nothing, and they still count in "
-            "rhat and evals. Use exact=True to fit them to the object scores.",
-            RCompatibilityWarning,
+            "rhat and evals. Use exact=True to fit them to the object scores."
         )
 
 
@@ -96,10 +80,9 @@ def check_rise(history: Sequence[float], eps: float) -> bool:
     """Whether the last step kept the loss from rising, which R's rule takes for convergence."""
     if len(history) < 2 or history[-1] - history[-2] <= max(eps, 1e-6):
         return True
-    warn(
+    warn_of_defect(
         f"The loss rose in iteration {len(history)}, and R's stopping rule ended the fit there, "
-        "before it had converged. Use exact=True, with which the loss never rises.",
-        RCompatibilityWarning,
+        "before it had converged. Use exact=True, with which the loss never rises."
     )
     return False
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,138 +12,154 @@ from matplotlib.figure import Figure
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.core.rtext import as_character
 from pyhomals.drawing import pictures, pieces
 from pyhomals.drawing.crowds import Crowd
 from pyhomals.drawing.figures import draw
-from pyhomals.drawing.marks import Arrows, Dots, Key, Labels, Mark, Panel, Picture
-from pyhomals.drawing.palettes import INK, PLAIN, Palette
+from pyhomals.drawing.marks import Dots, Key, Labels, Mark, Panel, Picture
+from pyhomals.drawing.palettes import PLAIN, Palette
 from pyhomals.drawing.style import Style, checked_colours, positive, style_of_keywords
+from pyhomals.gifi.fields import GifiFields
+from pyhomals.rcompat.text import as_character
+from pyhomals.scaling.fitted import Transformed
 from pyhomals.splines import plots
-from pyhomals.splines.fitted import Transformed
 
 _R_LABEL_SIZE = 0.8
 _SPLINE_POINTS = 7
 
 
 @dataclass(frozen=True)
-class _Request:
-    fit: Any
-    given: Mapping[str, Any]
-    style: Style
-    titles: list[str] | None
+class GifiView:
+    """A fit and the arguments of its plot.
+
+    With `as_points`, as for `homals`, no variable is an arrow. With `response_first`, as for
+    `morals`, the last variable is shown first.
+    """
+
+    fit: GifiFields
+    plot_type: str
+    graphical: Mapping[str, Any]
+    plot_dim: Any
+    var_subset: Any = None
+    col_lines: Any = None
+    stepvec: Any = None
+    max_plot_array: Any = None
+    col_scores: Any = None
+    cex_scores: float = _R_LABEL_SIZE
+    cex_loadings: float = _R_LABEL_SIZE
+    col_loadings: Any = None
+    col_points: Any = None
+    labels_scores: bool = False
+    expand: float = 1
+    as_points: bool = False
+    response_first: bool = False
+
+    @cached_property
+    def titles(self) -> list[str] | None:
+        main: Any = self.graphical.get("main")
+        return [str(title) for title in main] if options.is_sequence(main) else None
+
+    @cached_property
+    def style(self) -> Style:
+        return style_of_keywords(
+            {**self.graphical, **({} if self.titles is None else {"main": None})}
+        )
 
     @property
     def all_parts(self) -> list[Transformed]:
         parts = self.fit._parts
-        return [parts[-1], *parts[:-1]] if hasattr(self.fit, "yres") else parts
+        return [parts[-1], *parts[:-1]] if self.response_first else parts
 
     @property
     def parts(self) -> list[Transformed]:
-        return plots.chosen(self.all_parts, self.given.get("var_subset"))
+        return plots.chosen(self.all_parts, self.var_subset)
 
     def coloured(self, argument: str) -> Style:
-        return replace(
-            self.style, col=checked_colours(argument, self.given.get(argument)) or self.style.col
-        )
+        colours = checked_colours(argument, getattr(self, argument))
+        return replace(self.style, col=colours or self.style.col)
 
     def size(self, argument: str) -> float:
-        return positive(argument, self.given.get(argument, _R_LABEL_SIZE)) / _R_LABEL_SIZE
+        return positive(argument, getattr(self, argument)) / _R_LABEL_SIZE
 
     def in_plane(self, table: pd.DataFrame) -> tuple[Floats, list[str]]:
-        points, titles = plots.in_plane(table, self.given["plot_dim"])
-        pictures.require_plane(self.given["plot_type"], titles)
+        points, titles = plots.in_plane(table, self.plot_dim)
+        pictures.require_plane(self.plot_type, titles)
         return points, titles
 
-
-def draw_type(given: Mapping[str, Any], types: list[str]) -> Figure:
-    plot_type = options.one_of("plot_type", given["plot_type"], types)
-    graphical, titles = dict(given["graphical"]), None
-    if options.is_sequence(graphical.get("main")):
-        titles = [str(title) for title in graphical.pop("main")]
-    request = _Request(given["fit"], given, style_of_keywords(graphical), titles)
-    picture = _PLOTS[plot_type](request)
-    if titles is not None:
-        if len(titles) != len(picture.panels):
-            raise PyhomalsError(
-                f"main has {len(titles)} titles, but the plot has {len(picture.panels)} panels."
-            )
-        panels = [
-            replace(panel, name=name) for panel, name in zip(picture.panels, titles, strict=True)
-        ]
-        picture = replace(picture, panels=panels)
-    style = replace(request.style, main=titles[0]) if titles and len(titles) == 1 else request.style
-    return draw(picture, style, graphical.get("ax"))
+    def draw(self, types: list[str]) -> Figure:
+        picture_of = _PLOTS[options.one_of("plot_type", self.plot_type, types)]
+        style, titles, picture = self.style, self.titles, picture_of(self)
+        if titles is not None:
+            if len(titles) != len(picture.panels):
+                raise PyhomalsError(
+                    f"main has {len(titles)} titles, but the plot has {len(picture.panels)} panels."
+                )
+            pairs = zip(picture.panels, titles, strict=True)
+            picture = replace(picture, panels=[replace(panel, name=name) for panel, name in pairs])
+            style = replace(style, main=titles[0]) if len(titles) == 1 else style
+        return draw(picture, style, self.graphical.get("ax"))
 
 
-def objplot(request: _Request) -> Picture:
-    picture = plots.object_plot(
-        request.fit.objectscores, request.given["plot_dim"], request.coloured("col_scores")
-    )
+def objplot(view: GifiView) -> Picture:
+    picture = plots.object_plot(view.fit.objectscores, view.plot_dim, view.coloured("col_scores"))
     (panel,) = picture.panels
-    marks = [_sized(mark, request.size("cex_scores")) for mark in panel.marks]
+    marks = [_sized(mark, view.size("cex_scores")) for mark in panel.marks]
     return replace(picture, panels=[replace(panel, marks=marks)])
 
 
-def loadplot(request: _Request) -> Picture:
-    table = _loadings(request, request.parts)
-    tips, titles = plots.in_plane(table, request.given["plot_dim"])
+def loadplot(view: GifiView) -> Picture:
+    table = _loadings(view, view.parts)
+    tips, titles = plots.in_plane(table, view.plot_dim)
     names = [as_character(name) for name in table.index]
     if len(titles) == 1:
-        return pictures.bar_picture(
-            "Loadings plot", tips, _arrow_colours(request, names), names, titles
+        return pictures.arrow_picture(
+            "Loadings plot", tips, _arrow_colours(view, names), names, titles
         )
-    return Picture("Loadings plot", [Panel(_arrows(request, request.parts, 1)[0])], titles)
+    return Picture("Loadings plot", [Panel(_arrows(view, view.parts, 1)[0])], titles)
 
 
-def jointplot(request: _Request) -> Picture:
+def jointplot(view: GifiView) -> Picture:
     """The categories; of a princals fit only the nominal variables', with arrows for the rest."""
-    by_arrows = [] if _is_homals(request) else [part for part in request.parts if part.term.ordinal]
-    marks, keys = _categories(request, [part for part in request.parts if part not in by_arrows])
+    by_arrows = [] if view.as_points else [part for part in view.parts if part.term.ordinal]
+    marks, keys = _categories(view, [part for part in view.parts if part not in by_arrows])
     if by_arrows:
         # Loadings are correlations, so the categories must be on the scale of variance 1.
-        marks += _arrows(request, by_arrows, _expansion(request))[0]
-    titles = request.in_plane(request.fit.objectscores)[1]
+        marks += _arrows(view, by_arrows, positive("expand", view.expand))[0]
+    titles = view.in_plane(view.fit.objectscores)[1]
     return Picture("Joint plot", [Panel(marks, keys=keys)], titles)
 
 
-def biplot(request: _Request) -> Picture:
-    scores = request.fit.objectscores
-    points, titles = request.in_plane(scores)
-    crowd, style = (
-        Crowd(points, window=list(request.style.limits[:2])),
-        request.coloured("col_scores"),
-    )
+def biplot(view: GifiView) -> Picture:
+    scores = view.fit.objectscores
+    points, titles = view.in_plane(scores)
+    crowd, style = Crowd(points, window=list(view.style.limits[:2])), view.coloured("col_scores")
     objects = (
         pictures.styled_objects(crowd, style, scores.index)
         if style.col
         else pictures.background_objects(crowd, scores.index)
     )
-    if _is_homals(request):
-        scale = len(scores) ** 0.5 if request.fit.normobj_z else 1
-        marks, keys = _categories(request, request.parts, scale)
-        named = options.flag("labels_scores", request.given["labels_scores"])
+    if view.as_points:
+        scale = len(scores) ** 0.5 if view.fit["normobj_z"] else 1
+        marks, keys = _categories(view, view.parts, scale)
+        named = options.flag("labels_scores", view.labels_scores)
         names = pieces.object_names(
             objects, pictures.NAMES_ALONE * named, pictures.OUTERMOST_NAMES * named
         )
     else:
-        longest = np.linalg.norm(
-            request.in_plane(_loadings(request, request.parts))[0], axis=1
-        ).max()
-        reach = 0.8 * np.abs(points).max() / (longest or 1) * _expansion(request)
-        marks, colours = _arrows(request, request.parts, scale := float(f"{reach:.2g}"))
+        longest = np.linalg.norm(view.in_plane(_loadings(view, view.parts))[0], axis=1).max()
+        reach = 0.8 * np.abs(points).max() / (longest or 1) * positive("expand", view.expand)
+        marks, colours = _arrows(view, view.parts, scale := float(f"{reach:.2g}"))
         keys = [Key(f"loadings \u00d7 {scale:g}", tuple(colours[0]), "", "solid")]
         names = pieces.object_names(objects, pictures.NAMES_BESIDE)
-    marks = [objects, *marks, _sized(names, request.size("cex_scores"))]
+    marks = [objects, *marks, _sized(names, view.size("cex_scores"))]
     return Picture("Biplot", [Panel(marks, keys=keys)], titles)
 
 
-def groupplot(request: _Request) -> Picture:
-    fit = request.fit
-    points, titles = plots.in_plane(fit.scores, request.given["plot_dim"])
-    centres = plots.in_plane(fit.groupmeans, request.given["plot_dim"])[0]
+def groupplot(view: GifiView) -> Picture:
+    fit = view.fit
+    points, titles = plots.in_plane(fit["scores"], view.plot_dim)
+    centres = plots.in_plane(fit["groupmeans"], view.plot_dim)[0]
     groups = fit._parts[-1].term.column.variable
-    palette = Palette.of_variable(groups, request.coloured("col_scores"))
+    palette = Palette.of_variable(groups, view.coloured("col_scores"))
     spots, ticks = Crowd(points).spots(groups.codes), {}
     if len(titles) == 1:
         heights = -np.argsort(palette.order).astype(float)
@@ -150,7 +167,7 @@ def groupplot(request: _Request) -> Picture:
         centres = pictures.on_rows(centres, heights + 0.4)
         ticks = pictures.row_ticks([palette.texts[code] for code in palette.order])
     marks: list[Mark] = [
-        pieces.objects(spots, palette, fit.scores.index),
+        pieces.objects(spots, palette, fit["scores"].index),
         pieces.stars(spots, centres, palette),
         *pieces.categories(centres, palette, "centroids"),
     ]
@@ -158,88 +175,68 @@ def groupplot(request: _Request) -> Picture:
     return Picture("Discriminant scores", [panel], [*titles, ""][:2], is_map=not ticks)
 
 
-def screeplot(request: _Request) -> Picture:
-    return pictures.scree_picture(request.fit.evals, request.coloured("col_lines"))
+def screeplot(view: GifiView) -> Picture:
+    return pictures.scree_picture(view.fit["evals"], view.coloured("col_lines"))
 
 
-def resplot(request: _Request) -> Picture:
-    fit = request.fit
-    return plots.scatter_plot(
-        "Residuals against fitted values",
-        fit.ypred.to_numpy(),
-        fit.yres.to_numpy(),
-        fit.yres.index,
-        ["Fitted values", "Residuals"],
-    )
+def resplot(view: GifiView) -> Picture:
+    fitted, residuals = view.fit["ypred"], view.fit["yres"]
+    title, axes = "Residuals against fitted values", ["Fitted values", "Residuals"]
+    return plots.scatter_plot(title, fitted.to_numpy(), residuals.to_numpy(), fitted.index, axes)
 
 
-def transplot(request: _Request) -> Picture:
-    parts, wanted = request.parts, request.given.get("plot_dim", (1, 2))
+def transplot(view: GifiView) -> Picture:
+    parts, wanted = view.parts, view.plot_dim
     numbers = [
         options.whole_number("plot_dim", number, 1)
         for number in (wanted if options.is_sequence(wanted) else [wanted])
     ]
+    shown = ([each for each in numbers if each <= len(part.loadings)] or [1] for part in parts)
     curves = [
-        {
-            f"Copy {number}": part.by_cell[:, number - 1]
-            for number in [each for each in numbers if each <= len(part.loadings)] or [1]
-        }
-        for part in parts
+        {f"Copy {each}": part.by_cell[:, each - 1] for each in own}
+        for part, own in zip(parts, shown, strict=True)
     ]
-    steps = options.per_variable(
-        "stepvec", request.given.get("stepvec"), [part.name for part in parts], None
-    )
+    steps = options.per_variable("stepvec", view.stepvec, [part.name for part in parts], None)
     steps = [None if step is None else options.flag("stepvec", step) for step in steps]
-    picture = plots.transformation_plot(parts, curves, steps, request.coloured("col_lines"))
-    shape = request.given.get("max_plot_array")
+    picture = plots.transformation_plot(parts, curves, steps, view.coloured("col_lines"))
+    shape = view.max_plot_array
     if shape is None:
         return picture
     columns = [None, *shape][-1] if options.is_sequence(shape) else shape
     return replace(picture, columns=options.whole_number("max_plot_array", columns, 1))
 
 
-_PLOTS: dict[str, Callable[[_Request], Picture]] = {
+_PLOTS: dict[str, Callable[[GifiView], Picture]] = {
     plot.__name__: plot
     for plot in (objplot, loadplot, jointplot, biplot, groupplot, screeplot, resplot, transplot)
 }
-
-
-def _is_homals(request: _Request) -> bool:
-    return "col_points" in request.given
-
-
-def _expansion(request: _Request) -> float:
-    return positive("expand", request.given.get("expand", 1))
 
 
 def _sized(mark: Mark, scale: float) -> Mark:
     return replace(mark, scale=scale) if isinstance(mark, Labels) else mark
 
 
-def _loadings(request: _Request, parts: list[Transformed]) -> pd.DataFrame:
-    shown = [part in parts for part in request.fit._parts for _ in part.loadings]
-    return request.fit.loadings[shown]
+def _loadings(view: GifiView, parts: list[Transformed]) -> pd.DataFrame:
+    shown = [part in parts for part in view.fit._parts for _ in part.loadings]
+    return view.fit["loadings"][shown]
 
 
-def _arrow_colours(request: _Request, names: list[str]) -> Floats:
-    style = request.coloured("col_loadings")
+def _arrow_colours(view: GifiView, names: list[str]) -> Floats:
+    style = view.coloured("col_loadings")
     return Palette.of_texts(names, style).colours[:-1] if style.col else PLAIN
 
 
-def _arrows(request: _Request, parts: list[Transformed], scale: float) -> tuple[list[Mark], Floats]:
-    table = _loadings(request, parts)
-    tips, names = scale * request.in_plane(table)[0], [as_character(name) for name in table.index]
-    colours = _arrow_colours(request, names)
-    return [
-        Arrows("arrows", tips, colours),
-        Dots("variables", tips, colours, [""], names),
-        Labels("variable names", tips, names, INK, scale=request.size("cex_loadings")),
-    ], colours
+def _arrows(view: GifiView, parts: list[Transformed], scale: float) -> tuple[list[Mark], Floats]:
+    table = _loadings(view, parts)
+    tips, names = scale * view.in_plane(table)[0], [as_character(name) for name in table.index]
+    colours = _arrow_colours(view, names)
+    size = view.size("cex_loadings")
+    return [_sized(mark, size) for mark in pieces.arrows(tips, colours, names)], colours
 
 
-def _category_points(fit: Any, part: Transformed) -> pd.DataFrame:
+def _category_points(fit: GifiFields, part: Transformed) -> pd.DataFrame:
     """A spline's quantifications are coefficients, so it shows its scores at a few values."""
-    table, variable = fit.quantifications[part.name], part.term.column.variable
+    table, variable = fit["quantifications"][part.name], part.term.column.variable
     if part.term.is_categorical:
         return table
     shown = np.unique(np.linspace(0, variable.size - 1, _SPLINE_POINTS).round().astype(int))
@@ -248,24 +245,24 @@ def _category_points(fit: Any, part: Transformed) -> pd.DataFrame:
 
 
 def _categories(
-    request: _Request, parts: list[Transformed], scale: float | None = None
+    view: GifiView, parts: list[Transformed], scale: float | None = None
 ) -> tuple[list[Mark], list[Key]]:
     """The quantifications, coloured by variable."""
     if not parts:
         return [], []
     if scale is None:
-        scale = 1 if _is_homals(request) else len(request.fit.objectscores) ** 0.5
-    everyone = request.all_parts
+        scale = 1 if view.as_points else len(view.fit.objectscores) ** 0.5
+    everyone = view.all_parts
     looks = Palette.of_texts(
-        [as_character(part.name) for part in everyone], request.coloured("col_points")
+        [as_character(part.name) for part in everyone], view.coloured("col_points")
     )
-    tables = [_category_points(request.fit, part) for part in parts]
+    tables = [_category_points(view.fit, part) for part in parts]
     places = np.array([everyone.index(part) for part in parts])
     owners = places.repeat([len(table) for table in tables])
-    points = scale * np.vstack([request.in_plane(table)[0] for table in tables])
+    points = scale * np.vstack([view.in_plane(table)[0] for table in tables])
     texts = [as_character(label) for table in tables for label in table.index.tolist()]
     names = [f"{looks.texts[owner]}: {text}" for owner, text in zip(owners, texts, strict=True)]
-    colours, size = looks.colours[owners], request.size("cex_loadings")
+    colours, size = looks.colours[owners], view.size("cex_loadings")
     return [
         Dots("categories", points, colours, [looks.markers[owner] for owner in owners], names),
         Labels("category names", points, texts, colours, bold=True, scale=size),

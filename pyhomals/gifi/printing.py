@@ -8,14 +8,15 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
-from pyhomals.core.rtext import format_frame, format_numbers, format_texts
+from pyhomals.gifi.fields import GifiFields
+from pyhomals.rcompat.text import format_frame, format_numbers, format_texts
 
 
 def numbers(values: Iterable[float], decimals: int) -> str:
     return " ".join(format_numbers([round(value, decimals)])[0] for value in values)
 
 
-def heading(fit: Any) -> str:
+def heading(fit: GifiFields) -> str:
     note = "" if fit.converged else "\nNote: The fit had not converged when it stopped."
     return (
         f"Call:\n{fit.call}\n\nLoss value: {numbers([fit.f], 3)} \n"
@@ -41,10 +42,8 @@ def importance_text(frame: pd.DataFrame) -> str:
 
 
 def loadings_text(loadings: pd.DataFrame, digits: Any, cutoff: Any, sort: Any) -> str:
-    digits, cutoff = (
-        options.whole_number("digits", digits, 0, 15),
-        options.tolerance("cutoff", cutoff),
-    )
+    digits = options.whole_number("digits", digits, 0, 15)
+    cutoff = options.tolerance("cutoff", cutoff)
     if options.flag("sort", sort):
         # By the dimension that each loads on most, and those with no loading of 0.5 last.
         sizes = loadings.abs().to_numpy()

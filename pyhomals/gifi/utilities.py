@@ -8,8 +8,8 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
-from pyhomals.splines.columns import Column, as_table, code_columns
-from pyhomals.splines.knots import knot_count, observed_columns, quantiles
+from pyhomals.scaling.columns import Column, as_table, code_columns
+from pyhomals.scaling.knots import knot_count, observed_columns, quantiles
 
 
 def knotsGifi(x: Any, type: str = "Q", n: int = 3) -> list[Floats]:

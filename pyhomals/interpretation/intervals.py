@@ -2,83 +2,44 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
-from pyhomals.core.errors import PyhomalsError, ignoring
+from pyhomals.core.errors import ignoring
 from pyhomals.core.limits import check_array_size
-from pyhomals.core.results import Result, html_view
-from pyhomals.interpretation import plot_api, resampling
-from pyhomals.interpretation.analysis import Analysis, Estimates, analysis_of, index_of
+from pyhomals.interpretation import resampling
+from pyhomals.interpretation.fields import BootstrapFields
+from pyhomals.results.analysis import Analysis, Estimates, index_of
+from pyhomals.results.contract import analysis_of
 
-_FEWEST_FOR_AN_ELLIPSE = 3
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Bootstrap(Result):
-    """Each table has the columns `estimate`, `bias`, `se`, `lower` and `upper`.
+class Bootstrap(BootstrapFields):
+    __doc__ = BootstrapFields.__doc__
 
-    Attributes
-    ----------
-    loadings : DataFrame, by variable and dimension
-        A variable with several transformations has the root of its discrimination measure.
-    categories : DataFrame, by variable, category and dimension
-        Category quantifications, for object scores of variance 1. Splines have none.
-    eigenvalues : DataFrame, by dimension
-        On the scale of `pyhomals.variance`.
-    samples : dict of ndarray
-        For each table, the aligned resamples: (n, points, p), and (n, p) for the eigenvalues. A
-        category is NaN in a resample that lacks it.
-    n, level
-    """
+    def plot(
+        self,
+        plot_type: str = "loadplot",
+        plot_dim: Sequence[int] | int = (1, 2),
+        var_subset: Any = None,
+        **graphical: Any,
+    ) -> "Figure":
+        """Draw a "loadplot" or a "catplot" with ellipses, or a "screeplot" with intervals.
 
-    loadings: pd.DataFrame
-    categories: pd.DataFrame
-    eigenvalues: pd.DataFrame
-    samples: dict[str, Floats]
-    n: int
-    level: float
-
-    plot = plot_api.plot_bootstrap
-
-    def ellipses(self, of: str = "loadings", plot_dim: Sequence[int] = (1, 2)) -> pd.DataFrame:
-        """A confidence ellipse for each of the "loadings" or "categories", in two dimensions.
-
-        The columns are its centre `x` and `y`, its semi-axes `major` and `minor`, and the `angle`
-        of the first in degrees. It has the shape of the resamples, and holds `level` of them.
+        In one dimension the ellipses are intervals. The other arguments are as for `homals`.
         """
-        clouds = self.samples[options.one_of("of", of, ["loadings", "categories"])]
-        ndim = clouds.shape[2]
-        chosen = list(plot_dim) if options.is_sequence(plot_dim) else []
-        if ndim < 2 or len(chosen) != 2 or chosen[0] == chosen[1]:
-            raise PyhomalsError(
-                f"Ellipses need two of the fit's {ndim} dimensions; got {plot_dim!r}."
-            )
-        axes = [options.whole_number("plot_dim", each, 1, ndim) - 1 for each in chosen]
-        centres = self[of]["estimate"].to_numpy().reshape(-1, ndim)[:, axes]
-        rows = [
-            _ellipse(centre, clouds[:, place, axes], self.level)
-            for place, centre in enumerate(centres)
-        ]
-        index = self[of].index[::ndim].droplevel(-1)
-        return pd.DataFrame(rows, index, ["x", "y", "major", "minor", "angle"], float)
+        from pyhomals.interpretation.plots import BOOTSTRAP, draw_type
 
-    def _parts(self) -> list[Any]:
-        heading = f"Bootstrap of {self.n:,} resamples, with {100 * self.level:g}% intervals"
-        return [heading, "Eigenvalues:", self.eigenvalues, "Loadings:", self.loadings]
-
-    def __repr__(self) -> str:
-        return "\n\n".join(
-            part if isinstance(part, str) else part.to_string(float_format="{:.4f}".format)
-            for part in self._parts()
+        return draw_type(
+            self, len(self.eigenvalues), BOOTSTRAP, plot_type, plot_dim, var_subset, graphical
         )
-
-    def _repr_html_(self) -> str:
-        return html_view(*self._parts())
 
 
 def bootstrap(fit: Any, n: int = 1000, seed: Any = None, *, level: float = 0.95) -> Bootstrap:
@@ -133,13 +94,9 @@ def bootstrap(fit: Any, n: int = 1000, seed: Any = None, *, level: float = 0.95)
 
 def _aligned(analysis: Analysis, found: Estimates, turn: Floats) -> dict[str, Floats]:
     loadings, categories = [], [turn[:0]]
-    for values, weights, original, counts, listed in zip(
-        found.transformations,
-        found.loadings,
-        analysis.estimates.transformations,
-        analysis.counts,
-        analysis.listed,
-        strict=True,
+    fitted = zip(analysis.estimates.transformations, analysis.counts, analysis.listed, strict=True)
+    for values, weights, (original, counts, listed) in zip(
+        found.transformations, found.loadings, fitted, strict=True
     ):
         turned = weights @ turn
         points, lengths = values @ turned, np.sqrt((turned**2).sum(axis=0))
@@ -167,14 +124,3 @@ def _intervals(estimates: Floats, samples: Floats, level: float) -> pd.DataFrame
             "upper": flat.quantile((1 + level) / 2),
         }
     return pd.DataFrame(columns)
-
-
-def _ellipse(centre: Floats, cloud: Floats, level: float) -> list[float]:
-    offsets = cloud[~np.isnan(cloud[:, 0])] - centre
-    if len(offsets) < _FEWEST_FOR_AN_ELLIPSE:
-        return [*centre, np.nan, np.nan, np.nan]
-    variances, axes = np.linalg.eigh(offsets.T @ offsets / len(offsets))
-    variances = variances.clip(1e-30)
-    radius = np.sqrt(np.quantile(((offsets @ axes) ** 2 / variances).sum(axis=1), level))
-    angle = np.degrees(np.arctan2(axes[1, 1], axes[0, 1])) % 180
-    return [*centre, *(radius * np.sqrt(variances[::-1])), angle]

@@ -9,8 +9,9 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, listing
-from pyhomals.core.indicator import Indicator
-from pyhomals.interpretation.analysis import Analysis, Classic, analysis_of
+from pyhomals.results.analysis import Analysis
+from pyhomals.results.contract import analysis_of
+from pyhomals.tables.indicator import Indicator
 
 MAX_CATEGORIES = 5_000
 _KINDS = ("categories", "variables", "objects")
@@ -75,7 +76,7 @@ def inertia(fit: Any) -> pd.DataFrame:
         "benzecri": _percent(corrected, corrected.sum()),
         "greenacre": _percent(corrected, between),
     }
-    return pd.DataFrame(columns).head(fit.ndim).set_axis(analysis.dimensions)
+    return pd.DataFrame(columns).head(len(analysis.dimensions)).set_axis(analysis.dimensions)
 
 
 def _percent(values: Floats, total: float) -> Floats:
@@ -148,23 +149,7 @@ def _categories(analysis: Analysis, places: list[int]) -> _Cloud:
     return _Cloud(analysis.category_index(places), counts, points, distances)
 
 
-def _mca(fit: Any, function: str) -> Classic:
+def _mca(fit: Any, function: str) -> Analysis:
     analysis = analysis_of(fit, function)
-    if not isinstance(analysis, Classic) or analysis.fit is not fit:
-        raise PyhomalsError(f"{function} is for MCA, which homals(exact=True) fits.")
-    analysis.require_rows(function)
-    analysis.require_no_sets(function)
-    model, variables = analysis.model, analysis.variables
-    if restricted := [
-        variables[place].name
-        for place in analysis.active
-        if variables[place].size > 2
-        and (
-            model.levels[place] != "nominal"
-            or (model.ranks[place] or fit.ndim) < min(fit.ndim, variables[place].size - 1)
-        )
-    ]:
-        raise PyhomalsError(
-            f"{function} is for MCA, but a rank or a level restricts {listing(restricted)}."
-        )
+    analysis.require_mca(function)
     return analysis

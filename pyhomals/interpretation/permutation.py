@@ -9,9 +9,9 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.core.results import Result, html_view
 from pyhomals.interpretation import resampling
-from pyhomals.interpretation.analysis import analysis_of
+from pyhomals.results.base import Result, html_view
+from pyhomals.results.contract import analysis_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)

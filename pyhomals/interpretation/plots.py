@@ -6,24 +6,26 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.core.rtext import as_character
 from pyhomals.drawing import pictures, pieces
 from pyhomals.drawing.crowds import Crowd
+from pyhomals.drawing.figures import draw
 from pyhomals.drawing.marks import Dots, Mark, Panel, Picture, Polygons, Segments
 from pyhomals.drawing.palettes import Palette
-from pyhomals.drawing.style import Style
-from pyhomals.interpretation.intervals import Bootstrap
-from pyhomals.interpretation.rotation import Rotation
+from pyhomals.drawing.style import Style, checked_dimensions, style_of_keywords
+from pyhomals.interpretation.fields import BootstrapFields, RotationFields
+from pyhomals.rcompat.text import as_character
+from pyhomals.results.base import Result
 
 _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 72, endpoint=False))
 
 
 @dataclass(frozen=True)
-class View:
+class InterpretationView:
     """The dimensions, counted from 1, and the variables that were asked for."""
 
     numbers: list[int]
@@ -44,14 +46,13 @@ class View:
         return found, Palette.of_texts([as_character(name) for name in found], self.style)
 
 
-def _loadings(title: str, tips: Floats, looks: Palette, view: View) -> Picture:
-    colours, texts = looks.colours[:-1], looks.texts[:-1]
-    if len(view.numbers) == 1:
-        return pictures.bar_picture(title, tips, colours, texts, view.titles)
-    return Picture(title, [Panel(pieces.arrows(tips, colours, texts))], view.titles)
+def _loadings(title: str, tips: Floats, looks: Palette, view: InterpretationView) -> Picture:
+    return pictures.arrow_picture(title, tips, looks.colours[:-1], looks.texts[:-1], view.titles)
 
 
-def _categories(title: str, tables: list[pd.DataFrame], looks: Palette, view: View) -> Picture:
+def _categories(
+    title: str, tables: list[pd.DataFrame], looks: Palette, view: InterpretationView
+) -> Picture:
     texts = [[as_character(label) for label in table.index] for table in tables]
     points = np.vstack([table[view.columns] for table in tables])
     dots, labels = pieces.of_variables(points, texts, looks)
@@ -61,36 +62,29 @@ def _categories(title: str, tables: list[pd.DataFrame], looks: Palette, view: Vi
     return pictures.row_picture(title, [replace(dots, positions=on_rows)], dots.names, view.titles)
 
 
-def _rotated_loadings(rotation: Rotation, view: View) -> Picture:
+def _rotated_loadings(rotation: RotationFields, view: InterpretationView) -> Picture:
     """A variable with several rows of loadings is drawn at their length on each dimension."""
     names, looks = view.chosen(rotation.discrim.index)
-    tips = [
-        rotation.loadings.loc[[name]]
-        if name in rotation.loadings.index
-        else rotation.discrim.loc[[name]] ** 0.5
-        for name in names
-    ]
+    single, lengths = rotation.loadings, rotation.discrim**0.5
+    tips = [(single if name in single.index else lengths).loc[[name]] for name in names]
     title = f"Loadings after {rotation.method}"
     return _loadings(title, np.vstack([tip[view.columns] for tip in tips]), looks, view)
 
 
-def _rotated_categories(rotation: Rotation, view: View) -> Picture:
+def _rotated_categories(rotation: RotationFields, view: InterpretationView) -> Picture:
     names, looks = view.chosen(rotation.catscores)
     tables = [rotation.catscores[name] for name in names]
     return _categories(f"Categories after {rotation.method}", tables, looks, view)
 
 
-def _rotated_objects(rotation: Rotation, view: View) -> Picture:
+def _rotated_objects(rotation: RotationFields, view: InterpretationView) -> Picture:
     scores = rotation.objscores[view.columns].dropna()
-    dots = pictures.styled_objects(
-        Crowd(scores.to_numpy(), window=list(view.style.limits[: scores.shape[1]])),
-        view.style,
-        scores.index,
-    )
+    crowd = Crowd(scores.to_numpy(), window=list(view.style.limits[: scores.shape[1]]))
+    dots = pictures.styled_objects(crowd, view.style, scores.index)
     return pictures.object_picture(dots, view.titles)
 
 
-def _uncertain(result: Bootstrap, of: str, view: View) -> Picture:
+def _uncertain(result: BootstrapFields, of: str, view: InterpretationView) -> Picture:
     table = result[of]
     if table.empty:
         raise PyhomalsError("catplot needs categories, and every variable of this fit is a spline.")
@@ -123,7 +117,7 @@ def _outline(ellipse: Floats) -> Floats:
     return np.column_stack([x + points.real, y + points.imag])
 
 
-def _scree(result: Bootstrap, view: View) -> Picture:
+def _scree(result: BootstrapFields, view: InterpretationView) -> Picture:
     table = result.eigenvalues
     picture = pictures.scree_picture(table["estimate"].to_numpy(), view.style)
     (panel,) = picture.panels
@@ -146,3 +140,18 @@ BOOTSTRAP = {
     "catplot": lambda result, view: _uncertain(result, "categories", view),
     "screeplot": _scree,
 }
+
+
+def draw_type(
+    result: Result,
+    ndim: int,
+    types: dict[str, Any],
+    plot_type: str,
+    plot_dim: Any,
+    subset: Any,
+    graphical: dict[str, Any],
+) -> Figure:
+    style = style_of_keywords(graphical)
+    picture_of = types[options.one_of("plot_type", plot_type, list(types))]
+    view = InterpretationView(checked_dimensions(plot_dim, ndim, axes=2), subset, style)
+    return draw(picture_of(result, view), style, graphical.get("ax"))

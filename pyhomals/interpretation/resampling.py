@@ -8,10 +8,10 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats, Ints, are_counts
-from pyhomals.core.errors import ConvergenceWarning, DataWarning, PyhomalsError, ignoring, warn
+from pyhomals.core.errors import ConvergenceWarning, PyhomalsError, ignoring, warn
 from pyhomals.core.limits import check_array_size
 from pyhomals.core.progress import Progress
-from pyhomals.interpretation.analysis import Analysis, Estimates
+from pyhomals.results.analysis import Analysis, Estimates
 
 MAX_RESAMPLES = 1_000_000
 _FAILURES_BEFORE_JUDGING = 20
@@ -88,7 +88,7 @@ def refits(
             progress.step()
             yield drawn, found
     if failed:
-        warn(f"{failed:,} resamples could not be fitted, and were redrawn ({reason}).", DataWarning)
+        warn(f"{failed:,} resamples could not be fitted, and were redrawn ({reason}).")
     if unsettled:
         warn(
             f"{unsettled:,} of {count:,} resamples reached the fit's limit of iterations. Fit with "

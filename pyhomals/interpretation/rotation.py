@@ -4,9 +4,10 @@ A variable with several rows of loadings, as in MCA, counts by the sum of their 
 discrimination measure (Kiers, 1991). With one row each, these are the rotations of R's stats.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,71 +15,35 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.errors import ConvergenceWarning, PyhomalsError, warn
-from pyhomals.core.results import Result, html_view
-from pyhomals.core.rtext import as_character
-from pyhomals.interpretation import plot_api
-from pyhomals.interpretation.analysis import analysis_of
+from pyhomals.interpretation.fields import RotationFields, turned_scores
+from pyhomals.results.contract import analysis_of
+from pyhomals.scaling.fitted import numbered
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 
 _MOST_STEPS = 1_000
 _R_EPS = 1e-5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Rotation(Result):
-    """A rotated solution. Inactive variables turn with the others, and have no say.
+class Rotation(RotationFields):
+    __doc__ = RotationFields.__doc__
 
-    Attributes
-    ----------
-    loadings, structure : DataFrame (copies, p)
-        The variables' weights on the components, and their correlations with them. They differ
-        only after promax.
-    rotmat : DataFrame (p, p)
-        The fit's loadings times this are `loadings`.
-    correlations : DataFrame (p, p)
-        Those of the components.
-    objscores : DataFrame (n, p)
-        On the scale of the fit's.
-    catscores : dict of DataFrame (k, p)
-        Each category's transformed values times the variable's `loadings`.
-    discrim : DataFrame (m, p)
-        Each variable's sum of squared `structure`.
-    variance : Series (p,)
-        The active variables' variance that each component accounts for. The total is the fit's.
-    method : str
-    """
+    def plot(
+        self,
+        plot_type: str = "loadplot",
+        plot_dim: Sequence[int] | int = (1, 2),
+        var_subset: Any = None,
+        **graphical: Any,
+    ) -> "Figure":
+        """Draw a "loadplot", a "catplot" or an "objplot", with the arguments of `homals`."""
+        from pyhomals.interpretation.plots import ROTATION, draw_type
 
-    loadings: pd.DataFrame
-    structure: pd.DataFrame
-    rotmat: pd.DataFrame
-    correlations: pd.DataFrame
-    objscores: pd.DataFrame
-    catscores: dict[Hashable, pd.DataFrame]
-    discrim: pd.DataFrame
-    variance: "pd.Series[float]"
-    method: str
-    _fit: Any
-
-    plot = plot_api.plot_rotation
-
-    def project(self, new_data: Any, *, unseen: str = "warn") -> pd.DataFrame:
-        """The rotated scores of new rows."""
-        return _turned(self._fit.project(new_data, unseen=unseen), self.rotmat)
-
-    def _parts(self) -> dict[str, pd.DataFrame]:
-        parts = {
-            f"Loadings after {self.method}:": self.loadings,
-            "Variance accounted for:": self.variance.to_frame("").T,
-        }
-        return parts | ({"Correlations:": self.correlations} if self.method == "promax" else {})
-
-    def __repr__(self) -> str:
-        return "\n\n".join(
-            f"{title}\n{table.to_string(float_format='{:.3f}'.format)}"
-            for title, table in self._parts().items()
+        return draw_type(
+            self, len(self.rotmat), ROTATION, plot_type, plot_dim, var_subset, graphical
         )
-
-    def _repr_html_(self) -> str:
-        return html_view(*(each for pair in self._parts().items() for each in pair))
 
 
 def varimax(fit: Any, normalize: bool = True, eps: float = _R_EPS) -> Rotation:
@@ -139,11 +104,6 @@ def _varimax(rows: Floats, owners: Ints, normalize: bool, eps: float) -> Floats:
     return turn
 
 
-def _turned(scores: pd.DataFrame, rotmat: pd.DataFrame) -> pd.DataFrame:
-    turned = scores[rotmat.index].to_numpy() @ np.linalg.inv(rotmat).T
-    return pd.DataFrame(turned, scores.index, rotmat.columns)
-
-
 def _rotated(fit: Any, method: str, matrix: Callable[[Floats, Ints], Floats]) -> Rotation:
     analysis = analysis_of(fit, method)
     analysis.require_rows(method)
@@ -154,14 +114,8 @@ def _rotated(fit: Any, method: str, matrix: Callable[[Floats, Ints], Floats]) ->
     turn = matrix(rows[active], np.unique(owners[active], return_inverse=True)[1])
     correlations = np.linalg.inv(turn.T @ turn)
     loadings, structure = rows @ turn, rows @ turn @ correlations
-    copies = pd.Index(
-        [
-            name if len(block) == 1 else f"{as_character(name)}.{number + 1}"
-            for name, block in zip(analysis.names, blocks, strict=True)
-            for number in range(len(block))
-        ],
-        tupleize_cols=False,
-    )
+    names = chain(*map(numbered, analysis.names, map(len, blocks)))
+    copies = pd.Index(list(names), tupleize_cols=False)
     rotmat = pd.DataFrame(turn, dimensions, dimensions)
     categories = zip(analysis.variables, analysis.estimates.categories, strict=True)
     return Rotation(
@@ -169,7 +123,7 @@ def _rotated(fit: Any, method: str, matrix: Callable[[Floats, Ints], Floats]) ->
         structure=pd.DataFrame(structure, copies, dimensions),
         rotmat=rotmat,
         correlations=pd.DataFrame(correlations, dimensions, dimensions),
-        objscores=_turned(fit["objscores" if "objscores" in fit else "objectscores"], rotmat),
+        objscores=turned_scores(fit.object_points(), rotmat),
         catscores={
             each.name: pd.DataFrame(points @ turn, each.labels, dimensions)
             for each, points in categories

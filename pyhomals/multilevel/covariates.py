@@ -7,19 +7,19 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.core.arrays import Floats
-from pyhomals.core.coding import encode, encode_frame
 from pyhomals.core.errors import PyhomalsError, listing
-from pyhomals.core.frames import as_frame
-from pyhomals.core.rtext import label_text, label_texts
-from pyhomals.multilevel.sample import Sample
+from pyhomals.multilevel.data import ClusteredData
+from pyhomals.rcompat.text import label_text, label_texts
+from pyhomals.tables.coding import encode, encode_frame
+from pyhomals.tables.frames import as_frame
 
 INTERCEPT = "(Intercept)"
 _DEPENDENT = 1e-9
 
 
-def by_cluster(design: Any, sample: Sample) -> pd.DataFrame:
+def by_cluster(design: Any, clustered: ClusteredData) -> pd.DataFrame:
     """The covariates, with a row for each cluster. One that `design` lacks has missing values."""
-    clusters = sample.clusters
+    clusters = clustered.clusters
     try:
         frame = as_frame(design)
         encode_frame(frame)
@@ -29,9 +29,9 @@ def by_cluster(design: Any, sample: Sample) -> pd.DataFrame:
         frame = frame.set_axis(frame.index.get_level_values(frame.index.names.index(clusters.name)))
     if clusters.name in frame.columns:
         frame = frame.set_index([clusters.name])
-    elif frame.index.name != clusters.name and frame.index.equals(sample.index):
+    elif frame.index.name != clusters.name and frame.index.equals(clustered.index):
         frame = frame.set_axis(pd.Index(clusters.categorical().astype(object)))
-    elif frame.index.name != clusters.name and _merely_numbered(frame, sample):
+    elif frame.index.name != clusters.name and _merely_numbered(frame, clustered):
         raise PyhomalsError(
             f"design does not say which cluster each row is. Give it a column {clusters.name!r}, "
             "or make it a pandas DataFrame with the clusters as its index."
@@ -54,9 +54,9 @@ def by_cluster(design: Any, sample: Sample) -> pd.DataFrame:
     return frame.reindex(label_texts(clusters.labels))
 
 
-def _merely_numbered(frame: pd.DataFrame, sample: Sample) -> bool:
+def _merely_numbered(frame: pd.DataFrame, clustered: ClusteredData) -> bool:
     """Rows numbered from 0 name the clusters only if those also count from 0."""
-    labels = [*label_texts(sample.clusters.labels), *map(label_text, sample.dropped)]
+    labels = [*label_texts(clustered.clusters.labels), *map(label_text, clustered.dropped)]
     return frame.index.equals(pd.RangeIndex(len(frame))) and "0" not in labels
 
 

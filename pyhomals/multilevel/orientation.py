@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from pyhomals.core.arrays import Floats
-from pyhomals.multilevel.restricted import Regression, State
+from pyhomals.multilevel.restricted import RegressionSolver, RegressionState
 from pyhomals.multilevel.slopes import Parameters
 from pyhomals.multilevel.unrestricted import signs
 
 
-def oriented(problem: Regression, state: State) -> State:
+def oriented(problem: RegressionSolver, state: RegressionState) -> RegressionState:
     """The same fit, with the best dimension first and slopes positive where they can be."""
     sets, sizes = problem.sets, problem.tables.sizes
     pairs = zip(sets, state.parameters, strict=True)
@@ -39,7 +39,7 @@ def oriented(problem: Regression, state: State) -> State:
     return _turned(state, together, [together] * len(sets))
 
 
-def _diagonals(state: State) -> Floats:
+def _diagonals(state: RegressionState) -> Floats:
     """Each dimension's slope on its own column of Q: (sets, K, p)."""
     return np.array([own.slopes.diagonal(axis1=1, axis2=2) for own in state.parameters])
 
@@ -49,13 +49,11 @@ def _flips(values: Floats) -> Floats:
     return np.where(values < 0, -1.0, 1.0)[..., None] * np.eye(values.shape[-1])
 
 
-def _turned(state: State, of_scores: Floats, of_sets: list[Floats]) -> State:
+def _turned(state: RegressionState, of_scores: Floats, of_sets: list[Floats]) -> RegressionState:
     """With orthogonal matrices applied to X, for all clusters or for each, and to each set's Q."""
     parameters = [
-        Parameters(
-            turn @ own.quantifications, of_scores @ own.slopes @ turn.T, of_scores @ own.intercepts
-        )
-        for own, turn in zip(state.parameters, of_sets, strict=True)
+        Parameters(turn @ shared, of_scores @ slopes @ turn.T, of_scores @ intercepts)
+        for (shared, slopes, intercepts), turn in zip(state.parameters, of_sets, strict=True)
     ]
     arrays = (of_scores @ each for each in (state.coefficients, state.sums, state.fitted))
-    return State(next(arrays), next(arrays), parameters, next(arrays), state.loss)
+    return RegressionState(next(arrays), next(arrays), parameters, next(arrays), state.loss)

@@ -10,7 +10,6 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, listing
-from pyhomals.core.rtext import as_character, label_text, label_texts
 from pyhomals.drawing import pictures, pieces
 from pyhomals.drawing.crowds import Crowd
 from pyhomals.drawing.layout import check_panel_count
@@ -18,7 +17,8 @@ from pyhomals.drawing.marks import Dots, Key, Mark, Panel, Picture, Segments
 from pyhomals.drawing.palettes import GREY, INK, Palette
 from pyhomals.drawing.pictures import NAMES_ALONE, OUTERMOST_NAMES
 from pyhomals.drawing.style import Style, checked_dimensions
-from pyhomals.multilevel.result import MultilevelResult, RegressionResult
+from pyhomals.multilevel.fields import MultilevelFields, RegressionFields
+from pyhomals.rcompat.text import as_character, label_text, label_texts
 
 # Up to this many clusters get a colour each; more would not be told apart.
 _MOST_COLOURED = 12
@@ -26,11 +26,11 @@ _MOST_LABELS_IN_ROWS = 150
 _DODGE = 0.25
 
 
-class View:
+class ClusterView:
     """The chosen dimensions, variables and clusters, the last two by their places."""
 
     def __init__(
-        self, fit: MultilevelResult, plot_dim: Any, var_subset: Any, clusters: Any, style: Style
+        self, fit: MultilevelFields, plot_dim: Any, var_subset: Any, clusters: Any, style: Style
     ) -> None:
         self.fit, self.style = fit, style
         numbers = checked_dimensions(plot_dim, fit.ndim, axes=2)
@@ -61,8 +61,8 @@ class View:
     def points(self, table: pd.DataFrame) -> Floats:
         return table[self.columns].to_numpy()
 
-    def regression(self, plot_type: str) -> RegressionResult:
-        if not isinstance(self.fit, RegressionResult):
+    def regression(self, plot_type: str) -> RegressionFields:
+        if not isinstance(self.fit, RegressionFields):
             raise PyhomalsError(f"{plot_type} needs a fit of multilevel.regression.")
         return self.fit
 
@@ -101,7 +101,7 @@ class View:
         return Picture(title, [panel], [*self.titles, self.group], is_map=False)
 
 
-def discrimplot(view: View) -> Picture:
+def discrimplot(view: ClusterView) -> Picture:
     fit, places = view.fit, np.arange(len(view.places), dtype=float)
     measures = view.points(fit.cluster_discrim).reshape(len(fit.cluster_sizes), len(view.names), -1)
     offsets = np.linspace(-_DODGE, _DODGE, len(view.clusters) + 2)[1:-1]
@@ -116,29 +116,24 @@ def discrimplot(view: View) -> Picture:
     return Picture("Discrimination by cluster", panels, ["", "Discrimination"], is_map=False)
 
 
-def dmplot(view: View) -> Picture:
+def dmplot(view: ClusterView) -> Picture:
     tips, texts = view.points(view.fit.discrim)[view.places], view.variable_texts
     colours, title = Palette.of_texts(texts, view.style).colours[:-1], "Discrimination measures"
-    if len(view.columns) == 1:
-        return pictures.bar_picture(title, tips, colours, texts, view.titles)
-    return Picture(title, [Panel(pieces.arrows(tips, colours, texts))], view.titles)
+    return pictures.arrow_picture(title, tips, colours, texts, view.titles)
 
 
-def catplot(view: View) -> Picture:
+def catplot(view: ClusterView) -> Picture:
     check_panel_count(len(view.clusters), "clusters with clusters=")
     tables = [view.fit.catscores[name] for name in view.variables]
     labels, looks = view.fit.cluster_sizes.index, Palette.of_texts(view.variable_texts, view.style)
     owners = [labels.get_indexer(table.index.get_level_values(0)) for table in tables]
-    marks = [
-        _categories(
-            view, [table[own == cluster] for table, own in zip(tables, owners, strict=True)], looks
-        )
-        for cluster in view.clusters
-    ]
+    pairs = list(zip(tables, owners, strict=True))
+    chosen = ([table[own == cluster] for table, own in pairs] for cluster in view.clusters)
+    marks = [_categories(view, own, looks) for own in chosen]
     return view.by_cluster("Category quantifications", marks, looks.keys())
 
 
-def objplot(view: View) -> Picture:
+def objplot(view: ClusterView) -> Picture:
     check_panel_count(len(view.clusters), "clusters with clusters=")
     scores, groups = view.fit.objscores, view.fit.groups
     if not isinstance(scores, pd.DataFrame):
@@ -154,7 +149,7 @@ def objplot(view: View) -> Picture:
     return view.by_cluster("Object scores", marks, [])
 
 
-def quantplot(view: View) -> Picture:
+def quantplot(view: ClusterView) -> Picture:
     shared, title = view.regression("quantplot").quantifications, "Shared quantifications"
     looks = Palette.of_texts(view.variable_texts, view.style)
     dots, labels = _categories(view, [shared[name] for name in view.variables], looks)
@@ -167,7 +162,7 @@ def quantplot(view: View) -> Picture:
     return pictures.row_picture(title, marks, view.variable_texts, view.titles)
 
 
-def slopeplot(view: View) -> Picture:
+def slopeplot(view: ClusterView) -> Picture:
     """Of triangular slopes, the diagonal."""
     fit, panels = view.regression("slopeplot"), []
     slopes: Floats = fit.slopes[fit.eigenvalues.index].to_numpy()
@@ -180,11 +175,8 @@ def slopeplot(view: View) -> Picture:
         title, points = _set_title(name) * (len(fit.sets) > 1), chosen[:, place]
         if len(view.columns) == 1:
             rows = pictures.on_rows(points, -np.arange(len(points), dtype=float))
-            panels.append(
-                Panel(
-                    [view.cluster_dots(rows)[0]], title, [], pictures.row_ticks(view.cluster_texts)
-                )
-            )
+            ticks = pictures.row_ticks(view.cluster_texts)
+            panels.append(Panel([view.cluster_dots(rows)[0]], title, [], ticks))
             continue
         dots = view.cluster_dots(points)[0]
         names = pieces.object_names(dots, NAMES_ALONE, OUTERMOST_NAMES, points.mean(axis=0))
@@ -193,10 +185,10 @@ def slopeplot(view: View) -> Picture:
     return Picture("Slopes", panels, titles, is_map=len(view.columns) == 2)
 
 
-def fitplot(view: View) -> Picture:
+def fitplot(view: ClusterView) -> Picture:
     fit, across = view.fit, np.arange(len(view.clusters), dtype=float)
     fits = {"fit": fit.cluster_eigenvalues[fit.eigenvalues.index].sum(axis=1)}
-    if isinstance(fit, RegressionResult):
+    if isinstance(fit, RegressionFields):
         fits = {
             f"{kind} fit": fit.cluster_fit[f"{kind}_fit"] for kind in ("multiple", "regression")
         }
@@ -213,7 +205,7 @@ def fitplot(view: View) -> Picture:
     return Picture("Fit by cluster", [panel], [view.group, "Fit"], is_map=False)
 
 
-def _categories(view: View, tables: list[pd.DataFrame], looks: Palette) -> list[Any]:
+def _categories(view: ClusterView, tables: list[pd.DataFrame], looks: Palette) -> list[Any]:
     texts = [
         [as_character(label) for label in table.index.get_level_values(-1)] for table in tables
     ]
@@ -226,7 +218,7 @@ def _set_title(name: Hashable) -> str:
     return f"set {name}" if options.is_whole(name) else as_character(name)
 
 
-TYPES: dict[str, Callable[[View], Picture]] = {
+TYPES: dict[str, Callable[[ClusterView], Picture]] = {
     each.__name__: each
     for each in (discrimplot, dmplot, catplot, objplot, fitplot, quantplot, slopeplot)
 }

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyhomals.core.arrays import Floats, fixed_noise
+from pyhomals.core.control import Control
 from pyhomals.core.progress import Progress
 from pyhomals.multilevel.slopes import Parameters, SetModel
-from pyhomals.multilevel.tables import Tables
+from pyhomals.multilevel.tables import ClusterTables
 from pyhomals.multilevel.unrestricted import rotations
+from pyhomals.scaling.search import Descent, best_of
 
 _CLEAR_WIN = 100
 _SPARE_AXES = 2
@@ -17,8 +19,8 @@ _CONSENSUS_STEPS = 20
 
 
 @dataclass(frozen=True)
-class State:
-    """X, as `Tables.scores` of `coefficients`; G'X; each set's parameters; Y; and the loss."""
+class RegressionState:
+    """X, as the scores of `coefficients`; G'X; each set's parameters; Y; and the loss."""
 
     coefficients: Floats
     sums: Floats
@@ -27,32 +29,19 @@ class State:
     loss: float
 
 
-@dataclass(frozen=True)
-class Run:
-    state: State
-    history: list[float]
-    converged: bool
-
-
-class Regression:
-    def __init__(self, tables: Tables, sets: list[SetModel]) -> None:
+class RegressionSolver:
+    def __init__(self, tables: ClusterTables, sets: list[SetModel]) -> None:
         self.tables, self.sets = tables, sets
 
     def solve(
-        self, values: Floats, centroids: Floats, n_init: int, eps: float, itermax: int
-    ) -> Run:
-        """The best of `n_init` runs from the unrestricted eigenvalues and centroids."""
-        runs = (
-            self._descend(start, eps, itermax) for start in self._starts(values, centroids, n_init)
-        )
-        best = next(runs)
-        for run in runs:
-            # A later run must win clearly, so that where a run stops never chooses between equals.
-            if run.state.loss < best.state.loss - _CLEAR_WIN * eps:
-                best = run
-        return best
+        self, values: Floats, centroids: Floats, n_init: int, control: Control
+    ) -> Descent[RegressionState]:
+        """The best of `n_init` descents from the unrestricted eigenvalues and centroids."""
+        starts = self._starts(values, centroids, n_init)
+        descents = (self._descend(start, control.eps, control.itmax) for start in starts)
+        return best_of(descents, _CLEAR_WIN * control.eps)
 
-    def _starts(self, values: Floats, centroids: Floats, count: int) -> Iterator[State]:
+    def _starts(self, values: Floats, centroids: Floats, count: int) -> Iterator[RegressionState]:
         """Remark 4.3: the unrestricted solution, with the clusters turned to face one way."""
         tables, ndim = self.tables, values.shape[1]
         sums = tables.counts[:, None] * centroids
@@ -67,15 +56,17 @@ class Regression:
             guesses = [target[:, each.columns] for each in self.sets]
             yield self._state(turns @ (centroids / values[:, :, None]), turns @ sums, guesses)
 
-    def _descend(self, state: State, eps: float, itermax: int) -> Run:
+    def _descend(
+        self, state: RegressionState, eps: float, itermax: int
+    ) -> Descent[RegressionState]:
         """Iterate with Nesterov's momentum, which plain steps need ten times as long to match.
 
-        A step that fails to lower the loss is discarded, and the momentum starts again from 0.
+        A step that overshoots is discarded, and the momentum starts again from 0. Only a plain step
+        ends the descent.
         """
-        history: list[float] = []
-        earlier, streak = state, 0
+        losses, earlier, streak = [state.loss], state, 0
         with Progress("Fitting") as progress:
-            while len(history) < itermax:
+            while len(losses) <= itermax:
                 momentum = streak / (streak + 3)
                 ahead = [
                     Parameters(
@@ -87,14 +78,14 @@ class Regression:
                 fall = state.loss - candidate.loss
                 if fall >= 0:
                     earlier, state = state, candidate
-                    history.append(state.loss)
+                    losses.append(state.loss)
                 if not fall > eps and streak == 0:
-                    return Run(state, history or [state.loss], True)
+                    return Descent(state, losses, True, 0.0 if fall >= 0 else -fall)
                 streak = streak + 1 if fall > eps else 0
                 progress.step()
-        return Run(state, history, False)
+        return Descent(state, losses, False)
 
-    def _step(self, parameters: list[Parameters]) -> State:
+    def _step(self, parameters: list[Parameters]) -> RegressionState:
         """Steps 5 and 6 of the algorithm, then 3, 2 and 4."""
         fitted = self._fitted(parameters)
         centred = self.tables.centred(fitted)
@@ -110,7 +101,9 @@ class Regression:
         ]
         return self._state(turns @ centred, sums, quantifications)
 
-    def _state(self, coefficients: Floats, sums: Floats, quantifications: list[Floats]) -> State:
+    def _state(
+        self, coefficients: Floats, sums: Floats, quantifications: list[Floats]
+    ) -> RegressionState:
         parameters = [
             each.best_slopes(sums[:, :, each.columns], own)
             for each, own in zip(self.sets, quantifications, strict=True)
@@ -118,7 +111,7 @@ class Regression:
         fitted = self._fitted(parameters)
         # At a least-squares fit, Y'DY equals Y'G'X.
         loss = sums.shape[1] - np.vdot(fitted, sums) / self.tables.norms.sum()
-        return State(coefficients, sums, parameters, fitted, float(loss))
+        return RegressionState(coefficients, sums, parameters, fitted, float(loss))
 
     def _fitted(self, parameters: list[Parameters]) -> Floats:
         fitted = np.empty((*parameters[0].intercepts.shape[:2], self.tables.counts.shape[1]))
@@ -127,7 +120,7 @@ class Regression:
         return fitted
 
 
-def _consensus(tables: Tables, sums: Floats, count: int) -> Floats:
+def _consensus(tables: ClusterTables, sums: Floats, count: int) -> Floats:
     """The quantifications, (count, C), that the clusters agree on most, however each is turned.
 
     These are leading eigenvectors, as in section 4.2. A start needs them only roughly.

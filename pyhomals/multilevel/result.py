@@ -1,65 +1,65 @@
 """The labelled results of the two multilevel models."""
 
-from collections.abc import Hashable
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from pyhomals.core.arrays import Floats
-from pyhomals.core.results import Printout, Result, html_view
-from pyhomals.core.rtext import as_character, format_frame
-from pyhomals.multilevel import plot_api
+from pyhomals.core import options
+from pyhomals.multilevel.fields import MultilevelFields, RegressionFields
+from pyhomals.rcompat.text import as_character, format_frame
+from pyhomals.results.base import ByVariable, Printout, html_view
+from pyhomals.results.contract import Fit, Roles
 
-ByVariable = dict[Hashable, pd.DataFrame]
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
 Sections = list[tuple[str, pd.DataFrame]]
 _MOST_PRINTED_ROWS = 12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MultilevelResult(Result):
-    """Homogeneity analyses of n objects in K clusters, on m variables and in p dimensions.
+class MultilevelResult(MultilevelFields, Fit):
+    __doc__ = MultilevelFields.__doc__
 
-    Attributes
-    ----------
-    objscores : DataFrame (n, p)
-        In the order of the data. NaN for a row that was left out.
-    catscores : dict of DataFrames by variable
-        A row for each cluster and each category that occurs in it.
-    cluster_discrim : DataFrame (K m, p)
-    cluster_eigenvalues : DataFrame (K, p)
-        The discrimination measures in each cluster, and their means over the variables.
-    discrim : DataFrame (m, p)
-    eigenvalues : Series (p,)
-        The means of those two over the clusters, weighted by `cluster_sizes`.
-    loss : float
-        Per object: p less the sum of the eigenvalues.
-    groups : Series (n,)
-        Each row's cluster.
-    dropped : list
-        The clusters that were left out.
-    rotations : DataFrame (K p, p) or None
-        For each cluster, the matrix that turned its principal axes to `target`.
-    history, niter, converged, ndim, call
-    """
+    roles = Roles("multilevel", "objscores", "loss", "catplot")
+    leading_plots = "discrimplot fitplot catplot"
 
-    objscores: pd.DataFrame
-    catscores: ByVariable
-    discrim: pd.DataFrame
-    cluster_discrim: pd.DataFrame
-    eigenvalues: "pd.Series[float]"
-    cluster_eigenvalues: pd.DataFrame
-    cluster_sizes: "pd.Series[int]"
-    loss: float
-    groups: "pd.Series[str]"
-    dropped: list[Hashable]
-    rotations: pd.DataFrame | None
-    history: Floats
-    niter: int
-    converged: bool
-    ndim: int
-    call: str
+    def plot(
+        self,
+        plot_type: str = "discrimplot",
+        plot_dim: Sequence[int] | int = (1, 2),
+        var_subset: Any = None,
+        clusters: Any = None,
+        **graphical: Any,
+    ) -> "Figure":
+        """Draw one of the paper's kinds of figure.
 
-    plot = plot_api.plot
+        Parameters
+        ----------
+        plot_type : str
+            "discrimplot": each cluster's discrimination measures, with the totals as a line.
+            "dmplot": the totals, as arrows. "catplot" and "objplot": a panel for each cluster, on
+            common scales. "fitplot": the fit of each cluster. For the regression model also
+            "quantplot", the shared quantifications, and "slopeplot", each cluster at its slopes.
+        plot_dim, var_subset
+            Dimensions and variables, counted from 1 or by name.
+        clusters : labels, optional
+            The clusters to show. The default is all.
+        **graphical
+            main, xlab, ylab, xlim, ylim, leg_pos, identify, asp, cex, col, pch, lwd and ax, as for
+            the plots of `pyhomals.homals`.
+        """
+        from pyhomals.drawing.figures import draw
+        from pyhomals.drawing.style import style_of_keywords
+        from pyhomals.multilevel import plots
+
+        picture_of = plots.TYPES[options.one_of("plot_type", plot_type, list(plots.TYPES))]
+        style = style_of_keywords(graphical)
+        picture = picture_of(plots.ClusterView(self, plot_dim, var_subset, clusters, style))
+        return draw(picture, style, graphical.get("ax"))
 
     def summary(self) -> Printout:
         """The fit, with every cluster and the discrimination measures."""
@@ -71,11 +71,21 @@ class MultilevelResult(Result):
     def _repr_html_(self) -> str:
         return html_view(*self._lines(), *(part for pair in self._sections() for part in pair))
 
+    def object_groups(self) -> "pd.Series[Any]":
+        return self.groups
+
+    def category_points(self) -> ByVariable:
+        return self.catscores
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {**super().tables(), "discrimination": self.discrim.rename_axis("variable")}
+
+    def panels(self) -> tuple[str, list[Any]]:
+        return "clusters", list(self.cluster_sizes.index)
+
     def _lines(self) -> list[str]:
-        sizes, dropped = (
-            self.cluster_sizes,
-            f"; {len(self.dropped):,} left out" * bool(self.dropped),
-        )
+        sizes = self.cluster_sizes
+        dropped = f"; {len(self.dropped):,} left out" * bool(self.dropped)
         return [
             f"Call: {self.call}",
             f"Objects: {sizes.sum():,}",
@@ -103,37 +113,14 @@ class MultilevelResult(Result):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RegressionResult(MultilevelResult):
-    """The regression model. In cluster k, `catscores` is intercepts + quantifications @ slopes.
+class RegressionResult(MultilevelResult, RegressionFields):
+    __doc__ = RegressionFields.__doc__
 
-    Attributes
-    ----------
-    quantifications : dict of DataFrames (categories, p)
-        Q, which all clusters share.
-    slopes : DataFrame (K, p)
-        The diagonal of each B. With sets, the index also names the set. With triangular slopes it
-        also names the column of Q, so that ``slopes.loc[cluster]`` is B.
-    intercepts : dict of DataFrames (K, p)
-    coefficients : DataFrame or None
-        With a design: like `slopes`, with a covariate in place of the cluster.
-    cat_centroids : dict of DataFrames
-        Like `catscores`: the mean score of each category's objects.
-    multiple_loss, regression_loss : float
-        The parts of `loss` from objects to centroids, and from centroids to `catscores`.
-    cluster_fit : DataFrame (K, 3)
-        Each cluster's multiple_fit, regression_fit and loss.
-    sets : dict of lists of names
-    """
+    leading_plots = "quantplot slopeplot fitplot discrimplot"
 
-    quantifications: ByVariable
-    slopes: pd.DataFrame
-    intercepts: ByVariable
-    coefficients: pd.DataFrame | None
-    cat_centroids: ByVariable
-    multiple_loss: float
-    regression_loss: float
-    cluster_fit: pd.DataFrame
-    sets: dict[Hashable, list[Hashable]]
+    def tables(self) -> dict[str, pd.DataFrame]:
+        slopes = self.slopes.rename_axis(["cluster", *self.slopes.index.names[1:]])
+        return {**super().tables(), "slopes": slopes}
 
     def _lines(self) -> list[str]:
         *first, loss = super()._lines()
@@ -148,11 +135,7 @@ class RegressionResult(MultilevelResult):
         return [super()._sections()[0], *second_level, ("Slopes:", self.slopes)]
 
     def _details(self) -> Sections:
-        return [
-            ("Fit by cluster:", pd.concat([self.cluster_sizes, self.cluster_fit], axis=1)),
-            *super()._details(),
-            *(
-                (f"Quantifications of {as_character(name)}:", q)
-                for name, q in self.quantifications.items()
-            ),
-        ]
+        by_cluster = "Fit by cluster:", pd.concat([self.cluster_sizes, self.cluster_fit], axis=1)
+        titles = (f"Quantifications of {as_character(name)}:" for name in self.quantifications)
+        shared = zip(titles, self.quantifications.values(), strict=True)
+        return [by_cluster, *super()._details(), *shared]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyhomals.core.arrays import Flags, Floats, Ints
-from pyhomals.multilevel.tables import Tables
+from pyhomals.multilevel.tables import ClusterTables
 
 # Beside its scale, a sum of squares this small is rounding: the set does not vary in that cluster.
 _NO_VARIATION = 1e-12
@@ -27,7 +27,7 @@ class SetModel:
     """`free`, (p, p), marks the slopes that are not 0. `design` is (K, covariates) or None."""
 
     def __init__(
-        self, tables: Tables, places: list[int], free: Flags, design: Floats | None
+        self, tables: ClusterTables, places: list[int], free: Flags, design: Floats | None
     ) -> None:
         blocks = [tables.blocks[place] for place in places]
         self.places, self.free, self.design = places, free, design

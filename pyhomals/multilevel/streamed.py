@@ -10,25 +10,25 @@ from scipy import sparse
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Flags, Floats
-from pyhomals.core.coding import Variable, encode_frame
-from pyhomals.core.errors import DataWarning, PyhomalsError, warn
-from pyhomals.core.indicator import PACKING_ROWS, Indicator
-from pyhomals.core.matching import match
-from pyhomals.core.partitions import Labels, Tally, check_width, first_rows, summed
-from pyhomals.core.results import dimension_labels
-from pyhomals.core.screening import require_variation
-from pyhomals.multilevel.sample import Sample, refuse_or_warn, require_two_variables
-from pyhomals.multilevel.tables import RowTables, StoredTables, Tables
+from pyhomals.core.errors import PyhomalsError
+from pyhomals.multilevel.data import ClusteredData, refuse_or_warn, require_two_variables
+from pyhomals.multilevel.tables import ClusterTables, RowTables, StoredTables
+from pyhomals.results.base import dimension_labels
+from pyhomals.tables.coding import Variable, encode_frame
+from pyhomals.tables.indicator import PACKING_ROWS, Indicator
+from pyhomals.tables.matching import match
+from pyhomals.tables.partitions import Categories, Tally, check_width, first_rows, summed
+from pyhomals.tables.screening import require_variation, warn_of_silent_rows
 
 
 @dataclass(frozen=True, eq=False)
-class StreamedSample(Sample):
+class StreamedClusters(ClusteredData):
     """Its variables have no rows. `data` has the variables and then the groups."""
 
     tally: Tally
     data: Any
 
-    def tables(self, ndim: int, pooled: bool = False) -> Tables:
+    def tables(self, ndim: int, pooled: bool = False) -> ClusterTables:
         tally = self.tally
         if pooled:
             categories = np.arange(tally.blocks[-1].stop)
@@ -37,7 +37,7 @@ class StreamedSample(Sample):
             )
         return StoredTables(tally.blocks, tally.counts, tally.sizes, tally.tables["scaled"], ndim)
 
-    def by_row(self, tables: Tables, coefficients: Floats) -> dict[str, Any]:
+    def by_row(self, tables: ClusterTables, coefficients: Floats) -> dict[str, Any]:
         index, dimensions = self.data._meta.index, dimension_labels(coefficients.shape[1])
         meta = pd.DataFrame(np.zeros((0, len(dimensions))), index, dimensions)
         scores = partial(
@@ -48,11 +48,11 @@ class StreamedSample(Sample):
             "groups": self.data[self.data.columns[-1]],
         }
 
-    def _without(self, clusters: Flags) -> Sample:
-        return _sample(self.tally.without(clusters), self.data, self.columns, self.dropped)
+    def _without(self, clusters: Flags) -> ClusteredData:
+        return _clustered(self.tally.without(clusters), self.data, self.columns, self.dropped)
 
 
-def streamed_sample(data: Any, groups: Any, drop: bool) -> Sample:
+def streamed_clusters(data: Any, groups: Any, drop: bool) -> ClusteredData:
     names = list(first_rows(data).columns)
     if hasattr(groups, "npartitions"):
         name = "cluster" if groups.name is None else groups.name
@@ -72,22 +72,17 @@ def streamed_sample(data: Any, groups: Any, drop: bool) -> Sample:
         raise PyhomalsError("No row has both a label in groups and an answer.")
     if unlabelled := tally.totals["unlabelled"]:
         refuse_or_warn(f"groups is missing in {unlabelled:,} rows", "Give each a label", drop)
-    if silent := tally.totals["silent"]:
-        warn(
-            f"No answers in {silent:,} rows. Their scores are NaN (missing), and the other "
-            "rows are fitted without them.",
-            DataWarning,
-        )
-    return _sample(tally, data, list(names), []).without_clusters(
+    warn_of_silent_rows(int(tally.totals["silent"]))
+    return _clustered(tally, data, list(names), []).without_clusters(
         tally.sizes == 0, "No answers", "Drop them", drop
     )
 
 
-def _sample(tally: Tally, data: Any, columns: list[Any], dropped: list[Any]) -> StreamedSample:
+def _clustered(tally: Tally, data: Any, columns: list[Any], dropped: list[Any]) -> StreamedClusters:
     assert tally.clusters is not None
     variables = [each.variable() for each in tally.variables]
     require_variation(variables)
-    return StreamedSample(
+    return StreamedClusters(
         variables, tally.clusters.variable(), pd.RangeIndex(0), columns, dropped, tally, data
     )
 
@@ -96,7 +91,7 @@ def _count(part: pd.DataFrame) -> Tally:
     *variables, clusters = coded = encode_frame(part)
     check_width(variables, [variable.size for variable in variables])
     *labels, of_clusters = (
-        Labels.of(each, column) for each, (_, column) in zip(coded, part.items(), strict=True)
+        Categories.of(each, column) for each, (_, column) in zip(coded, part.items(), strict=True)
     )
     unlabelled = clusters.codes < 0
     silent = ~unlabelled & ~np.logical_or.reduce([each.codes >= 0 for each in variables])

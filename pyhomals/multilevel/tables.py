@@ -1,4 +1,4 @@
-"""The design matrix of section 3: an indicator with a column for each cluster and category.
+"""The indicator matrix of section 3, with a column for each cluster and category.
 
 Values by cluster and category are arrays (K, p, C): K clusters, p dimensions, and the C categories
 of all J variables. A category that a cluster lacks has the count 0 there.
@@ -14,13 +14,13 @@ import numpy as np
 from scipy import sparse
 
 from pyhomals.core.arrays import Floats, Ints, consecutive_slices
-from pyhomals.core.coding import Variable
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.tables.coding import Variable
 
 MAX_CELLS = 100_000_000
 
 
-class Tables(ABC):
+class ClusterTables(ABC):
     """What the solvers know of the data: the clusters' `sizes`, and their marginals `counts`."""
 
     sizes: Ints
@@ -70,7 +70,7 @@ class Tables(ABC):
         return coefficients - (totals / self.counts.sum(axis=1)[:, None])[:, :, None]
 
 
-class StoredTables(Tables):
+class StoredTables(ClusterTables):
     """From sums alone. `cross` is G'M*^-1 G, sparse."""
 
     def __init__(
@@ -83,7 +83,7 @@ class StoredTables(Tables):
         return self.cross @ by_cell
 
 
-class RowTables(Tables):
+class RowTables(ClusterTables):
     """From the rows that are not missing on `clusters`, cluster after cluster.
 
     Attributes

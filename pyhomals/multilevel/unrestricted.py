@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pyhomals.core import eigen
+from pyhomals.algebra import eigen
 from pyhomals.core.arrays import Flags, Floats, Ints, chunks, first_largest, fixed_noise
 from pyhomals.core.errors import unsupported_dimensions
 from pyhomals.core.progress import Progress
-from pyhomals.multilevel.tables import RowTables, StoredTables, Tables
+from pyhomals.multilevel.tables import ClusterTables, RowTables, StoredTables
+from pyhomals.scaling.eigenproblem import ZERO, block_axes, is_small, principal_axes
+from pyhomals.tables.crosstables import FactoredTable
 
-NO_EIGENVALUE = 1e-10
-_LARGEST_DENSE_PROBLEM = 600
 _NUMBERS_IN_BATCH = 1 << 20
 
 
-def within_clusters(tables: Tables, ndim: int) -> tuple[Floats, Floats]:
+def within_clusters(tables: ClusterTables, ndim: int) -> tuple[Floats, Floats]:
     """The eigenvalues, (K, p), and the centroids under the normalisation (3.2), (K, p, C).
 
     With A = M*^-1/2 G D^-1/2, they follow from A'A (remark 2.2). AA' has the same eigenvalues, and
@@ -35,39 +35,24 @@ def within_clusters(tables: Tables, ndim: int) -> tuple[Floats, Floats]:
         for batch in _batches(orders, from_rows, totals):
             if from_rows[batch[0]]:
                 items = first_rows[batch, None] + np.arange(orders[batch[0]])
-                factors, masses, vectors = (
-                    scaled.of_rows(items.ravel()),
-                    scaled.answered[items],
-                    on_rows,
-                )
+                table, masses, vectors = scaled.of_rows(items), scaled.answered[items], on_rows
             else:
                 categories = np.nonzero(counts[batch])[1].reshape(len(batch), -1)
                 items = batch[:, None] * counts.shape[1] + categories
-                factors, masses, vectors = (
-                    scaled.of_cells(items.ravel()),
-                    counts.ravel()[items],
-                    on_cells,
-                )
-            found, vectors[items] = _leading(*factors, np.sqrt(masses / totals[batch, None]), ndim)
+                table, masses, vectors = scaled.of_cells(items), counts.ravel()[items], on_cells
+            found, vectors[items] = block_axes(table, np.sqrt(masses / totals[batch, None]), ndim)
             values[batch, : found.shape[1]] = found
             progress.step(len(batch))
         if from_rows.any():
-            singular = np.sqrt(values[:, :ndim].clip(NO_EIGENVALUE)).repeat(counts.shape[1], axis=0)
+            singular = np.sqrt(values[:, :ndim].clip(ZERO)).repeat(counts.shape[1], axis=0)
             on_cells += scaled.by_cell @ on_rows / singular
 
         # Where eigenvalues tie, take the axes that `homals` takes, which owe nothing to row order.
-        tied = ((-np.diff(values) <= eigen.TIE) & (values[:, :-1] > NO_EIGENVALUE)).any(axis=1)
-        for cluster in np.flatnonzero(
-            tied & (ndim <= present) & (present <= _LARGEST_DENSE_PROBLEM)
-        ):
+        tied = ((-np.diff(values) <= eigen.TIE) & (values[:, :-1] > ZERO)).any(axis=1)
+        for cluster in (each for each in np.flatnonzero(tied) if is_small(present[each])):
             cells = cluster * counts.shape[1] + np.flatnonzero(counts[cluster])
-            trivial, (left, right) = (
-                np.sqrt(counts.ravel()[cells] / totals[cluster]),
-                scaled.of_cells(cells),
-            )
-            on_cells[cells] = eigen.leading_dense(
-                (left @ right).toarray() - np.outer(trivial, trivial), ndim
-            )[1]
+            margins = np.sqrt(counts.ravel()[cells] / totals[cluster])
+            on_cells[cells] = principal_axes(scaled.of_cells(cells), margins, ndim)[1]
             progress.step(0)
 
     values = values[:, :ndim].clip(0, 1)
@@ -77,9 +62,9 @@ def within_clusters(tables: Tables, ndim: int) -> tuple[Floats, Floats]:
 
 
 class _Scaled:
-    """Parts of A'A and AA', each as two sparse factors. Stored tables give only the first."""
+    """Parts of A'A and AA'. Stored tables give only the first."""
 
-    def __init__(self, tables: Tables, roots: Floats) -> None:
+    def __init__(self, tables: ClusterTables, roots: Floats) -> None:
         self.answered: Any = np.zeros(0)
         self._by_row: Any = None
         if isinstance(tables, RowTables):
@@ -89,17 +74,17 @@ class _Scaled:
         elif isinstance(tables, StoredTables):
             self.by_cell = (tables.cross / roots[:, None] / roots).tocsr()
 
-    def of_rows(self, rows: Ints) -> tuple[Any, Any]:
-        return (part := self._by_row[rows]), part.T
+    def of_rows(self, rows: Ints) -> FactoredTable:
+        return FactoredTable(part := self._by_row[rows.ravel()], part.T)
 
-    def of_cells(self, cells: Ints) -> tuple[Any, Any]:
-        part = self.by_cell[cells]
+    def of_cells(self, cells: Ints) -> FactoredTable:
+        part = self.by_cell[cells := cells.ravel()]
         if self._by_row is None:
-            return part[:, cells], sparse.eye_array(len(cells), format="csr")
+            return FactoredTable(part[:, cells], sparse.eye_array(len(cells), format="csr"))
         # With only the rows that these cells have, or the product would pass over all of them.
         first = part.indices.min()
         part = sparse.csr_array((part.data, part.indices - first, part.indptr))
-        return part, part.T
+        return FactoredTable(part, part.T)
 
 
 def signs(points: Floats) -> Floats:
@@ -116,29 +101,8 @@ def _batches(orders: Ints, from_rows: Flags, answers: Floats) -> Iterator[Ints]:
     for alike in np.split(in_order, np.flatnonzero(np.diff(kinds[in_order])) + 1):
         order = int(orders[alike[0]])
         size = max(_NUMBERS_IN_BATCH // int(order**2 + answers[alike].mean()), 1)
-        size = size if order <= _LARGEST_DENSE_PROBLEM else 1
+        size = size if is_small(order) else 1
         yield from (alike[part] for part in chunks(len(alike), size))
-
-
-def _leading(left: Any, right: Any, trivial: Floats, ndim: int) -> tuple[Floats, Floats]:
-    """For each diagonal block of `left` times `right`, without its `trivial` vector: up to
-    ndim + 1 eigenvalues, and ndim vectors, which are 0 past the order of the block."""
-    count, order = trivial.shape
-    if order > max(_LARGEST_DENSE_PROBLEM, 4 * ndim):
-        values, vectors = eigen.leading_by_products(
-            lambda column: left @ (right @ column) - trivial.T @ (trivial @ column),
-            order,
-            ndim,
-        )
-        return values[None], vectors[None]
-    blocks = (left @ right).tocsr()
-    stacked = sparse.csr_array(
-        (blocks.data, blocks.indices % order, blocks.indptr), (count * order, order)
-    )
-    matrices = stacked.toarray().reshape(count, order, order)
-    values, vectors = np.linalg.eigh(matrices - trivial[:, :, None] * trivial[:, None])
-    padding = (0, 0), (0, 0), (0, max(ndim - order, 0))
-    return values[:, ::-1][:, : ndim + 1], np.pad(vectors[:, :, ::-1][:, :, :ndim], padding)
 
 
 def rotations(sums: Floats, target: Floats) -> tuple[Floats, Floats]:
@@ -151,7 +115,7 @@ def rotations(sums: Floats, target: Floats) -> tuple[Floats, Floats]:
     return left @ right, singular
 
 
-def across_clusters(tables: Tables, guides: Floats, ndim: int) -> Floats:
+def across_clusters(tables: ClusterTables, guides: Floats, ndim: int) -> Floats:
     """The coefficients of the scores under the global normalisation of remark 3.3, (K, p, C).
 
     Every contrast between clusters has the eigenvalue 1, so the first K - 1 dimensions are those
@@ -168,7 +132,7 @@ def across_clusters(tables: Tables, guides: Floats, ndim: int) -> Floats:
     coefficients[:, :between] = (contrasts * np.sqrt(norm) / roots)[:, :, None]
     if between < ndim:
         values, centroids = within_clusters(tables, ndim - between)
-        if (most := between + np.count_nonzero(values > NO_EIGENVALUE)) < ndim:
+        if (most := between + np.count_nonzero(values > ZERO)) < ndim:
             raise unsupported_dimensions(ndim, int(most), "the other eigenvalues are 0")
         best = np.argsort(-values, axis=None, kind="stable")[: ndim - between]
         for dimension, place in enumerate(best, start=between):

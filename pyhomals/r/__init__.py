@@ -7,6 +7,7 @@ Each function has the arguments and the result type of its namesake in pyhomals.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from pyhomals import registry
 from pyhomals.r.classic import homals
 from pyhomals.r.comparison import ParityError, assert_parity, compare
 from pyhomals.r.exchange import from_r, to_r
@@ -44,7 +45,7 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     """smacof loads numba, so it waits until it is asked for."""
-    if name in ("smacof", "splines"):
+    if any(family.bridge == f"r.{name}" for family in registry.FAMILIES):
         return import_module(f"{__name__}.{name}")
     if name in __all__:
         return getattr(import_module(f"{__name__}.smacof"), name)

@@ -6,18 +6,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import wraps
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import Any
 
 import pandas as pd
 
 from pyhomals.core import options
-from pyhomals.core.errors import PyhomalsError, warn
-from pyhomals.core.results import call_text
-from pyhomals.core.rvalues import RValue
+from pyhomals.core.errors import PyhomalsError, RCompatibilityWarning, ignoring, warn
 from pyhomals.r import session
-
-Arguments = ParamSpec("Arguments")
-Fit = TypeVar("Fit")
+from pyhomals.rcompat.values import RValue
+from pyhomals.results.calls import Arguments, Returned, call_text
 
 
 @dataclass(frozen=True)
@@ -78,29 +75,59 @@ class RCall:
         return sexp
 
 
-def like(
-    original: Callable[Arguments, Fit],
-) -> Callable[[Callable[[dict[str, Any], str], Fit]], Callable[Arguments, Fit]]:
-    """Give a function of (all arguments by name, the call as text) the signature of `original`."""
-    signature = inspect.signature(original)
+@dataclass(frozen=True)
+class Tolerance:
+    """`size`, times R's largest value in the field if that is `up_to` or less."""
 
-    def decorate(in_r: Callable[[dict[str, Any], str], Fit]) -> Callable[Arguments, Fit]:
+    size: float
+    up_to: float | None = None
+
+
+@dataclass(frozen=True)
+class Bridge:
+    """All that `pyhomals.r` knows of one family. Each function takes one of its fits.
+
+    Attributes
+    ----------
+    call_of, rerun, to_r : its R call, the result of that call, and the fit as an R object
+    tolerances : for R's result, those of the fields, whose names are joined by spaces
+    from_r : the result for an R object, given as a value and as it is; None if it is another's
+    aligned : the fit with the signs of R's result, where signs are arbitrary
+    """
+
+    call_of: Callable[[Any], RCall]
+    rerun: Callable[[Any], Any]
+    to_r: Callable[[Any], Any]
+    tolerances: Callable[[Any], dict[str, Tolerance]]
+    from_r: Callable[[RValue, Any], Any] = lambda value, obj: None
+    aligned: Callable[[Any, Any], Any] = lambda fit, theirs: fit
+
+
+def like(
+    original: Callable[Arguments, Returned],
+) -> Callable[[Callable[[Any, str], Any]], Callable[Arguments, Returned]]:
+    """Give a function of (a specification, the call as text) the arguments of `original`."""
+    specify, signature = inspect.unwrap(original), inspect.signature(original)
+    name = original.__name__
+
+    def decorate(in_r: Callable[[Any, str], Any]) -> Callable[Arguments, Returned]:
         @wraps(in_r)
         @session.alone
-        def function(*positional: Arguments.args, **named: Arguments.kwargs) -> Fit:
+        def function(*positional: Arguments.args, **named: Arguments.kwargs) -> Returned:
             try:
                 bound = signature.bind(*positional, **named)
             except TypeError as error:
-                raise TypeError(f"r.{original.__name__}() {error}") from None
-            bound.apply_defaults()
-            given = dict(bound.arguments)
-            if options.flag("exact", given.get("exact", False)) or given.get("weights") is not None:
+                raise TypeError(f"r.{name}() {error}") from None
+            if options.flag("exact", named.get("exact", False)) or named.get("weights") is not None:
                 raise PyhomalsError(
                     f"R has no exact=True and no case weights. Leave them out, or call pyhomals's "
-                    f"own {original.__name__}."
+                    f"own {name}."
                 )
-            return in_r(given, call_text(f"r.{original.__name__}", signature, given))
+            with ignoring(RCompatibilityWarning):
+                specification = specify(*positional, **named)
+            return in_r(specification, call_text(f"r.{name}", bound))
 
+        function.__name__ = function.__qualname__ = name
         function.__signature__ = signature  # type: ignore[attr-defined]
         return function
 
@@ -113,11 +140,7 @@ def unlike(defaults: Mapping[str, Any], arguments: Mapping[str, Any]) -> dict[st
         name: value[0] if isinstance(value, tuple) and len(set(value)) == 1 else value
         for name, value in arguments.items()
     }
-    return {
-        name: value
-        for name, value in brief.items()
-        if name not in defaults or value != defaults[name]
-    }
+    return {name: value for name, value in brief.items() if value != defaults.get(name)}
 
 
 def known_arguments(obj: Any, wanted: list[str]) -> dict[str, Any]:
@@ -137,7 +160,7 @@ def known_arguments(obj: Any, wanted: list[str]) -> dict[str, Any]:
     return known
 
 
-def with_fields(fit: Fit, **lazy: Any) -> Fit:
-    """With R's own values for the fields that are otherwise built on first use."""
+def with_fields(fit: Returned, **lazy: Any) -> Returned:
+    """With R's own values for fields that are otherwise derived."""
     vars(fit).update(lazy)
     return fit

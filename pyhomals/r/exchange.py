@@ -1,27 +1,17 @@
 """Fits and tables between the two languages, whichever family they belong to."""
 
-from importlib import import_module
-from types import ModuleType
 from typing import Any
 
 import pandas as pd
 
+from pyhomals import registry
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.core.frames import as_frame
-from pyhomals.core.results import Result
-from pyhomals.core.rvalues import as_pandas
 from pyhomals.r import session
-from pyhomals.r.calls import RCall
-
-# By name, so that a family is imported only when it is used.
-_FAMILIES = {
-    "HomalsResult": "classic",
-    "GifiHomalsResult": "gifi",
-    "PrincalsResult": "gifi",
-    "MoralsResult": "gifi",
-    "SplineResult": "splines",
-    "SmacofResult": "smacof",
-}
+from pyhomals.r.calls import Bridge, RCall
+from pyhomals.rcompat.values import as_pandas
+from pyhomals.results.base import Result
+from pyhomals.results.contract import Fit
+from pyhomals.tables.frames import as_frame
 
 
 @session.alone
@@ -32,7 +22,7 @@ def to_r(value: Any) -> Any:
     work as far as the original package has them.
     """
     if isinstance(value, Result):
-        return session.for_users(_module(family_of(value)).to_r(value))
+        return session.for_users(bridge_of(value).to_r(value))
     return session.for_users(
         session.to_sexp(value if isinstance(value, pd.DataFrame) else as_frame(value))
     )
@@ -44,13 +34,11 @@ def from_r(obj: Any) -> Any:
     if not session.is_r_object(obj):
         raise PyhomalsError(f"from_r needs an rpy2 object; got a {type(obj).__name__}.")
     if (value := session.from_sexp(obj)) is not None:
-        classes = set(value.texts("class"))
-        if "data.frame" in classes:
+        if "data.frame" in value.texts("class"):
             return as_pandas(value)
-        if classes & {"gifi", "morals", "homals"}:
-            return _module("classic" if classes == {"homals"} else "gifi").from_r(value, obj)
-        if "gind" in value.texts("names"):
-            return _module("smacof").from_r(value, obj)
+        for bridge in filter(None, (family.load_bridge() for family in registry.FAMILIES)):
+            if (fit := bridge.from_r(value, obj)) is not None:
+                return fit
     raise PyhomalsError(
         "from_r needs a data frame, or a fit of homals, Gifi or smacof; got an R object of class "
         f"{session.value_of('class', obj).item()!r}."
@@ -61,13 +49,17 @@ def as_result(value: Any) -> Any:
     return from_r(value) if session.is_r_object(value) else value
 
 
-def family_of(fit: Any) -> str:
-    if type(fit).__name__ not in _FAMILIES:
+def bridge_of(fit: Any) -> Bridge:
+    if (
+        not isinstance(fit, Fit)
+        or not (bridge := registry.family(fit.roles.family).load_bridge())
+        or not fit.r_function()
+    ):
         raise PyhomalsError(
             f"R has no original of a {type(fit).__name__}. It has those of homals, of Gifi's "
             "homals, princals and morals, of the spline program and of the smacof scripts."
         )
-    return _FAMILIES[type(fit).__name__]
+    return bridge
 
 
 def call_of(fit: Any) -> RCall:
@@ -79,14 +71,8 @@ def rerun(fit: Any) -> Any:
     return _mirrored(fit).rerun(fit)
 
 
-def _mirrored(fit: Any) -> ModuleType:
-    module, given = _module(family_of(fit)), getattr(fit, "_options", {})
-    if getattr(fit, "exact", False) or given.get("exact"):
+def _mirrored(fit: Any) -> Bridge:
+    bridge = bridge_of(fit)
+    if fit.is_exact():
         raise PyhomalsError("R has nothing to equal a fit with exact=True. Fit without it.")
-    if "penalty" in given:
-        raise PyhomalsError("R has no original of smacof.voronoi, which is this project's own.")
-    return module
-
-
-def _module(family: str) -> ModuleType:
-    return import_module(f"pyhomals.r.{family}")
+    return bridge

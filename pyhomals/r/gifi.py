@@ -1,5 +1,6 @@
 """R's Gifi package, with the arguments and the result types of `pyhomals.gifi`."""
 
+import inspect
 import secrets
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,25 +13,24 @@ from pyhomals import gifi as ours
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, RCompatibilityWarning, ignoring
-from pyhomals.core.frames import as_frame
-from pyhomals.core.limits import MAX_DIMENSIONS
-from pyhomals.core.rvalues import RValue, as_pandas
-from pyhomals.gifi import GifiHomalsResult, MoralsResult, PrincalsResult
-from pyhomals.gifi.components import rows_and_missing
-from pyhomals.gifi.specify import Defaults, one_column, side_terms, terms_of, two_tables
+from pyhomals.gifi.result import GifiHomalsResult, PrincalsResult
+from pyhomals.gifi.result_two_sets import MoralsResult, checked_regression
+from pyhomals.gifi.specification import DEFAULTS, GifiSpecification
 from pyhomals.gifi.utilities import placed_knots
 from pyhomals.r import gifi_objects, session
-from pyhomals.r.calls import RCall, known_arguments, like, unlike
-from pyhomals.splines import terms as checks
-from pyhomals.splines.columns import Column, as_table, code_columns
-from pyhomals.splines.knots import knot_count
-from pyhomals.splines.spaces import Term
+from pyhomals.r.calls import Bridge, RCall, Tolerance, known_arguments, like, unlike
+from pyhomals.rcompat.stream import checked_seed
+from pyhomals.rcompat.values import RValue, as_matrix, as_pandas
+from pyhomals.scaling.columns import Column, as_table, code_columns
+from pyhomals.scaling.knots import knot_count
+from pyhomals.scaling.spaces import Term
+from pyhomals.tables.frames import as_frame
 
 __all__ = ["cv", "homals", "knotsGifi", "makeNumeric", "morals", "princals"]
 
+LOSS, SCORES = 1e-6, 1e-4
 GifiFit = GifiHomalsResult | PrincalsResult | MoralsResult
-_DEFAULTS = {"homals": Defaults("nominal", -1, "s"), "princals": Defaults("ordinal", 1, "s")}
-_SETTINGS = {"ndim": 2, "normobj_z": True, "itmax": 1000, "eps": 1e-6, "verbose": False}
+_SETTINGS = {"ndim": 2, "normobj.z": True, "itmax": 1000, "eps": 1e-6, "verbose": False}
 _OF_A_SIDE = {
     "degrees": 2,
     "ordinal": True,
@@ -42,64 +42,53 @@ _OF_A_SIDE = {
 
 
 @like(ours.homals)
-def homals(given: dict[str, Any], call: str) -> GifiHomalsResult:
+def homals(specification: GifiSpecification, call: str) -> Any:
     """Run R's ``Gifi::homals``."""
-    return _components("homals", given, call)
+    return _run("homals", specification, call)
 
 
 @like(ours.princals)
-def princals(given: dict[str, Any], call: str) -> PrincalsResult:
+def princals(specification: GifiSpecification, call: str) -> Any:
     """Run R's ``Gifi::princals``."""
-    return _components("princals", given, call)
+    _refuse_passive(specification.terms[0].missing)
+    return _run("princals", specification, call)
 
 
 @like(ours.morals)
-def morals(given: dict[str, Any], call: str) -> MoralsResult:
+def morals(specification: GifiSpecification, call: str) -> Any:
     """Run R's ``Gifi::morals``."""
-    left, right = two_tables(given.pop("x"), given.pop("y"))
-    one_column("y", right)
-    frame, terms = pd.concat([right, left], axis=1), _sides(left, right, given)
-    return _run("morals", frame, terms, _settings(given), call, given)
+    return _run("morals", specification, call)
 
 
-@like(ours.cv)
-def cv(given: dict[str, Any], _: str) -> float:
+@session.alone
+def cv(
+    object: MoralsResult, folds: int = 10, verbose: bool = False, *, seed: int | None = None
+) -> float:
     """Run R's ``Gifi::cv`` on a `morals` fit."""
-    fit, seed = given["object"], given["seed"]
-    if not isinstance(fit, MoralsResult):
-        raise PyhomalsError(f"cv needs the result of morals(); got a {type(fit).__name__}.")
-    folds = options.whole_number("folds", given["folds"], 2, len(fit.data))
-    verbose = options.flag("verbose", given["verbose"])
-    seed = (
-        secrets.randbelow(2**31)
-        if seed is None
-        else options.whole_number("seed", seed, 1 - 2**31, 2**31 - 1)
-    )
+    folds = options.whole_number("folds", folds, 2, len(checked_regression(object).data))
+    verbose = options.flag("verbose", verbose)
+    seed = secrets.randbelow(2**31) if seed is None else checked_seed(seed)
     session.use_package("Gifi")
     source = "function(fit, seed, ...) { set.seed(seed); Gifi::cv(fit, ...) }"
-    return float(
-        session.value_of(source, to_r(fit), seed, folds, verbose, quiet=not verbose).item()
-    )
+    found = session.value_of(source, to_r(object), seed, folds, verbose, quiet=not verbose)
+    return float(found.item())
 
 
-@like(ours.knotsGifi)
-def knotsGifi(given: dict[str, Any], _: str) -> list[Floats]:
+@session.alone
+def knotsGifi(x: Any, type: str = "Q", n: int = 3) -> list[Floats]:
     """Run R's ``Gifi::knotsGifi``."""
-    arguments = {
-        "type": options.one_of("type", given["type"], list("QRED")),
-        "n": knot_count(given["n"]),
-    }
-    frame = as_table(given["x"])
+    arguments = {"type": options.one_of("type", type, list("QRED")), "n": knot_count(n)}
+    frame = as_table(x)
     call = RCall("Gifi", "knotsGifi", {"x": sent_table(code_columns(frame), frame)}, arguments)
     return [each.array() for each in call.run().values]
 
 
-@like(ours.makeNumeric)
-def makeNumeric(given: dict[str, Any], _: str) -> pd.DataFrame:
+@session.alone
+def makeNumeric(x: Any) -> pd.DataFrame:
     """Run R's ``Gifi::makeNumeric``."""
-    frame = as_table(given["x"])
+    frame = as_table(x)
     call = RCall("Gifi", "makeNumeric", {"x": sent_table(code_columns(frame), frame)})
-    return pd.DataFrame(gifi_objects.matrix(call.run(), len(frame)), frame.index, frame.columns)
+    return pd.DataFrame(as_matrix(call.run(), len(frame)), frame.index, frame.columns)
 
 
 def sent_table(columns: Sequence[Column], frame: pd.DataFrame) -> pd.DataFrame:
@@ -117,14 +106,12 @@ def sent_table(columns: Sequence[Column], frame: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(sent)
 
 
-def rerun(fit: GifiFit) -> GifiFit:
-    terms = [part.term for part in fit._parts]
-    given = fit._options if isinstance(fit, MoralsResult) else {"copies": [] if _listed(fit) else 1}
-    return _run(_name_of(fit), fit.data, terms, _settings_of(fit), fit.call, given)
+def rerun(fit: GifiFit) -> Any:
+    return _run(str(fit.r_function()), fit._specification(), fit.call)
 
 
 def call_of(fit: GifiFit) -> RCall:
-    return _call(_name_of(fit), fit.data, [part.term for part in fit._parts], _settings_of(fit))
+    return _call(str(fit.r_function()), fit._specification())
 
 
 def to_r(fit: GifiFit) -> Any:
@@ -132,119 +119,51 @@ def to_r(fit: GifiFit) -> Any:
     return call.attached_to(gifi_objects.r_object(fit, call.inputs))
 
 
-def from_r(obj: RValue, original: Any) -> GifiFit:
-    name = obj.texts("class")[0]
-    held = obj["data"]
+def from_r(obj: RValue, original: Any) -> Any:
+    if not {"gifi", "morals"} & set(obj.texts("class")):
+        return None
+    name, held = obj.texts("class")[0], obj["data"]
     frame = as_pandas(held) if "row.names" in held.attributes else as_frame(held.array())
     wanted = ["itmax", "eps", "ties", "missing", "active", "copies"]
     if name == "morals":
         wanted += [side + option for side in "xy" for option in _OF_A_SIDE if option != "ordinal"]
-    given = {**_SETTINGS, "exact": False, **known_arguments(original, wanted)}
+    known = known_arguments(original, wanted)
+    _refuse_passive(known.get("missing"))
     for side in "xy" if name == "morals" else [""]:
-        given[f"{side}knots"] = [each.array() for each in obj[f"{side}knots"].values]
-        given[f"{side}ordinal"] = [bool(each) for each in obj[f"{side}ordinal"].values]
-    if name == "morals":
-        terms = _sides(frame.iloc[:, 1:], frame.iloc[:, :1], given)
-    else:
+        known[f"{side}knots"] = [each.array() for each in obj[f"{side}knots"].values]
+        known[f"{side}ordinal"] = [bool(each) for each in obj[f"{side}ordinal"].values]
+    tables = [frame.iloc[:, 1:], frame.iloc[:, :1]] if name == "morals" else [frame]
+    if name != "morals":
         scores, widths = obj["objectscores"].array(), gifi_objects.listed_copies(obj)
-        given |= {"ndim": scores.shape[1], "normobj_z": bool((scores**2).sum(axis=0).mean() > 1.5)}
-        given |= {
-            "degrees": obj["degrees"].values.tolist(),
-            "copies": widths or given.get("copies", 1),
-        }
-        terms = _terms(name, frame, given)
-        given["copies"] = widths or 1
-    return _result(name, obj, frame, terms, _settings(given), f"{name}(data), in R", given)
-
-
-def _components(name: str, given: dict[str, Any], call: str) -> Any:
-    frame, given = rows_and_missing(given)
-    return _run(name, frame, _terms(name, frame, given), _settings(given), call, given)
-
-
-def _terms(name: str, frame: pd.DataFrame, given: dict[str, Any]) -> list[Term]:
+        known |= {"ndim": scores.shape[1], "normobj_z": bool((scores**2).sum(axis=0).mean() > 1.5)}
+        known["degrees"] = obj["degrees"].values.tolist()
+        known |= {"copies": widths} if widths and name == "princals" else {}
+    # The R call is read as a call of our function of that name.
     with ignoring(RCompatibilityWarning):
-        terms = terms_of(checks.checked_columns(frame), given, _DEFAULTS[name], exact=False)
-    return (
-        terms
-        if name == "princals"
-        else [replace(term, copies=_settings(given)["ndim"]) for term in terms]
-    )
+        specification = inspect.unwrap(getattr(ours, name))(*tables, **known)
+    listed = name == "princals" and bool(gifi_objects.listed_copies(obj))
+    specification = replace(specification, copies_listed=listed)
+    return gifi_objects.result(name, obj, specification, f"{name}(data), in R")
 
 
-def _sides(left: pd.DataFrame, right: pd.DataFrame, given: dict[str, Any]) -> list[Term]:
-    with ignoring(RCompatibilityWarning):
-        tables = {"x": left, "y": right}.items()
-        return [
-            term
-            for side, table in tables
-            for term in side_terms(checks.checked_columns(table, 1), given, side, False)
-        ]
+def _refuse_passive(missing: object) -> None:
+    if missing == "passive":
+        raise PyhomalsError("R has no missing='passive'. Call pyhomals's own princals.")
 
 
-def _settings(given: dict[str, Any]) -> dict[str, Any]:
-    controls = checks.checked_controls(given["itmax"], given["eps"], given["verbose"])
-    return {
-        "ndim": options.whole_number("ndim", given.get("ndim", 2), 1, MAX_DIMENSIONS),
-        "normobj_z": options.flag("normobj_z", given.get("normobj_z", True)),
-        **{name: getattr(controls, name) for name in ("itmax", "eps", "verbose")},
-    }
-
-
-def _settings_of(fit: GifiFit) -> dict[str, Any]:
-    if isinstance(fit, MoralsResult):
-        return _settings({**fit._options, "verbose": False})
-    return _settings({**_SETTINGS, **fit._options, "ndim": fit.ndim, "normobj_z": fit.normobj_z})
-
-
-def _name_of(fit: GifiFit) -> str:
-    return {GifiHomalsResult: "homals", MoralsResult: "morals"}.get(type(fit), "princals")
-
-
-def _listed(fit: GifiFit) -> bool:
-    return isinstance(fit, PrincalsResult) and fit._by_variable
-
-
-def _run(
-    name: str,
-    frame: pd.DataFrame,
-    terms: list[Term],
-    settings: dict[str, Any],
-    call: str,
-    given: dict[str, Any],
-) -> Any:
+def _run(name: str, specification: GifiSpecification, call: str) -> Any:
     for option in ("ties", "missing") * (name != "morals"):
-        if len({getattr(term, option) for term in terms}) > 1:
+        if len({getattr(term, option) for term in specification.terms}) > 1:
             raise PyhomalsError(f"R's {name} takes one value of {option} for all variables.")
-    obj = _call(name, frame, terms, settings).run(settings["verbose"])
-    return _result(name, obj, frame, terms, settings, call, given)
+    obj = _call(name, specification).run(bool(specification.control.verbose))
+    return gifi_objects.result(name, obj, specification, call)
 
 
-def _result(
-    name: str,
-    obj: RValue,
-    frame: pd.DataFrame,
-    terms: list[Term],
-    settings: dict[str, Any],
-    call: str,
-    given: dict[str, Any],
-) -> Any:
-    common = {
-        "call": call,
-        "data": frame.copy(),
-        "converged": obj["ntel"].item() < settings["itmax"],
-    }
-    if name == "morals":
-        return gifi_objects.regression(obj, terms, {**common, "_options": given})
-    common |= {
-        "normobj_z": settings["normobj_z"],
-        "_options": {key: settings[key] for key in ("itmax", "eps")},
-    }
-    return gifi_objects.components(obj, terms, common, options.is_sequence(given.get("copies")))
-
-
-def _call(name: str, frame: pd.DataFrame, terms: list[Term], settings: dict[str, Any]) -> RCall:
-    common = {key.replace("_", "."): value for key, value in unlike(_SETTINGS, settings).items()}
+def _call(name: str, specification: GifiSpecification) -> RCall:
+    frame, terms = specification.frame, specification.terms
+    scales = {"ndim": specification.ndim, "normobj.z": specification.normobj_z}
+    settings = ({} if name == "morals" else scales) | specification.control._asdict()
+    common = unlike(_SETTINGS, settings)
     arguments: dict[str, Any] = {}
     if name == "morals":
         inputs = {}
@@ -258,36 +177,23 @@ def _call(name: str, frame: pd.DataFrame, terms: list[Term], settings: dict[str,
             }
         return RCall("Gifi", name, inputs, arguments | common)
 
-    arguments, defaults = _of_terms(terms), _DEFAULTS[name]
+    arguments, defaults = _of_terms(terms), DEFAULTS[name]
     if all(_placed(term, "D") or (term.ordinal and _placed(term, "E")) for term in terms):
-        kinds = (
-            "metric" if not _placed(term, "D") else ["nominal", "ordinal"][term.ordinal]
-            for term in terms
-        )
-        arguments = {
-            "levels": tuple(kinds),
-            **{k: v for k, v in arguments.items() if k != "ordinal"},
-        }
+        levels = ["nominal", "ordinal"]
+        kinds = tuple(levels[term.ordinal] if _placed(term, "D") else "metric" for term in terms)
+        del arguments["ordinal"]
+        arguments = {"levels": kinds, **arguments}
     else:
         arguments = {"knots": [term.knots for term in terms], **arguments}
     copies = np.array(arguments.pop("copies"))
-    usual = {
-        "levels": defaults.level,
-        "degrees": defaults.degree,
-        "ties": "s",
-        "missing": "s",
-        "active": True,
-    }
+    usual: dict[str, Any] = {"levels": defaults.level, "degrees": defaults.degree}
+    usual |= {"ties": "s", "missing": "s", "active": True}
     arguments = unlike(usual, arguments)
     # Given one number of copies, Gifi 0.4-0 doubles those of nominal variables. 1.0-0 does not.
     if name == "princals" and (copies.max() > 1 or not all(term.ordinal for term in terms)):
         arguments["copies"] = copies
-    return RCall(
-        "Gifi",
-        name,
-        {"data": sent_table([term.column for term in terms], frame)},
-        arguments | common,
-    )
+    data = sent_table([term.column for term in terms], frame)
+    return RCall("Gifi", name, {"data": data}, arguments | common)
 
 
 def _of_terms(terms: Sequence[Term]) -> dict[str, Any]:
@@ -297,3 +203,13 @@ def _of_terms(terms: Sequence[Term]) -> dict[str, Any]:
 
 def _placed(term: Term, kind: str) -> bool:
     return np.array_equal(term.knots, placed_knots(term.column, kind))
+
+
+_TOLERANCES = {
+    "ntel ndim degrees ordinal xordinal yordinal": Tolerance(0),
+    "datanum knots xknots yknots": Tolerance(1e-12, np.inf),
+    "f": Tolerance(LOSS),
+    "objectscores transform rhat evals quantifications dmeasures lambda_ weights loadings "
+    "scoremat xhat yhat beta ypred yres smc": Tolerance(SCORES),
+}
+BRIDGE = Bridge(call_of, rerun, to_r, lambda _: _TOLERANCES, from_r)

@@ -14,8 +14,8 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 from pyhomals.core.errors import PyhomalsError, PyhomalsWarning, warn
-from pyhomals.core.rvalues import RValue, r_value
 from pyhomals.r.interrupts import passed_to_r
+from pyhomals.rcompat.values import RValue, r_value
 
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
@@ -23,10 +23,9 @@ Value = TypeVar("Value")
 _NA_INTEGER = -(2**31)
 # R's NA is a NaN with this pattern of bits.
 _NA_REAL = np.array([0x7FF00000000007A2], dtype=np.uint64).view(float)
-_INSTALL_R = {
-    "darwin": "brew install r",
-    "win32": "winget install RProject.R",
-}.get(sys.platform, "sudo apt-get install r-base r-base-dev")
+_INSTALL_R = {"darwin": "brew install r", "win32": "winget install RProject.R"}.get(
+    sys.platform, "sudo apt-get install r-base r-base-dev"
+)
 _LOCK = RLock()
 
 

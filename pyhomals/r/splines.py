@@ -9,21 +9,19 @@ import numpy as np
 import pandas as pd
 
 from pyhomals import splines as ours
-from pyhomals.core import options
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.core.frames import as_frame
-from pyhomals.core.limits import MAX_DIMENSIONS
-from pyhomals.core.results import dimension_labels
-from pyhomals.core.rvalues import r_value
 from pyhomals.r import session
-from pyhomals.r.calls import RCall, Script, like
-from pyhomals.r.gifi_objects import matrix, parts_of, r_field
-from pyhomals.splines import SplineResult, program, terms
-from pyhomals.splines.fitted import copy_index
-from pyhomals.splines.spaces import Space, Term
+from pyhomals.r.calls import Bridge, RCall, Script, Tolerance, like
+from pyhomals.r.gifi_objects import parts_of
+from pyhomals.rcompat.values import as_matrix, r_field, r_value
+from pyhomals.scaling.spaces import Space
+from pyhomals.splines.fitting import label
+from pyhomals.splines.result import SplineResult
+from pyhomals.splines.specification import SplineSpecification
 
 __all__ = ["homals"]
 
+LOSS, SCORES = 1e-9, 1e-6
 SCRIPT = Script(
     "PYHOMALS_SPLINE_PROGRAM",
     "homals.R",
@@ -33,22 +31,9 @@ SCRIPT = Script(
 
 
 @like(ours.homals)
-def homals(given: dict[str, Any], call: str) -> SplineResult:
+def homals(specification: SplineSpecification, call: str) -> SplineResult:
     """Run the program's ``homals``."""
-    frame = as_frame(given["data"])
-    chosen, sets = program.terms_of(frame, given), terms.sets_of(given["sets"], list(frame.columns))
-    terms.checked_controls(given["itmax"], given["eps"], given["verbose"])
-    ndim = options.whole_number("ndim", given["ndim"], 1, MAX_DIMENSIONS)
-    settings = {name: given[name] for name in program.OPTIONS}
-    return _run(chosen, sets, ndim, settings, frame.index, call, bool(given["verbose"]))
-
-
-def rerun(fit: SplineResult) -> SplineResult:
-    return _run(_terms(fit), fit._places(), fit.ndim, fit._options, fit.x.index, fit.call, False)
-
-
-def call_of(fit: SplineResult) -> RCall:
-    return _call(_terms(fit), fit._places(), fit.ndim, fit._options, False)
+    return _run(specification, call)
 
 
 def to_r(fit: SplineResult) -> Any:
@@ -57,58 +42,47 @@ def to_r(fit: SplineResult) -> Any:
     )
 
 
-def _terms(fit: SplineResult) -> list[Term]:
-    return [part.term for part in fit._parts]
+def _specification_of(fit: SplineResult) -> SplineSpecification:
+    terms, rest = [part.term for part in fit._parts], (fit._control, fit._seed, fit._algorithm)
+    return SplineSpecification(fit.x[[]], terms, fit._places(), fit.ndim, *rest)
 
 
-def _call(
-    chosen: list[Term], sets: list[list[int]], ndim: int, settings: dict[str, Any], verbose: bool
-) -> RCall:
-    numbers = np.zeros(len(chosen), dtype=int)
-    for number, places in enumerate(sets, start=1):
+def _call(specification: SplineSpecification) -> RCall:
+    if specification.algorithm != "B":
+        raise PyhomalsError("The R program has only algorithm 'B'.")
+    terms, control = specification.terms, specification.control
+    numbers = np.zeros(len(terms), dtype=int)
+    for number, places in enumerate(specification.sets, start=1):
         numbers[places] = number
     arguments = {
-        "knots": [term.knots for term in chosen],
-        "degrees": tuple(term.degree for term in chosen),
-        "ordinal": tuple(term.ordinal for term in chosen),
+        "knots": [term.knots for term in terms],
+        "degrees": tuple(term.degree for term in terms),
+        "ordinal": tuple(term.ordinal for term in terms),
         "sets": numbers,
-        "copies": tuple(term.copies for term in chosen),
-        "ndim": ndim,
-        **settings,
-        "verbose": verbose,
+        "copies": tuple(term.copies for term in terms),
+        "ndim": specification.ndim,
+        "itmax": control.itmax,
+        "eps": control.eps,
+        "seed": specification.seed,
+        "verbose": bool(control.verbose),
     }
-    if arguments.pop("algorithm", "B") != "B":
-        raise PyhomalsError("The R program has only algorithm 'B'.")
-    data = pd.DataFrame({term.column.name: term.column.by_row() for term in chosen})
+    data = pd.DataFrame({term.column.name: term.column.by_row() for term in terms})
     return RCall("", "homals", {"data": data}, arguments, script=SCRIPT)
 
 
-def _run(
-    chosen: list[Term],
-    sets: list[list[int]],
-    ndim: int,
-    settings: dict[str, Any],
-    index: pd.Index,
-    call: str,
-    verbose: bool,
-) -> SplineResult:
-    obj, dimensions = (
-        _call(chosen, sets, ndim, settings, verbose).run(verbose),
-        dimension_labels(ndim),
-    )
-    loadings, ntel = obj["a"].array().reshape(-1, ndim), int(obj["ntel"].item())
-    spaces, copies = [Space(term, False) for term in chosen], [term.copies for term in chosen]
-    parts = parts_of(spaces, copies, matrix(obj["h"], len(index)), loadings)
-    return SplineResult(
-        f=obj["f"].item(),
-        ntel=ntel,
-        x=pd.DataFrame(matrix(obj["x"], len(index)), index, dimensions),
-        a=pd.DataFrame(loadings, copy_index(parts), dimensions),
-        history=obj["f"].array(),
-        converged=ntel < settings.get("itmax", 1000),
-        sets=[[chosen[place].column.name for place in places] for places in sets],
-        ndim=ndim,
-        call=call,
-        _parts=parts,
-        _options=settings,
-    )
+def _run(specification: SplineSpecification, call: str) -> SplineResult:
+    terms, control, n_rows = specification.terms, specification.control, len(specification.frame)
+    obj = _call(specification).run(bool(control.verbose))
+    loadings, ntel = obj["a"].array().reshape(-1, specification.ndim), int(obj["ntel"].item())
+    spaces, copies = [Space(term, False) for term in terms], [term.copies for term in terms]
+    parts = parts_of(spaces, copies, as_matrix(obj["h"], n_rows), loadings)
+    ending = [obj["f"].item()], ntel, ntel < control.itmax
+    return label(specification, call, parts, as_matrix(obj["x"], n_rows), *ending)
+
+
+BRIDGE = Bridge(
+    lambda fit: _call(_specification_of(fit)),
+    lambda fit: _run(_specification_of(fit), fit.call),
+    to_r,
+    lambda _: {"ntel": Tolerance(0), "f": Tolerance(LOSS), "x a h": Tolerance(SCORES)},
+)

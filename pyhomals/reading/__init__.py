@@ -9,19 +9,13 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.errors import PyhomalsError, listing
-from pyhomals.core.rtext import as_character
+from pyhomals.rcompat.text import as_character
 from pyhomals.reading import parquet
 from pyhomals.reading.cells import check_case
 from pyhomals.reading.delimited import read_delimited
 from pyhomals.reading.labelled import read_labelled
 from pyhomals.reading.r_files import is_r_file, read_r_file
-from pyhomals.reading.request import (
-    MAX_FILE_BYTES,
-    MISSING_TEXTS,
-    Request,
-    Table,
-    check_size,
-)
+from pyhomals.reading.request import MAX_FILE_BYTES, MISSING_TEXTS, Request, Table, check_size
 from pyhomals.reading.workbooks import read_workbook
 
 __all__ = ["MAX_FILE_BYTES", "MISSING_TEXTS", "Table", "read", "read_csv", "read_table"]
@@ -88,10 +82,9 @@ def read(path: Any, **given: Any) -> Table:
     path = request.path
     try:
         kind = _kind_of(path)
+        taken = _OPTIONS_OF[kind] | {"missing"}
         if unused := [
-            name
-            for name, value in given.items()
-            if value is not None and name not in _OPTIONS_OF[kind] | {"missing"}
+            name for name, value in given.items() if value is not None and name not in taken
         ]:
             raise PyhomalsError(f"{unused[0]}= does not apply to {path}, which holds {kind} data.")
         table = _read(request, kind)

@@ -8,7 +8,7 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from pyhomals.core.errors import DataWarning, PyhomalsError, listing, warn
+from pyhomals.core.errors import PyhomalsError, listing, warn
 from pyhomals.reading.request import Request
 
 
@@ -50,11 +50,8 @@ class _Cells:
             for text in self.texts
             if text is not None
         }
-        spellings = [
-            each
-            for each in (_POINT, _GROUPED_POINT, _COMMA)
-            if request.decimal in (None, each.decimal)
-        ]
+        every = _POINT, _GROUPED_POINT, _COMMA
+        spellings = [each for each in every if request.decimal in (None, each.decimal)]
         words = {
             each: [text for text, plain in self.plain.items() if not each.pattern.fullmatch(plain)]
             for each in spellings
@@ -144,8 +141,7 @@ def _check_words(column: _Cells) -> None:
     if rare or negative or 2 * len(words) < len(column.plain):
         warn(
             f"Column {name!r} holds numbers but for {listing(words)}, so it is read as text. Write "
-            "those as plain numbers, or if they are missing, list them in missing=.",
-            DataWarning,
+            "those as plain numbers, or if they are missing, list them in missing=."
         )
 
 
@@ -158,15 +154,13 @@ def _check_numbers(
     if delimiter != "," and len(column.marks()) > 1 and padded:
         warn(
             f"In column {column.name!r}, {fractions[0]!r} was read as a fraction. If it is a "
-            "number of thousands, pass the other mark as decimal=.",
-            DataWarning,
+            "number of thousands, pass the other mark as decimal=."
         )
     if delimiter == spelling.decimal and column.marked:
         warn(
             f"In column {column.name!r}, {column.marked[0]!r} was read as "
             f"{numbers[column.marked[0]]}, with a decimal mark. If it is a list of answers, pass "
-            "decimal='.'.",
-            DataWarning,
+            "decimal='.'."
         )
     # Codes such as 1.1 and 1.10 differ as text, but not as numbers.
     spellings: dict[float, str] = {}
@@ -174,8 +168,7 @@ def _check_numbers(
         if (first := spellings.setdefault(float(number), text)) != text:
             warn(
                 f"In column {column.name!r}, {first!r} and {text!r} were read as the same number. "
-                "If they are different codes, put a letter before each.",
-                DataWarning,
+                "If they are different codes, put a letter before each."
             )
             return
 
@@ -190,6 +183,5 @@ def check_case(name: str, labels: Iterable[Any]) -> None:
         warn(
             f"Column {name!r} has labels that differ only in letter case or spacing, and each is a "
             f"category of its own: {'; '.join(groups[:5])}{' and more' * (len(groups) > 5)}. Spell "
-            "them alike if they are one.",
-            DataWarning,
+            "them alike if they are one."
         )

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from pyhomals.core.errors import DataWarning, PyhomalsError, warn
+from pyhomals.core.errors import PyhomalsError, warn
 from pyhomals.reading.request import Request
 
 _MARKS = {
@@ -79,11 +79,8 @@ def _code_page(raw: bytes, request: Request) -> str:
         from charset_normalizer import from_bytes
 
         sample = b" ".join(words)
-        guesses = [
-            each
-            for each in from_bytes(sample, cp_isolation=_CODE_PAGES)
-            if _decodes(raw, each.encoding)
-        ]
+        likely = from_bytes(sample, cp_isolation=_CODE_PAGES)
+        guesses = [each for each in likely if _decodes(raw, each.encoding)]
         if (
             not guesses
             or not (guesses[0].coherence or guesses[0].multi_byte_usage)
@@ -99,8 +96,7 @@ def _code_page(raw: bytes, request: Request) -> str:
     example = words[0].decode(found, "replace") if words else ""
     warn(
         f"{request.path} is not UTF-8, and was read as {name}. If labels such as {example!r} look "
-        "wrong, name its encoding with encoding=.",
-        DataWarning,
+        "wrong, name its encoding with encoding=."
     )
     return found
 

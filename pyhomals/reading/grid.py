@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pyhomals.core.errors import DataWarning, PyhomalsError, listing, warn
+from pyhomals.core.errors import PyhomalsError, listing, warn
 from pyhomals.reading.cells import tidy, typed_columns
 from pyhomals.reading.request import Request
 
@@ -65,8 +65,7 @@ def _header_and_body(rows: list[Row], request: Request) -> tuple[int, list[str],
     if first and header is None:
         warn(
             f"The text above line {lines[first]} of {path} was taken for a title. If it is not, "
-            "pass header= the line of the column names.",
-            DataWarning,
+            "pass header= the line of the column names."
         )
     names, body = [tidy(cell) for cell in rows[first][1]], rows[first + 1 :]
     if header is None:
@@ -130,17 +129,13 @@ def _without_notes(body: list[Row], names: list[str], request: Request) -> list[
     if not apart:
         end = next((at for at in range(end, len(body)) if _NOTE.match(body[at][1][0])), len(body))
     if end < len(body) and _used_width(names) > 1:
-        warn(
-            f"The text from line {body[end][0]} of {request.path} on was taken for notes.",
-            DataWarning,
-        )
+        warn(f"The text from line {body[end][0]} of {request.path} on was taken for notes.")
         body = body[:end]
     line, (first, *_) = body[-1]
     if _SUMMARY.fullmatch(first) and all(cells[0] != first for _, cells in body[:-1]):
         warn(
             f"Line {line} of {request.path} looks like a row of totals or means, but is analysed "
-            "as data. Remove it if it is one.",
-            DataWarning,
+            "as data. Remove it if it is one."
         )
     return body
 

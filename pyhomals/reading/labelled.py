@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pyhomals.core.rtext import as_character
+from pyhomals.rcompat.text import as_character
 from pyhomals.reading.cells import tidy
 from pyhomals.reading.request import Request, Table, reader
 
@@ -24,13 +24,9 @@ def read_labelled(request: Request, kind: str) -> Table:
         # Only then does it say which codes are missing, whose labels must not become categories.
         settings["user_missing"] = True
     frame, about = read(str(request.path), **settings)
+    labels, ranges = about.variable_value_labels, about.missing_ranges
     columns = {
-        name: labelled_column(
-            column,
-            about.variable_value_labels.get(name, {}),
-            about.missing_ranges.get(name, []),
-            request,
-        )
+        name: labelled_column(column, labels.get(name, {}), ranges.get(name, []), request)
         for name, column in frame.items()
     }
     frame = pd.DataFrame({name: values for name, (values, _) in columns.items()})

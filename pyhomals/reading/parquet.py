@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.core.partitions import one_order
-from pyhomals.core.rtext import as_character
+from pyhomals.rcompat.text import as_character
 from pyhomals.reading.request import MISSING_TEXTS, Request, Table, reader
+from pyhomals.tables.partitions import one_order
 
 # Parquet packs so well that a file's size says little of the memory that it needs.
 MAX_CELLS = 500_000_000

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.core.rvalues import RValue, as_pandas, r_value
+from pyhomals.rcompat.values import RValue, as_pandas, r_value
 from pyhomals.reading.labelled import labelled_column
 from pyhomals.reading.request import Request, Table, opened, reader, unpacked
 from pyhomals.reading.workbooks import chosen

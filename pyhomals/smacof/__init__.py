@@ -1,7 +1,7 @@
 """smacof for categorical data: maps in which objects lie nearest to their own categories."""
 
 from pyhomals.smacof.api import smacofHC, smacofHO, smacofHomogeneityHO, smacofHS, voronoi
-from pyhomals.smacof.plot_api import (
+from pyhomals.smacof.plot_functions import (
     smacofCategoriesPlotHO,
     smacofJointPlotsHO,
     smacofObjectsPlotHO,

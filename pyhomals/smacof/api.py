@@ -1,30 +1,25 @@
 """The fits of de Leeuw's (2024) smacof manual, under the names of its R scripts, and `voronoi`."""
 
-import inspect
-from collections.abc import Callable, Mapping
-from copy import deepcopy
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from pyhomals.core import options
-from pyhomals.core.arrays import Ints
-from pyhomals.core.errors import ConvergenceWarning, DegeneracyWarning, PyhomalsError, warn
-from pyhomals.core.limits import MAX_DIMENSIONS
-from pyhomals.core.results import call_text
-from pyhomals.core.rrandom import RStream
-from pyhomals.smacof import models, starts
-from pyhomals.smacof.controls import HC_DEFAULTS, Controls, by_prefix, from_dict
-from pyhomals.smacof.disparities import evaluate
-from pyhomals.smacof.loop import Solution
-from pyhomals.smacof.profiles import merge_rows
-from pyhomals.smacof.result import SmacofResult, groups_text, labelled
-from pyhomals.smacof.sample import Sample, checked_sample
-from pyhomals.smacof.softmax import separate
-from pyhomals.smacof.updates import FREE, ORTHONORMAL
+from pyhomals.core.control import checked_control
+from pyhomals.core.errors import PyhomalsError
+from pyhomals.rcompat.stream import checked_seed
+from pyhomals.results.calls import fitted_by
+from pyhomals.smacof.controls import HC_DEFAULTS, NestedControls, from_dict
+from pyhomals.smacof.fitting import fit
+from pyhomals.smacof.specification import (
+    SmacofSettings,
+    SmacofSpecification,
+    checked_norm,
+    specified,
+)
 
 
-def smacofHomogeneityHO(thedata: Any, wmat: Any = None, ndim: int = 2) -> SmacofResult:
+@fitted_by(fit)
+def smacofHomogeneityHO(thedata: Any, wmat: Any = None, ndim: int = 2) -> SmacofSpecification:
     """Homogeneity analysis, on the scale from which `smacofHO` starts.
 
     Its `stress` is the sum of the squared distances from the objects to their own categories, and
@@ -34,15 +29,10 @@ def smacofHomogeneityHO(thedata: Any, wmat: Any = None, ndim: int = 2) -> Smacof
     >>> ph.smacof.smacofHomogeneityHO(ph.datasets.load("galo").iloc[:, :4]).hits.tolist()
     [863, 828, 799, 525]
     """
-    call = _call(smacofHomogeneityHO, locals())
-    ndim = options.whole_number("ndim", ndim, 1, MAX_DIMENSIONS)
-    sample = checked_sample(thedata, wmat, natural_order=False)
-    profiles = merge_rows(sample)
-    x, y, eigenvalues = starts.homogeneity(profiles, ndim)
-    solution, stress = Solution(x, y, 0.0, np.empty(0), True), max(ndim - eigenvalues.sum(), 0.0)
-    return labelled(sample, profiles, solution, stress, "homogeneity", call, {"ndim": ndim})
+    return specified(thedata, wmat, SmacofSettings("homogeneity", ndim))
 
 
+@fitted_by(fit)
 def smacofHO(
     thedata: Any,
     wmat: Any = None,
@@ -60,7 +50,7 @@ def smacofHO(
     xnorm: int = 0,
     *,
     exact: bool = False,
-) -> SmacofResult:
+) -> SmacofSpecification:
     """The Voronoi model: every object is nearer to its own categories than to the others.
 
     The fit tends to reach no stress by merging category points, and then warns. `voronoi` fits the
@@ -97,11 +87,18 @@ def smacofHO(
     >>> fit.x.shape, fit.y["head"].shape
     ((24, 2), (5, 2))
     """
-    arguments = dict(locals())
-    controls = Controls(*(by_prefix(prefix, arguments) for prefix in ("", "k", "x")))
-    return _fit(smacofHO, arguments, controls, _norm(xnorm), models.voronoi_model, "voronoi")
+    controls = NestedControls(
+        checked_control(itmax, eps, verbose),
+        checked_control(kitmax, keps, kverbose, "k{}"),
+        checked_control(xitmax, xeps, xverbose, "x{}"),
+    )
+    settings = SmacofSettings(
+        "voronoi", ndim, controls, checked_norm(xnorm, "voronoi"), exact=exact
+    )
+    return specified(thedata, wmat, settings, yform)
 
 
+@fitted_by(fit)
 def smacofHC(
     mydata: Any,
     wmat: Any = None,
@@ -114,7 +111,7 @@ def smacofHC(
     *,
     seed: int = 2,
     exact: bool = False,
-) -> SmacofResult:
+) -> SmacofSpecification:
     """The centroid model: the Voronoi model, with each category at the centroid of its objects.
 
     Parameters
@@ -139,12 +136,13 @@ def smacofHC(
     >>> bool(abs(fit.y["third"].to_numpy() - centroids.to_numpy()).max() < 1e-12)
     True
     """
-    arguments = dict(locals())
-    controls = Controls(*(from_dict(name, arguments[name]) for name in HC_DEFAULTS))
-    norm = ORTHONORMAL if _norm(xnorm) else FREE
-    return _fit(smacofHC, arguments, controls, norm, models.centroid_model, "centroid")
+    controls = NestedControls(*map(from_dict, HC_DEFAULTS, (itpar, kitpar, xitpar, jitpar)))
+    norm, seed = checked_norm(xnorm, "centroid"), checked_seed(seed)
+    settings = SmacofSettings("centroid", ndim, controls, norm, exact=exact, seed=seed)
+    return specified(mydata, wmat, settings)
 
 
+@fitted_by(fit)
 def smacofHS(
     thedata: Any,
     wmat: Any = None,
@@ -166,7 +164,7 @@ def smacofHS(
     *,
     seed: int = 7,
     exact: bool = False,
-) -> SmacofResult:
+) -> SmacofSpecification:
     """The circle model: a circle of radius `rho` about a category holds its objects, and no others.
 
     The arguments are those of `smacofHO`, but `xnorm` and `seed` are as for `smacofHC`. `jitmax`,
@@ -177,12 +175,18 @@ def smacofHS(
     >>> round(fit.rho, 3), int(fit.clear_hits.sum())
     (0.179, 30)
     """
-    arguments = dict(locals())
-    controls = Controls(*(by_prefix(prefix, arguments) for prefix in ("", "k", "x", "j")))
-    norm = ORTHONORMAL if _norm(xnorm) else FREE
-    return _fit(smacofHS, arguments, controls, norm, models.circle_model, "circle")
+    controls = NestedControls(
+        checked_control(itmax, eps, verbose),
+        checked_control(kitmax, keps, kverbose, "k{}"),
+        checked_control(xitmax, xeps, xverbose, "x{}"),
+        checked_control(jitmax, jeps, jverbose, "j{}"),
+    )
+    norm, seed = checked_norm(xnorm, "circle"), checked_seed(seed)
+    settings = SmacofSettings("circle", ndim, controls, norm, exact=exact, seed=seed)
+    return specified(thedata, wmat, settings, yform)
 
 
+@fitted_by(fit)
 def voronoi(
     data: Any,
     ndim: int = 2,
@@ -192,7 +196,7 @@ def voronoi(
     itmax: int = 10000,
     eps: float = 1e-9,
     verbose: bool = False,
-) -> SmacofResult:
+) -> SmacofSpecification:
     """The Voronoi model, by a method of pyhomals's own that keeps the categories apart.
 
     It lowers a penalised likelihood, which `history` records. `stress` is that of `smacofHO` at the
@@ -213,91 +217,9 @@ def voronoi(
     >>> ph.smacof.voronoi(ph.datasets.load("small")).clear_hits.tolist()
     [10, 10, 10]
     """
-    arguments = dict(locals())
     if isinstance(ndim, Mapping | list):
         raise PyhomalsError("The second argument of voronoi is ndim. Pass weights as wmat=.")
-    ndim = options.whole_number("ndim", ndim, 1, MAX_DIMENSIONS)
     if not 1e-6 <= options.tolerance("penalty", penalty) <= 0.1:
         raise PyhomalsError(f"penalty must be a number from 1e-6 to 0.1; got {penalty!r}.")
-    control = by_prefix("", arguments)
-    sample = checked_sample(data, wmat, natural_order=True)
-    profiles = merge_rows(sample)
-    solution = separate(profiles, ndim, float(penalty), control)
-    stress = evaluate(profiles.layout, solution.x, solution.y, 0.0)[2]
-    fit = labelled(
-        sample,
-        profiles,
-        solution,
-        stress,
-        "voronoi",
-        _call(voronoi, arguments),
-        options_of(arguments),
-    )
-    _caution(fit, solution, f"A larger ndim than {ndim} may tell them apart.")
-    return fit
-
-
-def _fit(
-    function: Callable[..., SmacofResult],
-    arguments: dict[str, Any],
-    controls: Controls,
-    norm: int,
-    solve: Callable[[models.Task], Solution],
-    model: str,
-) -> SmacofResult:
-    ndim = options.whole_number("ndim", arguments["ndim"], 1, MAX_DIMENSIONS)
-    exact, stream = options.flag("exact", arguments["exact"]), RStream(arguments.get("seed", 0))
-    data = arguments.get("thedata", arguments.get("mydata"))
-    sample = checked_sample(data, arguments["wmat"], natural_order=exact)
-    ranks, profiles = checked_ranks(arguments.get("yform"), sample, ndim), merge_rows(sample)
-    solution = solve(models.Task(sample, profiles, ndim, norm, ranks, controls, exact, stream))
-    call = _call(function, arguments)
-    fit = labelled(
-        sample, profiles, solution, solution.history[-1], model, call, options_of(arguments)
-    )
-    _caution(fit, solution, "smacof.voronoi fits the Voronoi model without merging them.")
-    return fit
-
-
-def _caution(fit: SmacofResult, solution: Solution, cure: str) -> None:
-    if not (solution.converged or solution.rise):
-        warn(
-            f"The fit reached itmax={fit.itel} before it converged, and is returned with "
-            "converged=False. Raise itmax or eps.",
-            ConvergenceWarning,
-        )
-    if fit.merged:
-        name, groups = next(iter(fit.merged.items()))
-        warn(
-            f"The fit is degenerate: it merges category points in {len(fit.merged)} of "
-            f"{len(fit.y)} variables ({name!r} has {groups_text(groups)}; `merged` lists all), and "
-            f"{fit.clear_hits.sum():,} of its {fit.hits.sum():,} hits are clear. {cure}",
-            DegeneracyWarning,
-        )
-
-
-def options_of(arguments: dict[str, Any]) -> dict[str, Any]:
-    """The arguments that a result keeps, besides its sample, so that it can be run again."""
-    tables = ("data", "thedata", "mydata", "wmat")
-    return deepcopy({name: value for name, value in arguments.items() if name not in tables})
-
-
-def _call(function: Callable[..., SmacofResult], arguments: dict[str, Any]) -> str:
-    return call_text(function.__name__, inspect.signature(function), arguments)
-
-
-def _norm(xnorm: Any) -> int:
-    return int(xnorm) if options.is_flag(xnorm) else options.whole_number("xnorm", xnorm, 0, 2)
-
-
-def checked_ranks(yform: Any, sample: Sample, ndim: int) -> Ints:
-    """No rank is above the number of categories, which never restricts them."""
-    names = [variable.name for variable in sample.variables]
-    ranks = []
-    for variable, given in zip(
-        sample.variables, options.per_variable("yform", yform, names, None), strict=True
-    ):
-        argument = f"yform, the rank of {variable.name!r} in ndim={ndim} dimensions,"
-        rank = ndim if given is None else options.whole_number(argument, given, 1, ndim)
-        ranks.append(min(rank, variable.size))
-    return np.array(ranks, dtype=np.int64)
+    controls = NestedControls(checked_control(itmax, eps, verbose))
+    return specified(data, wmat, SmacofSettings("voronoi", ndim, controls, penalty=float(penalty)))

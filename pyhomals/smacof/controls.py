@@ -4,36 +4,26 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from pyhomals.core import options
+from pyhomals.core.control import Control, checked_control
 from pyhomals.core.errors import PyhomalsError
 
 
-class Control(NamedTuple):
-    itmax: int
-    eps: float
-    verbose: bool
-
-
-class Controls(NamedTuple):
+class NestedControls(NamedTuple):
     """From the outside in. R's prefixes are none, k, x and j."""
 
-    outer: Control
-    majorising: Control
-    projecting: Control
-    innermost: Control = Control(1, 0.0, False)
+    outer: Control = Control(1, 0.0)
+    majorising: Control = Control(1, 0.0)
+    projecting: Control = Control(1, 0.0)
+    innermost: Control = Control(1, 0.0)
 
 
-# Those of smacofHC, in the order of `Controls`.
+# Those of smacofHC, in the order of `NestedControls`.
 HC_DEFAULTS = {
     "itpar": Control(10000, 1e-10, True),
     "kitpar": Control(5, 1e-6, False),
     "xitpar": Control(50, 1e-10, False),
     "jitpar": Control(100, 1e-10, False),
 }
-
-
-def by_prefix(prefix: str, arguments: Mapping[str, Any]) -> Control:
-    """The control that arguments such as xitmax, xeps and xverbose spell out."""
-    return _checked({f"{prefix}{name}": arguments[f"{prefix}{name}"] for name in Control._fields})
 
 
 def from_dict(argument: str, given: Any) -> Control:
@@ -45,13 +35,7 @@ def from_dict(argument: str, given: Any) -> Control:
         )
     for key in given or ():
         options.one_of(f"A key of {argument}", key, Control._fields)
-    values = {**default._asdict(), **(given or {})}
-    return _checked({f"{argument}[{name!r}]": value for name, value in values.items()})
-
-
-def _checked(values: Mapping[str, Any]) -> Control:
-    itmax, eps, verbose = values.items()
-    return Control(options.whole_number(*itmax, 1), options.tolerance(*eps), options.flag(*verbose))
+    return checked_control(**{**default._asdict(), **(given or {})}, spelling=f"{argument}['{{}}']")
 
 
 def progress_line(width: int, **values: float) -> str:

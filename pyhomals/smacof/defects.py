@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pyhomals.core.arrays import Floats, Ints
-from pyhomals.core.coding import Variable
-from pyhomals.core.errors import RCompatibilityWarning, listing, warn
+from pyhomals.core.errors import listing, warn_of_defect
 from pyhomals.smacof.compiling import inner
+from pyhomals.smacof.data import appearance
 from pyhomals.smacof.profiles import Layout, Profiles
-from pyhomals.smacof.sample import appearance
 from pyhomals.smacof.updates import Scratch, add_pulls, clear
+from pyhomals.tables.coding import Variable
 
 # The default of R's `optimize`, whatever the scale of the distances.
 RADIUS_TOLERANCE = 2.0**-13
@@ -88,11 +88,8 @@ def misread_totals(profiles: Profiles, variables: Sequence[Variable]) -> Floats:
 
 
 def caution_floor(profiles: Profiles, variables: Sequence[Variable], totals: Floats) -> None:
-    _caution(
-        "R takes a sum of weights below 1 as 1",
-        variables,
-        [_differ(totals[block], profiles.category_totals[block]) for block in profiles.blocks],
-    )
+    wrong = [_differ(totals[block], profiles.category_totals[block]) for block in profiles.blocks]
+    _caution("R takes a sum of weights below 1 as 1", variables, wrong)
 
 
 def caution_centroids(
@@ -104,11 +101,8 @@ def caution_centroids(
         [_differ(totals[block], profiles.category_totals[block]) for block in profiles.blocks],
     )
     right = profiles.shares(profiles.variable_totals)
-    _caution(
-        "R's centroids do not follow the weights of wmat",
-        variables,
-        [any(_differ(used[place], own) for used in shares) for place, own in enumerate(right)],
-    )
+    wrong = [any(_differ(used[place], own) for used in shares) for place, own in enumerate(right)]
+    _caution("R's centroids do not follow the weights of wmat", variables, wrong)
 
 
 def _differ(used: Floats, right: Floats) -> bool:
@@ -117,29 +111,24 @@ def _differ(used: Floats, right: Floats) -> bool:
 
 def _caution(fault: str, variables: Sequence[Variable], affected: Sequence[bool]) -> None:
     if names := [each.name for each, wrong in zip(variables, affected, strict=True) if wrong]:
-        warn(
-            f"{fault}, which misplaces the category points of {listing(names)}. {_CURE}",
-            RCompatibilityWarning,
-        )
+        warn_of_defect(f"{fault}, which misplaces the category points of {listing(names)}. {_CURE}")
 
 
 def caution_radius(history: Floats, least: float, eps: float) -> None:
     stress = history[-1]
     rose = len(history) > 1 and stress > history[-2]
     if rose or stress - least > max(_NOTABLE_SHARE_OF_STRESS * stress, eps):
-        warn(
+        warn_of_defect(
             f"R finds rho to within {RADIUS_TOLERANCE:.2g} only, which is too coarse here: "
             f"{'it raised the stress and so ended the fit, and ' * bool(rose)}the best rho would "
-            f"give the stress {least:.4g}, not {stress:.4g}. {_CURE}",
-            RCompatibilityWarning,
+            f"give the stress {least:.4g}, not {stress:.4g}. {_CURE}"
         )
 
 
 def caution_rise(rise: float, itel: int) -> None:
     if rise:
-        warn(
+        warn_of_defect(
             f"R's iteration {itel} raises the stress by {rise:.4g}, and R stops there. "
             f"{'That iteration is undone here. ' * (itel > 1)}The fit has converged=False; "
-            "exact=True goes on to a minimum.",
-            RCompatibilityWarning,
+            "exact=True goes on to a minimum."
         )

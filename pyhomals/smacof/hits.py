@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from pyhomals.core.arrays import Floats, Ints, chunks
-from pyhomals.core.coding import Variable
+from pyhomals.tables.coding import Variable
 
 CLEAR_SHARE = 0.01
 _DISTANCES_AT_A_TIME = 1 << 18

@@ -1,18 +1,17 @@
 """The three models, each set up for the one loop: its start, constraints and disparities."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from pyhomals.core.arrays import Floats, Ints
-from pyhomals.core.rrandom import RStream
+from pyhomals.core.arrays import Floats
+from pyhomals.core.control import Control, warn_of_rise
+from pyhomals.rcompat.stream import RStream
 from pyhomals.smacof import defects, starts
-from pyhomals.smacof.controls import Control, Controls
 from pyhomals.smacof.disparities import evaluate
-from pyhomals.smacof.loop import Model, Solution, iterate
+from pyhomals.smacof.loop import Configuration, LoopModel, iterate
 from pyhomals.smacof.profiles import Profiles
-from pyhomals.smacof.sample import Sample
+from pyhomals.smacof.specification import SmacofSettings
 from pyhomals.smacof.updates import FREE, ORTHONORMAL, Constraints
+from pyhomals.tables.coding import Variable
 
 # So small that only the search's own relative tolerance is left.
 _EXACT_RADIUS_TOLERANCE = 1e-100
@@ -21,32 +20,27 @@ _SAFE_BOUND = 1.05
 _POWER_STEPS = Control(500, 1e-10, False)
 
 
-@dataclass(frozen=True)
-class Task:
-    sample: Sample
-    profiles: Profiles
-    ndim: int
-    norm: int
-    ranks: Ints
-    controls: Controls
-    exact: bool
-    stream: RStream
+class SmacofTask:
+    def __init__(
+        self, variables: list[Variable], profiles: Profiles, settings: SmacofSettings
+    ) -> None:
+        self.variables, self.profiles = variables, profiles
+        self.stream = RStream(settings.seed or 0)
+        self.ndim, self.norm, self.controls = settings.ndim, settings.norm, settings.controls
+        full = np.minimum(np.diff(profiles.layout.bounds), settings.ndim)
+        self.ranks, self.exact = full if settings.ranks is None else settings.ranks, settings.exact
 
 
-def voronoi_model(task: Task) -> Solution:
+def voronoi_model(task: SmacofTask) -> Configuration:
     profiles = task.profiles
     x, y, _ = starts.homogeneity(profiles, task.ndim)
     if task.norm != FREE:
-        x = (
-            starts.on_norm(profiles, x, task.norm)
-            if task.exact
-            else starts.rescaled(profiles, x, task.norm)
-        )
+        x = (starts.on_norm if task.exact else starts.rescaled)(profiles, x, task.norm)
         y = profiles.indicator(_centroid_shares(task, weighted=task.exact)).T @ x
     return _alternating(task, x, starts.of_low_rank(profiles, y, task.ranks), 0.0)
 
 
-def circle_model(task: Task) -> Solution:
+def circle_model(task: SmacofTask) -> Configuration:
     x, shares = _centroid_start(task)
     y = task.profiles.indicator(shares).T @ x
     if task.exact:
@@ -58,8 +52,8 @@ def circle_model(task: Task) -> Solution:
     return solution
 
 
-def centroid_model(task: Task) -> Solution:
-    profiles, variables, stream = task.profiles, task.sample.variables, task.stream
+def centroid_model(task: SmacofTask) -> Configuration:
+    profiles, variables, stream = task.profiles, task.variables, task.stream
     x, shares = _centroid_start(task)
     if task.exact:
         totals, last_shares = profiles.category_totals, shares
@@ -73,12 +67,12 @@ def centroid_model(task: Task) -> Solution:
     return _solve(task, constraints, x, profiles.indicator(shares).T @ x, 0.0)
 
 
-def _centroid_shares(task: Task, weighted: bool, least: float = 0.0) -> Floats:
+def _centroid_shares(task: SmacofTask, weighted: bool, least: float = 0.0) -> Floats:
     profiles = task.profiles
     return profiles.shares(profiles.variable_totals if weighted else profiles.counts[None], least)
 
 
-def _centroid_start(task: Task) -> tuple[Floats, Floats]:
+def _centroid_start(task: SmacofTask) -> tuple[Floats, Floats]:
     """X, and the shares that give its centroids."""
     profiles = task.profiles
     # This also refuses more dimensions than the data has, which random scores would hide.
@@ -89,21 +83,26 @@ def _centroid_start(task: Task) -> tuple[Floats, Floats]:
     return x, _centroid_shares(task, weighted=True, least=1.0)
 
 
-def _alternating(task: Task, x: Floats, y: Floats, tolerance: float) -> Solution:
+def _alternating(task: SmacofTask, x: Floats, y: Floats, tolerance: float) -> Configuration:
     profiles, totals = task.profiles, task.profiles.category_totals
     if not task.exact:
         totals = defects.floored_totals(profiles, task.ranks, task.ndim)
-        defects.caution_floor(profiles, task.sample.variables, totals)
+        defects.caution_floor(profiles, task.variables, totals)
     constraints = Constraints(task.norm, task.ranks, totals, np.zeros((0, 0, 0)), 0.0)
     return _solve(task, constraints, x, y, tolerance)
 
 
 def _solve(
-    task: Task, constraints: Constraints, x: Floats, y: Floats, tolerance: float
-) -> Solution:
+    task: SmacofTask, constraints: Constraints, x: Floats, y: Floats, tolerance: float
+) -> Configuration:
     drift = defects.drift(task.profiles, constraints.category_totals)
-    model = Model(task.profiles.layout, constraints, drift, tolerance)
+    model = LoopModel(task.profiles.layout, constraints, drift, tolerance)
     solution = iterate(model, x, y, task.controls)
     if not task.exact:
         defects.caution_rise(solution.rise, len(solution.history))
+    elif solution.rise:
+        warn_of_rise(solution.rise)
     return solution
+
+
+MODELS = {"voronoi": voronoi_model, "centroid": centroid_model, "circle": circle_model}

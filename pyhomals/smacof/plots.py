@@ -10,54 +10,55 @@ from matplotlib.figure import Figure
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
-from pyhomals.core.coding import Variable
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.core.rtext import as_character
 from pyhomals.drawing import pictures, pieces
 from pyhomals.drawing.crowds import Crowd, Spots
 from pyhomals.drawing.figures import draw
 from pyhomals.drawing.layout import check_panel_count
 from pyhomals.drawing.marks import Cells, Dots, Labels, Mark, Panel, Picture, Polygons
 from pyhomals.drawing.palettes import GREY, Palette
-from pyhomals.drawing.style import (
-    ByLabel,
-    Style,
-    checked_dimensions,
-    checked_style,
-    style_of_keywords,
-)
-from pyhomals.smacof.result import SmacofResult
-from pyhomals.smacof.sample import own
+from pyhomals.drawing.style import ByLabel, Style, checked_dimensions, style_of_keywords
+from pyhomals.rcompat.text import as_character
+from pyhomals.smacof.data import own
+from pyhomals.smacof.fields import SmacofFields
+from pyhomals.tables.coding import Variable
 
 _NUMBERS, _NAMES, _ANSWERS = 1, 2, 3
 _CIRCLE = np.exp(np.linspace(0, 2j * np.pi, 120, endpoint=False)).view(float).reshape(-1, 2)
 
 
-class View:
+class SmacofView:
     """A fit in the chosen plane, without the rows that it left out. One dimension is a line."""
 
     def __init__(
-        self, fit: SmacofResult, dim1: Any, dim2: Any, given: Mapping[str, Any], jvar: Any = None
+        self,
+        fit: SmacofFields,
+        dim1: Any,
+        dim2: Any,
+        chosen_style: Mapping[str, Any],
+        jvar: Any = None,
     ) -> None:
-        self.fit, self.style, self._ax = fit, style_of_keywords(given), given.get("ax")
+        self.fit, self.style = fit, style_of_keywords(chosen_style)
+        self._ax = chosen_style.get("ax")
         chosen = [dim1] if dim2 is None else [dim1, dim2]
         self._dimensions = checked_dimensions(chosen, fit.x.shape[1], 2, "(dim1, dim2)")
         self.titles = [*(f"Dimension {number}" for number in self._dimensions), ""][:2]
         self.placed = fit.x.iloc[:, 0].notna().to_numpy()
         self.objects = self._in_plane(fit.x)[self.placed]
         self.places = options.subset(jvar, list(fit.y), "jvar")
-        self.variables = [fit._sample.variables[place] for place in self.places]
+        self.variables = [fit._data.variables[place] for place in self.places]
 
     def points(self, variable: Variable) -> Floats:
         return self._in_plane(self.fit.y[variable.name])
 
     def crowd(self, times: int = 1) -> Crowd:
         """Where rows differ in their mean weight on an answer, dots are sized by that."""
-        sample, weights = self.fit._sample, None
-        if any(given is not None for given in sample.weights):
+        weighted, weights = self.fit._data, None
+        if weighted.has_weights:
+            codes = enumerate(each.codes for each in weighted.variables)
             on_answers = np.array(
-                [own(each.codes, sample.weights_of(j)) for j, each in enumerate(sample.variables)]
-            )[:, self.placed]
+                [own(each, weighted.weights_of(j))[self.placed] for j, each in codes]
+            )
             means = on_answers.sum(axis=0) / np.count_nonzero(on_answers, axis=0)
             weights = None if np.allclose(means / means[0], 1) else means
         return Crowd(self.objects, weights, times, list(self.style.limits[:2]))
@@ -90,7 +91,7 @@ class Layers:
     object_labels: tuple[int, Any]
 
 
-def object_plot(view: View, xlabels: int, labels: Any) -> Picture:
+def object_plot(view: SmacofView, xlabels: int, labels: Any) -> Picture:
     names = _object_names(view, xlabels, labels)
     index = view.fit.x.index
     dots = pictures.styled_objects(view.crowd(), view.style, index, view.placed, names)
@@ -100,7 +101,7 @@ def object_plot(view: View, xlabels: int, labels: Any) -> Picture:
     return Picture("Object Plot", [Panel(marks)], view.titles)
 
 
-def category_plot(view: View, labelled: bool) -> Picture:
+def category_plot(view: SmacofView, labelled: bool) -> Picture:
     looks = Palette.of_texts([as_character(each.name) for each in view.variables], view.style)
     points = np.vstack([view.points(variable) for variable in view.variables])
     dots, labels = pieces.of_variables(points, [each.texts() for each in view.variables], looks)
@@ -108,10 +109,10 @@ def category_plot(view: View, labelled: bool) -> Picture:
     return Picture("Category Plot", [Panel(marks, keys=looks.keys())], view.titles)
 
 
-def joint_plot(view: View, layers: Layers) -> Picture:
+def joint_plot(view: SmacofView, layers: Layers) -> Picture:
     check_panel_count(len(view.variables))
     crowd, names = view.crowd(len(view.variables)), _object_names(view, *layers.object_labels)
-    category_style, panels = checked_style(layers.category_style), []
+    category_style, panels = style_of_keywords(layers.category_style), []
     by_object = None
     if _styles_objects(view):
         by_object = pictures.styled_objects(crowd, view.style, view.fit.x.index, view.placed, names)
@@ -141,7 +142,7 @@ def joint_plot(view: View, layers: Layers) -> Picture:
     return Picture("Joint plot", panels, view.titles)
 
 
-def _styles_objects(view: View) -> bool:
+def _styles_objects(view: SmacofView) -> bool:
     """Several values are recycled over the objects, as in R. A dict names categories or rows."""
     return any(
         len(chosen) == len(view.placed) if isinstance(chosen, ByLabel) else len(chosen or ()) > 1
@@ -163,7 +164,7 @@ def _regions(points: Floats, colours: Floats, layers: Layers) -> list[Mark]:
 
 
 def _objects(
-    view: View,
+    view: SmacofView,
     spots: Spots,
     palette: Palette,
     names: pd.Index | None,
@@ -182,7 +183,7 @@ def _labels(dots: Dots) -> Labels:
     return pieces.object_names(dots, pictures.NAMES_ALONE, pictures.NAMES_ALONE)
 
 
-def _object_names(view: View, xlabels: int, labels: Any) -> pd.Index | None:
+def _object_names(view: SmacofView, xlabels: int, labels: Any) -> pd.Index | None:
     """A label for every row, or None where they get none."""
     index = view.fit.x.index
     if labels is None:

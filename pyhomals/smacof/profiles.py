@@ -14,7 +14,7 @@ from scipy import sparse
 
 from pyhomals.core.arrays import Flags, Floats, Ints, consecutive_slices
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.smacof.sample import Sample, own
+from pyhomals.smacof.data import WeightedData, own
 
 MAX_DISTANCES = 250_000_000
 
@@ -88,14 +88,14 @@ class Profiles:
         return rows
 
 
-def merge_rows(sample: Sample) -> Profiles:
-    placed = sample.placed()
-    members = _number_rows(_columns(sample, placed), int(placed.sum()))
+def merge_rows(weighted: WeightedData) -> Profiles:
+    placed = weighted.placed()
+    members = _number_rows(_columns(weighted, placed), int(placed.sum()))
     counts = np.bincount(members).astype(float)
     # Profiles are numbered as they first appear, so each new highest number is a first row.
     firsts = np.searchsorted(np.maximum.accumulate(members), np.arange(len(counts)))
     rows = np.flatnonzero(placed)[firsts]
-    blocks = consecutive_slices(variable.size for variable in sample.variables)
+    blocks = consecutive_slices(variable.size for variable in weighted.variables)
     if len(rows) * blocks[-1].stop > MAX_DISTANCES:
         raise PyhomalsError(
             f"data is too large for smacof: {len(rows):,} different rows by {blocks[-1].stop:,} "
@@ -105,9 +105,9 @@ def merge_rows(sample: Sample) -> Profiles:
     answers, own_weights = [], []
     weights: list[Floats] = []
     slots: list[int] = []
-    for place, (variable, block) in enumerate(zip(sample.variables, blocks, strict=True)):
+    for place, (variable, block) in enumerate(zip(weighted.variables, blocks, strict=True)):
         codes = variable.codes[rows].astype(np.int32)
-        merged = sample.weights_of(place, rows) * counts[:, None]
+        merged = weighted.weights_of(place, rows) * counts[:, None]
         answers.append(np.where(codes >= 0, codes + block.start, -1))
         own_weights.append(own(codes, merged))
         slots += [len(weights) + code % merged.shape[1] for code in range(variable.size)]
@@ -124,9 +124,9 @@ def merge_rows(sample: Sample) -> Profiles:
     return Profiles(layout, blocks, placed, members, rows, counts)
 
 
-def _columns(sample: Sample, placed: Flags) -> Iterator[tuple[Ints, int]]:
+def _columns(weighted: WeightedData, placed: Flags) -> Iterator[tuple[Ints, int]]:
     """All that tells rows apart, as codes from 0 and the number of possible codes."""
-    for variable, given in zip(sample.variables, sample.weights, strict=True):
+    for variable, given in zip(weighted.variables, weighted.weights, strict=True):
         yield np.add(variable.codes[placed], 1, dtype=np.int64), variable.size + 1
         for column in () if given is None else given.T:
             codes, distinct = pd.factorize(column[placed])

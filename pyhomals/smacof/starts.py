@@ -5,16 +5,15 @@ from typing import Any
 import numpy as np
 
 from pyhomals.core.arrays import Floats, Ints, first_largest
-from pyhomals.core.eigen import leading_by_products, leading_dense
+from pyhomals.core.control import Control
 from pyhomals.core.errors import unsupported_dimensions
 from pyhomals.core.progress import Progress
-from pyhomals.core.rrandom import RStream
-from pyhomals.smacof.controls import Control, progress_line
+from pyhomals.rcompat.stream import RStream
+from pyhomals.scaling.eigenproblem import ZERO, principal_axes
+from pyhomals.smacof.controls import progress_line
 from pyhomals.smacof.profiles import Profiles
 from pyhomals.smacof.updates import ORTHONORMAL
-
-_MOST_DENSE_CATEGORIES = 600
-_NO_EIGENVALUE = 1e-10
+from pyhomals.tables.crosstables import FactoredTable
 
 
 def homogeneity(profiles: Profiles, ndim: int) -> tuple[Floats, Floats, Floats]:
@@ -28,18 +27,12 @@ def homogeneity(profiles: Profiles, ndim: int) -> tuple[Floats, Floats, Floats]:
         raise unsupported_dimensions(ndim, most, reason)
     roots = np.sqrt(answers.sum(axis=0))[:, None]
     scaled = (answers / np.sqrt(totals)[:, None] / roots.T).tocsr()
-    trivial = roots / np.linalg.norm(roots)
-    if len(roots) <= _MOST_DENSE_CATEGORIES:
-        values, vectors = leading_dense((scaled.T @ scaled).toarray() - trivial * trivial.T, ndim)
-    else:
-        values, vectors = leading_by_products(
-            lambda v: scaled.T @ (scaled @ v) - trivial @ (trivial.T @ v), len(roots), ndim
-        )
-    if values[-1] < _NO_EIGENVALUE:
-        rank = int(np.count_nonzero(values >= _NO_EIGENVALUE))
+    margins = roots[:, 0] / np.linalg.norm(roots)
+    values, vectors = principal_axes(FactoredTable(scaled.T, scaled), margins, ndim)
+    if values[-1] < ZERO:
+        rank = int(np.count_nonzero(values >= ZERO))
         raise unsupported_dimensions(ndim, rank, "the variables repeat each other")
-    x = scaled @ vectors / np.sqrt(np.outer(totals, values))
-    y = vectors * np.sqrt(values) / roots
+    x, y = scaled @ vectors / np.sqrt(np.outer(totals, values)), vectors * np.sqrt(values) / roots
     signs = np.sign(y[first_largest(y), np.arange(ndim)])
     return x * signs, y * signs, values
 

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.core import options
-from pyhomals.core.coding import encode_frame
-from pyhomals.core.errors import DataWarning, PyhomalsError, listing, warn
-from pyhomals.core.frames import as_frame
+from pyhomals.core.errors import PyhomalsError, listing, warn
 from pyhomals.core.limits import check_array_size
-from pyhomals.core.results import Result
-from pyhomals.smacof.plot_api import checked_fit
-from pyhomals.smacof.result import SmacofResult, Tables, indicator_tables
-from pyhomals.smacof.sample import as_numbers, in_r_order
+from pyhomals.results.base import ByVariable, Result
+from pyhomals.smacof.data import as_numbers, in_r_order
+from pyhomals.smacof.fields import indicator_tables
+from pyhomals.smacof.plot_functions import checked_fit
+from pyhomals.smacof.result import SmacofResult
+from pyhomals.tables.coding import encode_frame
+from pyhomals.tables.frames import as_frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,13 +24,13 @@ class WeightedCells(Result):
     """A row for each cell of a cross table. ``smacofHO(**cells)`` fits it."""
 
     thedata: pd.DataFrame
-    wmat: Tables
+    wmat: ByVariable
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.thedata, self.wmat))
 
 
-def smacofMakeIndicators(thedata: Any) -> Tables:
+def smacofMakeIndicators(thedata: Any) -> ByVariable:
     """For each variable a DataFrame (n, categories) of 0 and 1. A missing value is a row of 0.
 
     The categories are in order of appearance, or in the order that an ordered Categorical declares.
@@ -68,8 +69,7 @@ def smacofConvertCrossTable(x: Any) -> WeightedCells:
         if len(lines) > 2 and np.allclose(lines[-1], lines[:-1].sum(axis=0), rtol=1e-12, atol=0):
             warn(
                 f"The last {kind} of x is the sum of the others, and is taken as a category. If it "
-                "is a margin, drop it.",
-                DataWarning,
+                "is a margin, drop it."
             )
     names: list[Hashable] = [axis.name for axis in table.axes]
     if None in names or names[0] == names[1]:
@@ -94,7 +94,8 @@ def smacofPredictionTable(h: SmacofResult, *, clear: bool = False) -> pd.DataFra
     >>> smacofPredictionTable(fit).sum().tolist()
     [10.0, 6.0, 10.0]
     """
-    return checked_fit(h).predict(clear=options.flag("clear", clear))
+    checked_fit(h)
+    return h.predict(clear=options.flag("clear", clear))
 
 
 def _labels(axis: pd.Index) -> pd.Index:

@@ -9,15 +9,16 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats, Ints
-from pyhomals.core.rtext import as_character
 from pyhomals.drawing import pictures, pieces
 from pyhomals.drawing.crowds import Crowd
 from pyhomals.drawing.layout import check_panel_count
 from pyhomals.drawing.marks import Curve, Dots, Key, Mark, Panel, Picture, Rules, Segments
 from pyhomals.drawing.palettes import GREY, Palette
 from pyhomals.drawing.style import Style, checked_dimensions
-from pyhomals.splines.columns import Column
-from pyhomals.splines.fitted import Transformed
+from pyhomals.rcompat.text import as_character
+from pyhomals.results.base import dimension_labels
+from pyhomals.scaling.columns import Column
+from pyhomals.scaling.fitted import Transformed
 
 _MOST_CURVE_POINTS = 1_000
 _MOST_KNOTS_SHOWN = 40
@@ -79,20 +80,14 @@ def score_plot(parts: Sequence[Transformed], scores: pd.DataFrame, style: Style)
     """The object scores against each variable as it was observed."""
     check_panel_count(len(parts))
     looks = Palette.of_texts(list(scores.columns), style)
-    panels = [
-        Panel(
-            [
-                _against(
-                    part.term.column, column, looks.colours[[number]], len(parts) * len(looks.order)
-                )
-                for number, column in enumerate(scores.to_numpy().T)
-            ],
-            as_character(part.name),
-            looks.keys() * (scores.shape[1] > 1),
-            _ticks(part.term.column, stepped=False),
-        )
-        for part in parts
-    ]
+    panels, times = [], len(parts) * len(looks.order)
+    for part in parts:
+        column, heights = part.term.column, enumerate(scores.to_numpy().T)
+        dots: list[Mark] = [
+            _against(column, own, looks.colours[[at]], times) for at, own in heights
+        ]
+        keys = looks.keys() * (scores.shape[1] > 1)
+        panels.append(Panel(dots, as_character(part.name), keys, _ticks(column, stepped=False)))
     return Picture(
         "Object scores", panels, ["Observed", "Object score"], is_map=False, shared=False
     )
@@ -108,11 +103,9 @@ def star_plot(
     crowd = Crowd(points, times=len(parts), window=list(style.limits[:2]))
     panels = []
     for part in parts:
+        dimensions = dimension_labels(part.loadings.shape[1])
         by_cell = in_plane(
-            pd.DataFrame(part.by_cell @ part.loadings).set_axis(
-                [f"D{number + 1}" for number in range(part.loadings.shape[1])], axis=1
-            ),
-            plot_dim,
+            pd.DataFrame(part.by_cell @ part.loadings, columns=dimensions), plot_dim
         )[0]
         of_category, palette = _groups(part, style)
         codes = part.term.column.variable.codes

@@ -1,24 +1,35 @@
 """The labelled result of `splines.homals`."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from pyhomals.classic.prediction import HomalsPrediction
+from pyhomals.core import options
 from pyhomals.core.arrays import Floats
-from pyhomals.core.results import Printout, Result, dimension_labels, html_view
-from pyhomals.core.rtext import format_frame
-from pyhomals.splines import fitted, plot_api, projection
+from pyhomals.core.control import Control
+from pyhomals.rcompat.text import format_frame
+from pyhomals.results.base import (
+    ByVariable,
+    Printout,
+    dimension_labels,
+    html_view,
+    released_options,
+)
+from pyhomals.results.contract import Fit, Roles
+from pyhomals.scaling import fitted, projection
+from pyhomals.splines.prediction import nearest_categories
 from pyhomals.splines.statistics import Statistics, statistics
 
-__all__ = ["SplineResult", "Statistics"]
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SplineResult(Result):
+class SplineResult(Fit):
     """A fit of n objects in p dimensions, on c copies of variables.
 
     Attributes
@@ -48,9 +59,58 @@ class SplineResult(Result):
     ndim: int
     call: str
     _parts: list[fitted.Transformed]
-    _options: dict[str, Any]
+    _control: Control
+    _seed: int
+    _algorithm: str
 
-    plot = plot_api.plot
+    roles = Roles("splines", "x", "f", "transplot")
+    leading_plots = "objplot transplot"
+
+    def plot(
+        self,
+        plot_type: str = "objplot",
+        plot_dim: Sequence[int] | int = (1, 2),
+        var_subset: Any = None,
+        **graphical: Any,
+    ) -> "Figure":
+        """Draw one of the paper's kinds of figure.
+
+        Parameters
+        ----------
+        plot_type : str
+            "objplot": the object scores. "transplot": the transformations, as steps or curves with
+            their knots; for a variable with several copies, its score on each dimension.
+            "starplot": each object joined to its score on the variable. "varplot": the object
+            scores against each variable as it was observed.
+        plot_dim, var_subset
+            Dimensions and variables, counted from 1 or by name.
+        **graphical
+            main, xlab, ylab, xlim, ylim, leg_pos, identify, asp, cex, col, pch, lwd and ax, as for
+            the plots of `pyhomals.homals`.
+        """
+        from pyhomals.drawing.figures import draw
+        from pyhomals.drawing.style import style_of_keywords
+        from pyhomals.splines import plots
+
+        style, parts = style_of_keywords(graphical), plots.chosen(self._parts, var_subset)
+        match options.one_of(
+            "plot_type", plot_type, ["objplot", "transplot", "starplot", "varplot"]
+        ):
+            case "objplot":
+                picture = plots.object_plot(self.x, plot_dim, style)
+            case "starplot":
+                picture = plots.star_plot(parts, self.x, plot_dim, style)
+            case "varplot":
+                picture = plots.score_plot(parts, self.x[self.a.columns], style)
+            case _:
+                curves = [
+                    dict(zip(self.a.columns, (part.by_cell @ part.loadings).T, strict=True))
+                    if len(part.loadings) > 1
+                    else {"": part.by_cell[:, 0]}
+                    for part in parts
+                ]
+                picture = plots.transformation_plot(parts, curves, [None] * len(parts), style)
+        return draw(picture, style, graphical.get("ax"))
 
     @cached_property
     def h(self) -> pd.DataFrame:
@@ -71,7 +131,7 @@ class SplineResult(Result):
 
     def predict(self, newdata: Any = None, *, unseen: str = "warn") -> HomalsPrediction:
         """Assign each object, or each new row, to the nearest category of each variable."""
-        return projection.classify(self._parts, self.x, newdata, unseen)
+        return nearest_categories(self._parts, self.x, newdata, unseen)
 
     def summary(self) -> Printout:
         """The fit, with the statistics before and after transformation."""
@@ -90,6 +150,19 @@ class SplineResult(Result):
         state = "" if self.converged else " (not converged)"
         return [f"Call: {self.call}", f"Loss: {self.f:.7f}", f"Iterations: {self.ntel}{state}"]
 
+    def category_points(self) -> ByVariable:
+        return fitted.category_scores(self._parts)
+
+    def variable_loadings(self) -> pd.DataFrame:
+        return self.a.rename_axis("variable")
+
+    def r_function(self) -> str:
+        return "homals"
+
     def _places(self) -> list[list[int]]:
         places = {part.name: place for place, part in enumerate(self._parts)}
         return [[places[name] for name in names] for names in self.sets]
+
+    def _upgrade(self, stored: dict[str, Any]) -> None:
+        released = released_options(stored)
+        stored.update(_seed=int(released["seed"]), _algorithm=released["algorithm"])

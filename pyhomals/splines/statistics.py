@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pyhomals.core import gram
+from pyhomals.algebra import gram
 from pyhomals.core.arrays import Floats, Ints, consecutive_slices
-from pyhomals.core.results import Result
-from pyhomals.core.rtext import format_numbers
-from pyhomals.splines.fitted import Transformed
-from pyhomals.splines.optimum import set_eigenproblem
+from pyhomals.rcompat.text import format_numbers
+from pyhomals.results.base import Result
+from pyhomals.scaling.eigenproblem import set_axes
+from pyhomals.scaling.fitted import Transformed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,7 +67,7 @@ def statistics(parts: Sequence[Transformed], sets: list[list[int]], before: bool
     single = canonical is not None and min(map(len, members)) == 1
     return Statistics(
         eigenvalues=np.linalg.eigvalsh(_products(plain))[::-1],
-        set_eigenvalues=set_eigenproblem(products, members, len(products))[0],
+        set_eigenvalues=set_axes(products, members, len(products))[0],
         canonical_correlations=canonical,
         multiple_correlation=float(canonical[0]) if canonical is not None and single else None,
         discriminant_eigenvalues=canonical**2 if canonical is not None and groups else None,

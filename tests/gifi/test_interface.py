@@ -11,10 +11,11 @@ import pytest
 import pyhomals as ph
 from benchmarks.tables import Survey
 from pyhomals import gifi, splines
-from r_reference import gifi_cases, link
+from r_reference import link
+from r_reference.case import table
 from tests.support import close, quietly, with_warnings
 
-ABC, GAS = gifi_cases.table("ABC6"), ph.datasets.load("neumann")
+ABC, GAS = table("ABC6"), ph.datasets.load("neumann")
 WORDS = GAS.assign(kind=["a", "b", "c", "d", "a"] * 13)
 
 

@@ -9,15 +9,17 @@ from scipy.optimize import minimize
 
 import pyhomals as ph
 from pyhomals import gifi
-from pyhomals.core import crosstables
-from pyhomals.splines import dykstra, system
-from r_reference import gifi_cases, link
+from pyhomals.gifi import dykstra
+from pyhomals.tables import crosstables
+from r_reference import link
+from r_reference.case import table
+from r_reference.gifi import fit as fit_case
 from r_reference.random_tables import random_gifi_case
 from tests import textbook
 from tests.support import close, quietly, same_axes
 
 EPI, IRIS = ph.datasets.load("epi_bfi"), ph.datasets.load("iris")
-ABC = gifi_cases.table("ABC6")
+ABC = table("ABC6")
 seeds = st.integers(0, 10**6)
 
 
@@ -122,43 +124,13 @@ def test_a_collinear_set_still_fits(exact):
 
 @settings(max_examples=20)
 @given(seeds)
-def test_exact_fits_ignore_the_order_of_the_rows_and_never_rise(seed):
+def test_exact_fits_ignore_the_order_of_the_rows_and_never_rise(rises, seed):
     function, data, arguments = random_gifi_case(seed)
     arguments |= {"exact": True, "missing": "s", "itmax": 20}
-    fit = quietly(gifi_cases.fit, function, data, arguments)
-    other = quietly(gifi_cases.fit, function, data.sample(frac=1, random_state=seed), arguments)
+    fit = quietly(fit_case, function, data, arguments)
+    other = quietly(fit_case, function, data.sample(frac=1, random_state=seed), arguments)
     close(fit.objectscores, other.objectscores.sort_index(), 1e-6)
-    assert (np.diff(fit.history) <= 0).all()
-
-
-@settings(max_examples=30)
-@given(seeds, st.sampled_from("AB"))
-def test_the_program_reports_the_loss_of_what_it_returns(seed, algorithm):
-    _, data, arguments = random_gifi_case(seed)
-    sets = 1 + np.arange(data.shape[1]) % 3
-    knots, degrees, ordinal = (
-        gifi.knotsGifi(data, "R", 2),
-        arguments["degrees"],
-        arguments["ordinal"],
-    )
-    fit = quietly(
-        ph.splines.homals,
-        data,
-        knots,
-        degrees,
-        ordinal,
-        sets,
-        itmax=15,
-        verbose=False,
-        algorithm=algorithm,
-    )
-    residuals = [fit.x - fit.h[names] @ fit.a.loc[names] for names in fit.sets]
-    close(fit.f, np.sum(np.square(residuals)) / 6)
-    close(fit.x.T @ fit.x, np.eye(2))
-    close([fit.h.sum(), (fit.h**2).sum() - 1], 0)
-    assert (np.diff(fit.history) <= 1e-12).all()
-    for name in data.columns[ordinal]:
-        assert (np.diff(fit.h[name][data[name].dropna().sort_values().index]) >= -1e-9).all()
+    assert max(rises) < 1e-12
 
 
 @settings(max_examples=150)
@@ -222,13 +194,3 @@ def test_tables_too_large_to_store_give_the_same_fit(monkeypatch):
     monkeypatch.setattr(crosstables, "ALWAYS_DENSE", 0)
     monkeypatch.setattr(crosstables, "MOST_STORED_CELLS", 0)
     close(gifi.overals(ABC, [1, 1, 2, 2, 3, 3], copies=2).objectscores, stored.objectscores, 1e-7)
-
-
-def test_a_collinear_set_has_the_same_loadings_in_one_table_as_in_its_own(monkeypatch):
-    a, b, c, d = (IRIS.iloc[:, place] for place in range(4))
-    data = {"a": a, "again": a, "b": b, "total": a + b, "c": c, "d": d}
-    arguments = (data, None, 1, False, [1, 1, 1, 1, 2, 2])
-    monkeypatch.setattr(system, "_FEW_CELLS", 1_000)
-    together = quietly(ph.splines.homals, *arguments, verbose=False)
-    monkeypatch.setattr(system, "_FEW_CELLS", 0)
-    close(quietly(ph.splines.homals, *arguments, verbose=False).a, together.a, 1e-7)

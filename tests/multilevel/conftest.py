@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from r_reference.cases import with_gaps
+from r_reference.case import with_gaps
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from scipy.linalg import orthogonal_procrustes
 
 import pyhomals as ph
 from pyhomals import multilevel
-from pyhomals.multilevel import unrestricted
+from pyhomals.scaling import eigenproblem
 from r_reference import link
 from tests import textbook
 from tests.support import close, quietly, same_axes
@@ -146,5 +146,5 @@ def test_tiny_clusters_give_one_fit_whatever_the_order_of_the_rows(seed, ndim, s
 def test_large_eigenproblems_give_the_same_fit(galo, monkeypatch):
     data = galo[galo["School"].isin([1, 4, 25])]
     dense = multilevel.homals(data, "School")
-    monkeypatch.setattr(unrestricted, "_LARGEST_DENSE_PROBLEM", 0)
+    monkeypatch.setattr(eigenproblem, "LARGEST_DENSE", 0)
     close(multilevel.homals(data, "School").objscores, dense.objscores, 1e-7)

@@ -9,7 +9,8 @@ from scipy.special import log_softmax
 
 import pyhomals as ph
 from pyhomals import smacof
-from r_reference import smacof_cases
+from r_reference.case import table, why_no_table
+from r_reference.smacof import CASES, weights
 from tests.smacof import manual
 from tests.support import close, quietly, skip_if, with_warnings
 
@@ -44,15 +45,15 @@ def test_clear_hits_leave_out_missing_answers(votes):
 
 
 def test_cetacea_degenerates():
-    skip_if(smacof_cases.why_no_table("cetacea"))
-    fit = quietly(smacof.smacofHO, smacof_cases.table("cetacea"), verbose=False)
+    skip_if(why_no_table("cetacea"))
+    fit = quietly(smacof.smacofHO, table("cetacea"), verbose=False)
     assert (len(fit.merged), fit.clear_hits.sum()) == (9, 243)
 
 
 @pytest.mark.parametrize(("name", "target"), [("cetacea", 450), ("votes", 1910), ("galo4", 3950)])
 def test_voronoi_reaches_its_targets_without_merging(name, target):
-    skip_if(smacof_cases.why_no_table(name))
-    fit = smacof.voronoi(smacof_cases.table(name))
+    skip_if(why_no_table(name))
+    fit = smacof.voronoi(table(name))
     assert fit.clear_hits.sum() == clear_cells(fit).sum().sum() >= target
     assert fit.converged
     assert fit.merged == {}
@@ -117,15 +118,14 @@ def defects(function, *arguments, **options):
     ],
 )
 def test_each_defect_of_r_warns_and_exact_has_none(name, message):
-    (case,) = (each for each in smacof_cases.SMACOF_CASES if each.name == f"smacof-{name}")
-    arguments = getattr(smacof, case.function), case.data()
-    assert re.search(message, defects(*arguments, **case.arguments()))
-    assert defects(*arguments, **case.arguments(), exact=True) == ""
+    (case,) = (each for each in CASES if each.name == f"smacof-{name}")
+    assert re.search(message, defects(case.fit))
+    assert defects(case.fit, exact=True) == ""
 
 
 def test_an_iteration_that_makes_the_points_worse_is_undone():
     data = ph.datasets.load("hartigan")
-    options = {"wmat": smacof_cases.weights("rows", data), "ndim": 3}
+    options = {"wmat": weights("rows", data), "ndim": 3}
     fit, caught = with_warnings(smacof.smacofHC, data, **options, itpar={"verbose": False})
     assert any("is undone" in str(each) for each in caught)
     assert not fit.converged

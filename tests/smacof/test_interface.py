@@ -16,7 +16,7 @@ import pyhomals as ph
 from benchmarks.tables import Survey
 from pyhomals import smacof
 from pyhomals.smacof import compiling, loop, profiles
-from r_reference import smacof_cases
+from r_reference.smacof import weights
 from tests.support import close, quietly
 
 SMALL = ph.datasets.load("small")
@@ -74,7 +74,7 @@ def test_categories_are_in_order_of_appearance_unless_declared_or_exact():
 
 def test_every_spelling_of_wmat_gives_one_fit():
     data = SMALL.iloc[::-1]
-    plain = smacof_cases.weights("distances", data)
+    plain = weights("distances", data)
     shapes = zip(smacof.smacofMakeIndicators(data).items(), plain, strict=True)
     labelled = {name: (0 * like + each).iloc[::-1, ::-1] for (name, like), each in shapes}
     for exact in (False, True):
@@ -91,7 +91,7 @@ def test_every_spelling_of_wmat_gives_one_fit():
 def test_columns_that_r_would_read_in_another_order_warn():
     data = SMALL.iloc[::-1].assign(third=lambda d: d["third"].cat.as_ordered())
     with pytest.warns(ph.DataWarning, match="wmat for 'third' are read in the declared order"):
-        smacof.smacofHomogeneityHO(data, smacof_cases.weights("distances", data))
+        smacof.smacofHomogeneityHO(data, weights("distances", data))
 
 
 def test_a_cross_table_keeps_its_labels_and_loses_its_empty_row():

@@ -9,9 +9,10 @@ from scipy.spatial.distance import pdist
 
 import pyhomals as ph
 from pyhomals import smacof
-from pyhomals.smacof import loop, starts
-from r_reference import smacof_cases
-from r_reference.cases import with_gaps
+from pyhomals.scaling import eigenproblem
+from pyhomals.smacof import loop
+from r_reference.case import with_gaps
+from r_reference.smacof import weights
 from tests.smacof import manual
 from tests.support import allow_all_warnings, close, same_axes, with_warnings
 
@@ -80,7 +81,7 @@ def test_with_rs_defects_only_a_coarse_radius_raises_the_stress_and_that_warns(p
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("kind", ["rows", "distances", "light"])
 def test_an_iteration_is_the_guttman_transform(nails, model, kind):
-    options = {"wmat": smacof_cases.weights(kind, nails), "xnorm": 0, "exact": True}
+    options = {"wmat": weights(kind, nails), "xnorm": 0, "exact": True}
     before, after = (fitted(model, nails, n, {"itmax": 200, "eps": 0}, **options) for n in (1, 2))
     expected = manual.majorised(*manual.arrays(before), model == "HS", model == "HC")
     # The projection stops once the stress does, which is a little short of its end.
@@ -138,12 +139,12 @@ def test_the_size_of_a_batch_changes_nothing(nails, model, monkeypatch):
 
 def test_many_categories_give_the_same_start(nails, monkeypatch):
     dense = smacof.smacofHomogeneityHO(nails)
-    monkeypatch.setattr(starts, "_MOST_DENSE_CATEGORIES", 0)
+    monkeypatch.setattr(eigenproblem, "LARGEST_DENSE", 0)
     close(smacof.smacofHomogeneityHO(nails).x, dense.x)
 
 
 def test_a_distance_without_weight_takes_no_part(nails):
-    wmat = smacof_cases.weights("distances", nails)
+    wmat = weights("distances", nails)
     for each in wmat:
         each[10:18, 0] = 0
     fit = fitted("HO", nails, wmat=wmat)

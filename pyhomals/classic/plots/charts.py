@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from pyhomals.classic.plots.view import View
+from pyhomals.classic.plots.view import HomalsView
 from pyhomals.core.arrays import Floats
-from pyhomals.core.coding import Variable
 from pyhomals.drawing import pictures, pieces
 from pyhomals.drawing.marks import Dots, Key, Mark, Panel, Picture
 from pyhomals.drawing.palettes import Palette
+from pyhomals.tables.coding import Variable
 
 
-def trfplot(view: View) -> Picture:
+def trfplot(view: HomalsView) -> Picture:
     solutions = Palette.of_texts(
         [f"Solution {number + 1}" for number in range(view.fit.rank_vec.max())], view.style
     )
@@ -23,11 +23,8 @@ def trfplot(view: View) -> Picture:
         marks: list[Mark] = []
         keys = []
         for number, column in enumerate(view.fit.low_rank[variable.name].to_numpy().T[:rank]):
-            key, colour, dashed = (
-                solutions.key(number),
-                solutions.colours[[number]],
-                number % 2 == 1,
-            )
+            key, colour = solutions.key(number), solutions.colours[[number]]
+            dashed = number % 2 == 1
             points = np.column_stack([across, column[order]])
             dots = Dots("transformation", points, colour, [key.marker], texts)
             marks += pieces.line(dots, line_type, colour, dashed)
@@ -42,11 +39,11 @@ def trfplot(view: View) -> Picture:
     )
 
 
-def screeplot(view: View) -> Picture:
+def screeplot(view: HomalsView) -> Picture:
     return pictures.scree_picture(view.fit.eigenvalues.to_numpy(), view.style)
 
 
-def _spacing(view: View, variable: Variable, order: list[int]) -> Floats:
+def _spacing(view: HomalsView, variable: Variable, order: list[int]) -> Floats:
     """The categories at their values where the fit used those, so that a linear map is straight."""
     values = variable.values()
     if view.fit.exact and values is not None and view.level(variable) != "nominal":

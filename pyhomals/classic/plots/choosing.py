@@ -1,22 +1,20 @@
 """From a plot function's arguments to the picture that they ask for."""
 
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import Any
 
+from pyhomals.classic.fields import HomalsFields
 from pyhomals.classic.plots import charts, maps, strips
-from pyhomals.classic.plots.view import View
+from pyhomals.classic.plots.view import HomalsView
 from pyhomals.core import options
 from pyhomals.core.errors import PyhomalsError, listing
 from pyhomals.drawing.marks import Picture
-from pyhomals.drawing.style import Style, checked_dimensions, checked_style
+from pyhomals.drawing.style import Style, checked_dimensions
 
-if TYPE_CHECKING:
-    from pyhomals.classic.result import HomalsResult
-
-Plots = dict[str, Callable[[View], Picture]]
+Plots = dict[str, Callable[[HomalsView], Picture]]
 
 
-def _by_name(*plots: Callable[[View], Picture]) -> Plots:
+def _by_name(*plots: Callable[[HomalsView], Picture]) -> Plots:
     return {plot.__name__: plot for plot in plots}
 
 
@@ -34,17 +32,15 @@ _ON_LINE = _by_name(
 )
 
 
-def picture(fit: "HomalsResult", given: Mapping[str, Any], axes: int) -> tuple[Picture, Style]:
+def picture(
+    fit: HomalsFields, plot_type: str, plot_dim: Any, var_subset: Any, style: Style, axes: int
+) -> Picture:
     """The picture for a function that draws on 2 or on 3 axes."""
     plots = _IN_SPACE if axes == 3 else _IN_PLANE | _CHARTS
-    if isinstance(given["plot_dim"], str) and given["plot_dim"] in plots:
-        raise PyhomalsError(
-            f"plot_dim comes first, as in R. Write plot_type={given['plot_dim']!r}."
-        )
-    plot_type = options.one_of("plot_type", given["plot_type"], list(plots))
-    dimensions = (
-        [] if plot_type in _CHARTS else checked_dimensions(given["plot_dim"], fit.ndim, axes)
-    )
+    if isinstance(plot_dim, str) and plot_dim in plots:
+        raise PyhomalsError(f"plot_dim comes first, as in R. Write plot_type={plot_dim!r}.")
+    plot_type = options.one_of("plot_type", plot_type, list(plots))
+    dimensions = [] if plot_type in _CHARTS else checked_dimensions(plot_dim, fit.ndim, axes)
     if len(dimensions) == 1:
         plots = _ON_LINE
         if plot_type not in plots:
@@ -52,6 +48,5 @@ def picture(fit: "HomalsResult", given: Mapping[str, Any], axes: int) -> tuple[P
                 f"{plot_type} needs two dimensions. For one, plot_type can be "
                 f"{listing(plots | _CHARTS, 16)}."
             )
-    places = options.subset(given["var_subset"], list(fit.discrim.index))
-    style = checked_style(given)
-    return plots[plot_type](View(fit, fit._variables, dimensions, places, style)), style
+    places = options.subset(var_subset, list(fit.discrim.index))
+    return plots[plot_type](HomalsView(fit, fit._variables, dimensions, places, style))

@@ -5,26 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from pyhomals.classic.plots.view import View
+from pyhomals.classic.plots.view import HomalsView
 from pyhomals.core.arrays import Floats
-from pyhomals.core.coding import Variable
-from pyhomals.core.errors import DataWarning, PyhomalsError, listing, warn
+from pyhomals.core.errors import PyhomalsError, listing, warn
 from pyhomals.drawing import pieces
 from pyhomals.drawing.crowds import Spots
-from pyhomals.drawing.marks import (
-    Cells,
-    Dots,
-    Key,
-    Labels,
-    Mark,
-    Panel,
-    Picture,
-    Rules,
-    Segments,
-)
+from pyhomals.drawing.marks import Cells, Dots, Key, Labels, Mark, Panel, Picture, Rules, Segments
 from pyhomals.drawing.palettes import GREY, INK, PLAIN, Palette
 from pyhomals.drawing.pictures import NAMES_BESIDE, object_picture
 from pyhomals.drawing.style import Style
+from pyhomals.tables.coding import Variable
 
 LOSS_KEYS = [
     Key("quantifications", tuple(INK[0]), "o", "solid"),
@@ -34,11 +24,11 @@ LOSS_KEYS = [
 Overlay = Callable[[Variable, Palette, Spots, Dots], list[Mark]]
 
 
-def objplot(view: View) -> Picture:
+def objplot(view: HomalsView) -> Picture:
     return object_picture(view.styled_objects(), view.axis_titles)
 
 
-def catplot(view: View) -> Picture:
+def catplot(view: HomalsView) -> Picture:
     def panel(variable: Variable, palette: Palette) -> Panel:
         dots, labels = pieces.categories(view.quantifications(variable), palette)
         path = dots.in_order(view.fitted_order(variable, palette))
@@ -47,14 +37,14 @@ def catplot(view: View) -> Picture:
     return view.by_variable("Category plot", panel)
 
 
-def jointplot(view: View) -> Picture:
+def jointplot(view: HomalsView) -> Picture:
     objects = view.background_objects()
     marks, keys = all_categories(view, view.quantifications)
     names = pieces.object_names(objects, NAMES_BESIDE)
     return Picture("Joint plot", [Panel([objects, *marks, names], keys=keys)], view.axis_titles)
 
 
-def graphplot(view: View) -> Picture:
+def graphplot(view: HomalsView) -> Picture:
     objects = view.background_objects()
     marks, keys = all_categories(view, view.centroids)
     edges = [
@@ -62,23 +52,20 @@ def graphplot(view: View) -> Picture:
         for variable, palette in zip(view.variables, joint_palettes(view), strict=True)
     ]
     # As one mark, so that the edges fade by their total number.
-    together = replace(
-        edges[0],
-        starts=np.vstack([each.starts for each in edges]),
-        ends=np.vstack([each.ends for each in edges]),
-        colours=np.vstack([each.colours for each in edges]),
-    )
+    parts = zip(*((each.starts, each.ends, each.colours) for each in edges), strict=True)
+    starts, ends, colours = map(np.vstack, parts)
+    together = replace(edges[0], starts=starts, ends=ends, colours=colours)
     marks = [together, objects, *marks, pieces.object_names(objects, NAMES_BESIDE)]
     return Picture("Graph plot", [Panel(marks, keys=keys)], view.axis_titles)
 
 
-def labplot(view: View) -> Picture:
+def labplot(view: HomalsView) -> Picture:
     return _objects_by_variable(
         view, "Label plot", lambda _, palette, spots, __: [pieces.group_names(spots, palette)]
     )
 
 
-def starplot(view: View) -> Picture:
+def starplot(view: HomalsView) -> Picture:
     def overlay(variable: Variable, palette: Palette, spots: Spots, dots: Dots) -> list[Mark]:
         centroids = view.centroids(variable)
         return [
@@ -90,7 +77,7 @@ def starplot(view: View) -> Picture:
     return _objects_by_variable(view, "Star plot", overlay)
 
 
-def hullplot(view: View) -> Picture:
+def hullplot(view: HomalsView) -> Picture:
     def overlay(variable: Variable, palette: Palette, *_: object) -> list[Mark]:
         labels = pieces.categories(view.centroids(variable), palette)[1]
         return [pieces.hulls(*view.rim(variable), palette), labels]
@@ -98,13 +85,13 @@ def hullplot(view: View) -> Picture:
     return _objects_by_variable(view, "Hull plot", overlay)
 
 
-def spanplot(view: View) -> Picture:
+def spanplot(view: HomalsView) -> Picture:
     return _objects_by_variable(
         view, "Span plot", lambda _, palette, spots, __: [pieces.trees(spots, palette)]
     )
 
 
-def vorplot(view: View) -> Picture:
+def vorplot(view: HomalsView) -> Picture:
     def overlay(variable: Variable, palette: Palette, *_: object) -> list[Mark]:
         sites = view.quantifications(variable)
         return [Cells("cells", sites, palette.colours[:-1]), *pieces.categories(sites, palette)]
@@ -112,7 +99,7 @@ def vorplot(view: View) -> Picture:
     return _objects_by_variable(view, "Voronoi plot", overlay)
 
 
-def vecplot(view: View) -> Picture:
+def vecplot(view: HomalsView) -> Picture:
     def overlay(variable: Variable, palette: Palette, spots: Spots, _: Dots) -> list[Mark]:
         direction = _direction(view, variable)
         feet = np.outer(spots.positions @ direction, direction)
@@ -126,7 +113,7 @@ def vecplot(view: View) -> Picture:
     return _objects_by_variable(view, "Vector plot", overlay)
 
 
-def prjplot(view: View) -> Picture:
+def prjplot(view: HomalsView) -> Picture:
     def overlay(variable: Variable, palette: Palette, spots: Spots, _: Dots) -> list[Mark]:
         direction, points = _direction(view, variable), view.quantifications(variable)
         rays = pieces.stars(spots, points, palette)
@@ -142,7 +129,7 @@ def prjplot(view: View) -> Picture:
     return _objects_by_variable(view, "Projection plot", overlay)
 
 
-def lossplot(view: View) -> Picture:
+def lossplot(view: HomalsView) -> Picture:
     def panel(variable: Variable, palette: Palette) -> Panel:
         fitted, labels = pieces.categories(view.quantifications(variable), palette)
         free = Dots("centroids", view.centroids(variable), fitted.colours, ["open o"], fitted.names)
@@ -158,31 +145,27 @@ def lossplot(view: View) -> Picture:
     return view.by_variable("Loss plot", panel, shared=False)
 
 
-def loadplot(view: View) -> Picture:
+def loadplot(view: HomalsView) -> Picture:
     tips = np.array([view.first_loadings(variable.name) for variable in view.variables])
     return _from_origin(view, "Loadings plot", tips)
 
 
-def dmplot(view: View) -> Picture:
+def dmplot(view: HomalsView) -> Picture:
     tips = view.coordinates(view.fit.discrim)[view.places]
     return _from_origin(view, "Discrimination measures", tips)
 
 
-def joint_palettes(view: View) -> list[Palette]:
+def joint_palettes(view: HomalsView) -> list[Palette]:
     """Colours that tell variables apart, or the categories of a single variable."""
     if len(view.places) == 1:
         return [view.palette(view.variables[0])]
     looks = view.variable_palette()
-    return [
-        Palette.of_variable(
-            variable, Style(col=[tuple(looks.colours[place])], pch=[looks.markers[place]])
-        )
-        for place, variable in zip(view.places, view.variables, strict=True)
-    ]
+    styles = (Style(col=[tuple(looks.colours[at])], pch=[looks.markers[at]]) for at in view.places)
+    return list(map(Palette.of_variable, view.variables, styles))
 
 
 def all_categories(
-    view: View, points_of: Callable[[Variable], Floats]
+    view: HomalsView, points_of: Callable[[Variable], Floats]
 ) -> tuple[list[Mark], list[Key]]:
     """The labelled categories of all chosen variables, and their legend."""
     palettes = joint_palettes(view)
@@ -201,14 +184,14 @@ def all_categories(
     return marks, replace(view.variable_palette(), order=np.array(view.places)).keys()
 
 
-def variable_colours(view: View) -> Floats:
+def variable_colours(view: HomalsView) -> Floats:
     """One colour, unless the user gave some: each variable has its name beside it."""
     if view.style.col:
         return view.variable_palette().colours[view.places]
     return PLAIN
 
 
-def _objects_by_variable(view: View, title: str, overlay: Overlay) -> Picture:
+def _objects_by_variable(view: HomalsView, title: str, overlay: Overlay) -> Picture:
     def panel(variable: Variable, palette: Palette) -> Panel:
         spots = view.spots(variable)
         answers = [palette.texts[code] for code in spots.groups.tolist()]
@@ -219,7 +202,7 @@ def _objects_by_variable(view: View, title: str, overlay: Overlay) -> Picture:
     return view.by_variable(title, panel)
 
 
-def _from_origin(view: View, title: str, tips: Floats) -> Picture:
+def _from_origin(view: HomalsView, title: str, tips: Floats) -> Picture:
     colours = variable_colours(view)
     # In a plane the arrowhead marks the point, unless the user asked for a symbol.
     markers = ["o" if tips.shape[1] == 3 else ""]
@@ -229,7 +212,7 @@ def _from_origin(view: View, title: str, tips: Floats) -> Picture:
     return Picture(title, [Panel(marks)], view.axis_titles)
 
 
-def _of_rank_one(view: View, plot_type: str) -> View:
+def _of_rank_one(view: HomalsView, plot_type: str) -> HomalsView:
     """The view without the variables whose categories do not lie on a line."""
     ranks = view.fit.rank_vec.to_numpy()
     others = [view.all_variables[place].name for place in view.places if ranks[place] != 1]
@@ -240,17 +223,17 @@ def _of_rank_one(view: View, plot_type: str) -> View:
     if len(others) == len(view.places):
         raise PyhomalsError(f"{message}.")
     if others:
-        warn(f"{message} to draw those too.", DataWarning)
+        warn(f"{message} to draw those too.")
     return replace(view, places=[place for place in view.places if ranks[place] == 1])
 
 
-def _direction(view: View, variable: Variable) -> Floats:
+def _direction(view: HomalsView, variable: Variable) -> Floats:
     loadings = view.first_loadings(variable.name)
     length = np.linalg.norm(loadings)
     return loadings / length if length else np.array([1.0, 0.0])
 
 
-def _on_vector(view: View, variable: Variable, palette: Palette, spots: Spots) -> list[Mark]:
+def _on_vector(view: HomalsView, variable: Variable, palette: Palette, spots: Spots) -> list[Mark]:
     """A variable's line and its categories, with the objects' answers where they are few."""
     marks: list[Mark] = [
         Rules("vector", np.zeros((1, 2)), _direction(view, variable), INK),

@@ -6,20 +6,20 @@ from dataclasses import replace
 import numpy as np
 
 from pyhomals.classic.plots import maps
-from pyhomals.classic.plots.view import View
+from pyhomals.classic.plots.view import HomalsView
 from pyhomals.core.arrays import Floats
-from pyhomals.core.coding import Variable
 from pyhomals.drawing import pieces
 from pyhomals.drawing.crowds import Spots
 from pyhomals.drawing.marks import Cells, Dots, Mark, Panel, Picture, Segments
 from pyhomals.drawing.palettes import Palette
-from pyhomals.drawing.pictures import NAMES_BESIDE, bar_picture, on_rows, row_picture, row_ticks
+from pyhomals.drawing.pictures import NAMES_BESIDE, arrow_picture, on_rows, row_picture, row_ticks
+from pyhomals.tables.coding import Variable
 
 # Given a variable's palette, its objects on their rows, and the row of each code.
 Overlay = Callable[[Variable, Palette, Spots, Floats], list[Mark]]
 
 
-def jointplot(view: View) -> Picture:
+def jointplot(view: HomalsView) -> Picture:
     objects = view.background_objects()
     objects = replace(objects, positions=on_rows(objects.positions, -len(view.places)))
     rows = {variable.name: -row for row, variable in enumerate(view.variables)}
@@ -30,23 +30,23 @@ def jointplot(view: View) -> Picture:
     return row_picture("Joint plot", marks, [*view.names, "objects"], view.axis_titles)
 
 
-def loadplot(view: View) -> Picture:
+def loadplot(view: HomalsView) -> Picture:
     loadings = np.array([view.first_loadings(variable.name) for variable in view.variables])
     return _bars(view, "Loadings plot", loadings)
 
 
-def dmplot(view: View) -> Picture:
+def dmplot(view: HomalsView) -> Picture:
     return _bars(view, "Discrimination measures", view.coordinates(view.fit.discrim)[view.places])
 
 
-def catplot(view: View) -> Picture:
+def catplot(view: HomalsView) -> Picture:
     def overlay(variable: Variable, palette: Palette, _: Spots, rows: Floats) -> list[Mark]:
         return [_points(view.quantifications(variable), palette, rows)]
 
     return _by_category(view, "Category plot", overlay, with_objects=False)
 
 
-def lossplot(view: View) -> Picture:
+def lossplot(view: HomalsView) -> Picture:
     def overlay(variable: Variable, palette: Palette, _: Spots, rows: Floats) -> list[Mark]:
         fitted = _points(view.quantifications(variable), palette, rows)
         free = _points(view.centroids(variable), palette, rows)
@@ -58,11 +58,11 @@ def lossplot(view: View) -> Picture:
     return replace(picture, panels=[replace(panel, keys=keys) for panel in picture.panels])
 
 
-def labplot(view: View) -> Picture:
+def labplot(view: HomalsView) -> Picture:
     return _by_category(view, "Label plot", lambda *_: [])
 
 
-def starplot(view: View) -> Picture:
+def starplot(view: HomalsView) -> Picture:
     def overlay(variable: Variable, palette: Palette, spots: Spots, rows: Floats) -> list[Mark]:
         # Above their rows, or the rays would hide each other.
         centroids = _points(view.centroids(variable), palette, rows + 0.4)
@@ -74,7 +74,7 @@ def starplot(view: View) -> Picture:
     return _by_category(view, "Star plot", overlay)
 
 
-def hullplot(view: View) -> Picture:
+def hullplot(view: HomalsView) -> Picture:
     def overlay(variable: Variable, palette: Palette, _: Spots, rows: Floats) -> list[Mark]:
         scores, codes = view.rim(variable)
         return [pieces.hulls(on_rows(scores, rows[codes]), codes, palette)]
@@ -82,7 +82,7 @@ def hullplot(view: View) -> Picture:
     return _by_category(view, "Hull plot", overlay)
 
 
-def vorplot(view: View) -> Picture:
+def vorplot(view: HomalsView) -> Picture:
     def overlay(variable: Variable, palette: Palette, _: Spots, rows: Floats) -> list[Mark]:
         sites = view.quantifications(variable)
         cells = Cells("cells", on_rows(sites, 0), palette.colours[:-1])
@@ -95,11 +95,13 @@ def _points(scores: Floats, palette: Palette, rows: Floats) -> Dots:
     return pieces.categories(on_rows(scores, rows[:-1]), palette)[0]
 
 
-def _bars(view: View, title: str, values: Floats) -> Picture:
-    return bar_picture(title, values, maps.variable_colours(view), view.names, view.axis_titles)
+def _bars(view: HomalsView, title: str, values: Floats) -> Picture:
+    return arrow_picture(title, values, maps.variable_colours(view), view.names, view.axis_titles)
 
 
-def _by_category(view: View, title: str, overlay: Overlay, with_objects: bool = True) -> Picture:
+def _by_category(
+    view: HomalsView, title: str, overlay: Overlay, with_objects: bool = True
+) -> Picture:
     def panel(variable: Variable, palette: Palette) -> Panel:
         # The last row is that of code -1, the missing answers.
         rows = -np.append(np.argsort(palette.order), variable.size).astype(float)

@@ -3,30 +3,28 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pyhomals.classic.fields import HomalsFields
 from pyhomals.core.arrays import Floats, Ints
-from pyhomals.core.coding import Variable
-from pyhomals.core.rtext import as_character
 from pyhomals.drawing import pictures
 from pyhomals.drawing.crowds import Crowd, Spots
 from pyhomals.drawing.layout import check_panel_count
 from pyhomals.drawing.marks import Dots, Panel, Picture
 from pyhomals.drawing.palettes import Palette
 from pyhomals.drawing.style import Style
-
-if TYPE_CHECKING:
-    from pyhomals.classic.result import HomalsResult
+from pyhomals.rcompat.text import as_character
+from pyhomals.tables.coding import Variable
 
 
 @dataclass(frozen=True)
-class View:
+class HomalsView:
     """`dimensions` are counted from 1, and `places`, those of the chosen variables, from 0."""
 
-    fit: "HomalsResult"
+    fit: HomalsFields
     all_variables: list[Variable]
     dimensions: list[int]
     places: list[int]

@@ -1,0 +1,1 @@
+"""Bases, cones, least squares and eigenvectors. Nothing here knows a model."""

@@ -1,0 +1,148 @@
+"""The subcommands of the Gifi functions."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from pyhomals.cli import flags
+from pyhomals.cli.flags import Add
+from pyhomals.cli.plans import Command, Options, Plan, Planner, brief, passed
+from pyhomals.core.errors import PyhomalsError
+
+if TYPE_CHECKING:
+    from pyhomals.cli.inputs import Input
+
+
+def _gaps(add: Add, default: str) -> None:
+    add(
+        "--gaps",
+        choices=list("sma"),
+        help=f"missing answers: a single category, multiple, or the average (default: {default})",
+    )
+
+
+def _component_options(default_level: str, *more: Callable[[Add], None]) -> Callable[[Add], None]:
+    def options(add: Add) -> None:
+        flags.ndim(add)
+        flags.level(add, f"nominal, ordinal or metric (default: {default_level})")
+        add("--ties", choices=list("spt"), help="secondary (default), primary or tertiary")
+        _gaps(add, "s")
+        for each in (flags.inactive, flags.stopping, *more):
+            each(add)
+
+    return options
+
+
+def _two_sided_options(response: str, *more: Callable[[Add], None]) -> Callable[[Add], None]:
+    def options(add: Add) -> None:
+        add("-y", "--y", "--response", required=True, metavar="COLUMNS", help=response)
+        _gaps(add, "m")
+        for each in (flags.spline_options, flags.stopping, *more):
+            each(add)
+
+    return options
+
+
+def _components(function: str, default_level: str) -> Planner:
+    def plan(given: "Input", options: Options) -> Plan:
+        sets = given.sets(options.set) if function == "overals" else None
+        if function == "overals" and sets is None:
+            raise PyhomalsError("overals needs sets of columns. Give each with --set.")
+        levels = given.per_column(
+            "--level", options.level, dict.fromkeys(given.kept, default_level)
+        )
+        usual = -1 if function == "homals" else 1
+        # What each level and approach to ties needs in order to take effect.
+        degrees = {
+            name: 1 if level == "metric" else -1 if options.ties in ("p", "t") else usual
+            for name, level in levels.items()
+        }
+        return Plan(
+            f"gifi.{function}",
+            given.chosen(),
+            sets=sets,
+            levels=brief(levels, default_level),
+            degrees=brief(degrees, usual),
+            missing=options.gaps,
+            active=given.active(options.inactive),
+            **passed(options, "ndim", "ties", "itmax", "eps", "exact"),
+        )
+
+    return plan
+
+
+def _two_sided(function: str) -> Planner:
+    def plan(given: "Input", options: Options) -> Plan:
+        right = given.columns("-y", [options.y])
+        left = [name for name in given.kept if name not in right]
+        shapes: dict[str, Any] = {}
+        if both := set(right) & set(given.columns("--drop", options.drop)):
+            raise PyhomalsError(f"{both.pop()!r} is named by both -y and --drop.")
+        if not left:
+            raise PyhomalsError(f"{function} needs a column besides those of -y.")
+        for side, names in {"x": left, "y": right * (function != "criminals")}.items():
+            if names:
+                degrees, rising = given.shapes(options, names)
+                shapes |= {
+                    f"{side}degrees": brief(degrees, 2),
+                    f"{side}ordinal": brief(rising, True),
+                    f"{side}missing": options.gaps,
+                }
+        tables = given.chosen(left), given.chosen(right)
+        return Plan(
+            f"gifi.{function}",
+            *tables,
+            **shapes,
+            **passed(options, "ndim", "itmax", "eps", "exact"),
+        )
+
+    return plan
+
+
+COMMANDS = {
+    "gifi": Command(
+        "multiple correspondence analysis, as by Gifi's homals",
+        _component_options("nominal", flags.exact),
+        ["hartigan --out results"],
+        _components("homals", "nominal"),
+    ),
+    "princals": Command(
+        "nonlinear principal components, as in Gifi",
+        _component_options("ordinal", flags.exact),
+        [
+            "ABC --columns 6,7,8,9,10,11 --summary",
+            "survey.sav --level age=metric --report fit.html",
+        ],
+        _components("princals", "ordinal"),
+    ),
+    "overals": Command(
+        "nonlinear canonical analysis of several sets",
+        _component_options("ordinal", flags.sets),
+        ["galo --drop School --level nominal --set gender,SES --set IQ,advice"],
+        _components("overals", "ordinal"),
+        in_r=False,
+    ),
+    "morals": Command(
+        "regression with optimal scaling, as in Gifi",
+        _two_sided_options("the response; all other columns predict it", flags.exact),
+        ["neumann -y density"],
+        _two_sided("morals"),
+    ),
+    "canals": Command(
+        "canonical correlations of two sets",
+        _two_sided_options(
+            "the second set; all other columns are the first", lambda add: flags.ndim(add, None)
+        ),
+        ["iris --drop Species -y Petal.Length,Petal.Width"],
+        _two_sided("canals"),
+        in_r=False,
+    ),
+    "criminals": Command(
+        "discriminant analysis with optimal scaling",
+        _two_sided_options(
+            "the groups; all other columns tell them apart", lambda add: flags.ndim(add, None)
+        ),
+        ["iris -y Species"],
+        _two_sided("criminals"),
+        in_r=False,
+    ),
+}

@@ -1,0 +1,283 @@
+"""The public functions that fit a model. Each checks its arguments into a specification."""
+
+from typing import Any
+
+from pyhomals.core import options
+from pyhomals.core.control import checked_control
+from pyhomals.gifi import fitting, specification
+from pyhomals.gifi.result_two_sets import MoralsResult, checked_regression
+from pyhomals.gifi.specification import DEFAULTS, GifiSpecification, TermOptions, side
+from pyhomals.results.calls import fitted_by
+
+
+@fitted_by(fitting.homals)
+def homals(
+    data: Any,
+    ndim: int = 2,
+    levels: Any = "nominal",
+    ordinal: Any = None,
+    knots: Any = None,
+    ties: Any = "s",
+    degrees: Any = -1,
+    missing: Any = "s",
+    normobj_z: bool = True,
+    active: Any = True,
+    itmax: int = 1000,
+    eps: float = 1e-6,
+    verbose: bool = False,
+    *,
+    exact: bool = False,
+) -> GifiSpecification:
+    """Multiple correspondence analysis, with the numbers of R's ``Gifi::homals``.
+
+    Each variable has `ndim` copies, or as many as it supports. The arguments are those of
+    `princals`.
+
+    >>> import pyhomals as ph
+    >>> fit = ph.gifi.homals(ph.datasets.load("hartigan"))
+    >>> fit.ntel, round(fit.f, 7)
+    (45, 0.5157272)
+    """
+    copies, control = options.dimensions(ndim), checked_control(itmax, eps, verbose)
+    defaults = DEFAULTS["homals"]
+    chosen = TermOptions(defaults, levels, ordinal, knots, ties, degrees, copies, missing, active)
+    return specification.of_one_table(data, chosen, ndim, control, exact, normobj_z)
+
+
+@fitted_by(fitting.princals)
+def princals(
+    data: Any,
+    ndim: int = 2,
+    levels: Any = "ordinal",
+    ordinal: Any = None,
+    knots: Any = None,
+    ties: Any = "s",
+    degrees: Any = 1,
+    copies: Any = 1,
+    missing: Any = "s",
+    normobj_z: bool = True,
+    active: Any = True,
+    itmax: int = 1000,
+    eps: float = 1e-6,
+    verbose: bool = False,
+    *,
+    exact: bool = False,
+) -> GifiSpecification:
+    """Nonlinear principal component analysis, with the numbers of R's ``Gifi::princals``.
+
+    An option of the variables takes one value, one for each variable, or a dict by name.
+
+    Parameters
+    ----------
+    data : pandas or Polars DataFrame, 2-D array or dict of columns, (n, m)
+    ndim : int
+    levels : {"nominal", "ordinal", "metric"}
+        Any, a rising, or a linear transformation.
+    ordinal : bool, optional
+        With `knots`, whether a spline must rise. By default that follows `levels`.
+    knots : a vector of interior knots for each variable, optional
+        See `knotsGifi`. By default they follow from `levels`.
+    ties : {"s", "p", "t"}
+        Tied rows of an ordinal variable stay tied, may take any order, or need only rise on
+        average. R needs ``degrees=-1`` for the last two.
+    degrees : int
+        The degree of the spline; -1 treats the values as categories.
+    copies : int
+        The number of transformations of a variable. Only the first is held to be ordinal.
+    missing : {"s", "m", "a", "category", "drop", "passive"}
+        Missing answers share a single category, each have their own, or get the average basis row.
+        "category" is "s". "drop" leaves out the rows that miss an active variable. With "passive"
+        they take no part, as in SPSS; that fit is always exact, and takes `levels` only.
+    normobj_z : bool
+        Object scores have variance 1, or else a sum of squares of 1.
+    active : bool
+        Whether a variable shapes the solution.
+    itmax, eps, verbose
+        The most iterations, the smallest fall in the loss that continues, and whether to print it.
+    exact : bool
+        Minimise the loss on principal axes, without R's random start and its known defects.
+
+    Returns
+    -------
+    PrincalsResult
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> fit = ph.gifi.princals(ph.datasets.load("ABC").iloc[:, 5:])
+    >>> fit.ntel, round(fit.f, 7)
+    (61, 0.6833321)
+    """
+    defaults, control = DEFAULTS["princals"], checked_control(itmax, eps, verbose)
+    chosen = TermOptions(defaults, levels, ordinal, knots, ties, degrees, copies, missing, active)
+    if isinstance(missing, str) and missing == "passive":
+        return specification.with_passive_gaps(data, chosen, ndim, control, normobj_z)
+    return specification.of_one_table(data, chosen, ndim, control, exact, normobj_z)
+
+
+@fitted_by(fitting.overals)
+def overals(
+    data: Any,
+    sets: Any,
+    ndim: int = 2,
+    levels: Any = "ordinal",
+    ordinal: Any = None,
+    knots: Any = None,
+    ties: Any = "s",
+    degrees: Any = 1,
+    copies: Any = 1,
+    missing: Any = "s",
+    normobj_z: bool = True,
+    active: Any = True,
+    itmax: int = 1000,
+    eps: float = 1e-6,
+    verbose: bool = False,
+) -> GifiSpecification:
+    """Nonlinear canonical analysis of several sets. It is always fitted as ``exact=True`` is.
+
+    `sets` holds a set number, from 1, for each variable, or lists of variables. The other
+    arguments are those of `princals`.
+
+    >>> import pyhomals as ph
+    >>> epi = ph.datasets.load("epi_bfi")
+    >>> fit = ph.gifi.overals(epi, [range(1, 6), range(6, 11), range(11, 14)], levels="metric")
+    >>> fit.set_evals.shape
+    (2,)
+    """
+    defaults, control = DEFAULTS["princals"], checked_control(itmax, eps, verbose)
+    chosen = TermOptions(defaults, levels, ordinal, knots, ties, degrees, copies, missing, active)
+    return specification.of_one_table(data, chosen, ndim, control, True, normobj_z, sets)
+
+
+@fitted_by(fitting.morals)
+def morals(
+    x: Any,
+    y: Any,
+    xknots: Any = None,
+    yknots: Any = None,
+    xdegrees: Any = 2,
+    ydegrees: Any = 2,
+    xordinal: Any = True,
+    yordinal: Any = True,
+    xties: Any = "s",
+    yties: Any = "s",
+    xmissing: Any = "m",
+    ymissing: Any = "m",
+    xactive: Any = True,
+    xcopies: Any = 1,
+    itmax: int = 1000,
+    eps: float = 1e-6,
+    verbose: bool = False,
+    *,
+    exact: bool = False,
+) -> GifiSpecification:
+    """Regression with optimal scaling, with the numbers of R's ``Gifi::morals``.
+
+    `x` is a table or a vector, and `y` a vector. The options are those of `princals`, for each
+    side. The default is a rising quadratic spline with knots at the quartiles.
+
+    >>> import pyhomals as ph
+    >>> gas = ph.datasets.load("neumann")
+    >>> fit = ph.gifi.morals(gas[["temperature", "pressure"]], gas["density"])
+    >>> fit.ntel, round(fit.smc, 6)
+    (43, 0.991915)
+    """
+    left = side("x", xknots, xdegrees, xordinal, xties, xmissing, xactive, xcopies)
+    right = side("y", yknots, ydegrees, yordinal, yties, ymissing, active=True, copies=1)
+    return specification.of_regression(
+        x, y, (left, right), checked_control(itmax, eps, verbose), exact
+    )
+
+
+@fitted_by(fitting.canals)
+def canals(
+    x: Any,
+    y: Any,
+    ndim: int | None = None,
+    xknots: Any = None,
+    yknots: Any = None,
+    xdegrees: Any = 2,
+    ydegrees: Any = 2,
+    xordinal: Any = True,
+    yordinal: Any = True,
+    xties: Any = "s",
+    yties: Any = "s",
+    xmissing: Any = "m",
+    ymissing: Any = "m",
+    xactive: Any = True,
+    yactive: Any = True,
+    xcopies: Any = 1,
+    ycopies: Any = 1,
+    itmax: int = 1000,
+    eps: float = 1e-6,
+    verbose: bool = False,
+    *,
+    xlevels: Any = None,
+    ylevels: Any = None,
+) -> GifiSpecification:
+    """Canonical correlation analysis of two transformed sets, always fitted to the optimum.
+
+    The options are those of `morals`. `ndim` is 2 by default, or 1 if a set has a single copy.
+    `xlevels` and `ylevels` take the `levels` of `princals`, in place of a side's knots, degrees
+    and ordinal; with "metric" for both, the result is that of R's ``cancor``.
+
+    >>> import pyhomals as ph
+    >>> epi = ph.datasets.load("epi_bfi")
+    >>> fit = ph.gifi.canals(epi.iloc[:, :5], epi.iloc[:, 5:10], xlevels="metric", ylevels="metric")
+    >>> bool(fit.cancors[0] > fit.cancors[1])
+    True
+    """
+    left = side("x", xknots, xdegrees, xordinal, xties, xmissing, xactive, xcopies, xlevels)
+    right = side("y", yknots, ydegrees, yordinal, yties, ymissing, yactive, ycopies, ylevels)
+    return specification.of_two_sets(
+        x, y, (left, right), ndim, checked_control(itmax, eps, verbose)
+    )
+
+
+@fitted_by(fitting.criminals)
+def criminals(
+    x: Any,
+    y: Any,
+    ndim: int | None = None,
+    xknots: Any = None,
+    xdegrees: Any = 2,
+    xordinal: Any = True,
+    xties: Any = "s",
+    xmissing: Any = "m",
+    xactive: Any = True,
+    xcopies: Any = 1,
+    itmax: int = 1000,
+    eps: float = 1e-6,
+    verbose: bool = False,
+    *,
+    xlevels: Any = None,
+) -> GifiSpecification:
+    """Discriminant analysis of the groups `y` on transformed predictors `x`.
+
+    The options are those of `canals`. With ``xlevels="metric"`` the result is that of R's
+    ``MASS::lda``.
+
+    >>> import pyhomals as ph
+    >>> iris = ph.datasets.load("iris")
+    >>> ph.gifi.criminals(iris.iloc[:, :4], iris["Species"], xlevels="metric").evals.round(7)
+    array([0.9698722, 0.2220266])
+    """
+    left = side("x", xknots, xdegrees, xordinal, xties, xmissing, xactive, xcopies, xlevels)
+    return specification.of_two_sets(x, y, (left,), ndim, checked_control(itmax, eps, verbose))
+
+
+def cv(
+    object: MoralsResult, folds: int = 10, verbose: bool = False, *, seed: int | None = None
+) -> float:
+    """The cross-validated mean squared error of a `morals` fit, like R's ``cv``.
+
+    With a `seed`, the folds are those that R draws after ``set.seed(seed)``. As in R, only the
+    coefficients are estimated without the left-out rows: their transformations are the full
+    fit's. The error is on the scale of `yhat`, whose squares sum to 1.
+
+    >>> import pyhomals as ph
+    >>> gas = ph.datasets.load("neumann")
+    >>> f"{ph.gifi.cv(ph.gifi.morals(gas.iloc[:, :2], gas['density']), seed=123):.4e}"
+    '9.9925e-05'
+    """
+    return checked_regression(object).cv(folds, verbose, seed=seed)

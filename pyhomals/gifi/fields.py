@@ -1,0 +1,85 @@
+"""What every Gifi result holds. Its printouts and plots are written on this."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from pyhomals.core.arrays import Floats
+from pyhomals.gifi.specification import GifiSpecification
+from pyhomals.results.base import ByVariable, dimension_labels
+from pyhomals.results.contract import Fit, Roles
+from pyhomals.scaling.fitted import Transformed, category_scores
+from pyhomals.scaling.spaces import Space
+
+
+class GifiFields(Fit):
+    """Each result declares these again, among its own fields and in R's order."""
+
+    objectscores: pd.DataFrame
+    f: float
+    ntel: int
+    converged: bool
+    call: str
+    _parts: list[Transformed]
+
+    roles = Roles("gifi", "objectscores", "f", "transplot")
+
+    def category_points(self) -> ByVariable:
+        return category_scores(self._parts)
+
+    def variable_loadings(self) -> pd.DataFrame:
+        return self["loadings"].rename_axis("variable")
+
+
+def function_labels(space: Space, rows: pd.Index) -> pd.Index:
+    term, variable = space.term, space.term.column.variable
+    missing: list[Any] = []
+    if variable.has_missing() and term.missing != "a":
+        missing = (
+            [f"NA {row}" for row in rows[variable.codes < 0]] if term.missing == "m" else ["NA"]
+        )
+    if term.is_categorical:
+        return variable.labels.append(pd.Index(missing)) if missing else variable.labels
+    count = space.n_functions - len(missing)
+    return pd.Index([f"B{number}" for number in range(1, count + 1)] + missing)
+
+
+def specified_fields(specification: GifiSpecification) -> dict[str, Any]:
+    """The fields of `homals`, `princals` and `overals` that repeat what was asked."""
+    terms, names = specification.terms, specification.frame.columns.copy()
+    return {
+        "data": specification.frame.copy(),
+        "ndim": specification.ndim,
+        "knots": {term.column.name: term.knots for term in terms},
+        "degrees": pd.Series([term.degree for term in terms], names),
+        "ordinal": pd.Series([term.ordinal for term in terms], names),
+        "normobj_z": specification.normobj_z,
+        "exact": specification.exact,
+        "_control": specification.control._replace(verbose=False),
+    }
+
+
+def variable_fields(
+    spaces: Sequence[Space], parts: Sequence[Transformed], rows: pd.Index
+) -> dict[str, Any]:
+    """Their fields that follow from each variable's own part of the fit."""
+    quantifications, dmeasures, dimensions = {}, {}, dimension_labels(parts[0].loadings.shape[1])
+    for space, part in zip(spaces, parts, strict=True):
+        coefficients = space.coefficients(part.by_cell @ part.loadings)
+        labels = function_labels(space, rows)
+        quantifications[part.name] = pd.DataFrame(coefficients, labels, dimensions)
+        dmeasures[part.name] = pd.DataFrame(part.loadings.T @ part.loadings, dimensions, dimensions)
+    return {"quantifications": quantifications, "dmeasures": dmeasures}
+
+
+def stacked_fields(
+    specification: GifiSpecification, copies: pd.Index, weights: Floats, loadings: Floats
+) -> dict[str, Any]:
+    """Those that `princals` and `overals` add."""
+    labels = copies, dimension_labels(specification.ndim)
+    return {
+        "weights": pd.DataFrame(weights, *labels),
+        "loadings": pd.DataFrame(loadings, *labels),
+        "_by_variable": specification.copies_listed,
+    }

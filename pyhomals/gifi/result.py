@@ -1,0 +1,323 @@
+"""The labelled results of `homals`, `princals` and `overals`."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from pyhomals.classic.prediction import HomalsPrediction
+from pyhomals.classic.result import HomalsResult
+from pyhomals.core.arrays import Floats
+from pyhomals.core.control import Control
+from pyhomals.gifi import printing
+from pyhomals.gifi.analysis import GifiAnalysis, PassiveAnalysis
+from pyhomals.gifi.fields import GifiFields
+from pyhomals.gifi.specification import GifiSpecification
+from pyhomals.gifi.utilities import numeric_table
+from pyhomals.results.analysis import Analysis
+from pyhomals.results.base import (
+    ByVariable,
+    Printout,
+    dimension_labels,
+    html_view,
+    released_options,
+)
+from pyhomals.results.contract import stacked_copies
+from pyhomals.scaling import fitted, projection
+from pyhomals.splines.prediction import nearest_categories
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ComponentResult(GifiFields):
+    """A fit of n objects and m variables, with c copies in all, in p dimensions.
+
+    Attributes
+    ----------
+    objectscores : DataFrame (n, p)
+    rhat : DataFrame (c, c)
+        The correlations of the transformed variables.
+    evals : ndarray (c,)
+        The eigenvalues of `rhat`.
+    quantifications : dict of DataFrame
+        A variable's scores by category, or for a spline by basis function (B1, B2, ...). Rows for
+        missing answers come last, under "NA".
+    dmeasures : dict of DataFrame (p, p)
+        Discrimination matrices.
+    lambda_ : DataFrame (p, p)
+        Their mean.
+    f, ntel, history, converged
+        The loss, the number of iterations, the loss at each, and whether it settled.
+    data, ndim, knots, degrees, ordinal, normobj_z, exact, call
+    scoremat, datanum : DataFrame (n, m)
+        Each variable's scores on the first dimension, and the data as numbers. Built on first use.
+    """
+
+    objectscores: pd.DataFrame
+    rhat: pd.DataFrame
+    evals: Floats
+    quantifications: ByVariable
+    dmeasures: ByVariable
+    lambda_: pd.DataFrame
+    f: float
+    ntel: int
+    history: Floats
+    converged: bool
+    data: pd.DataFrame
+    ndim: int
+    knots: dict[Hashable, Floats]
+    degrees: "pd.Series[int]"
+    ordinal: "pd.Series[bool]"
+    normobj_z: bool
+    exact: bool
+    call: str
+    _parts: list[fitted.Transformed]
+    _control: Control
+
+    @cached_property
+    def scoremat(self) -> pd.DataFrame:
+        columns = [(part.by_cell @ part.loadings[:, 0])[part.cells] for part in self._parts]
+        return pd.DataFrame(np.column_stack(columns), self.objectscores.index, self.degrees.index)
+
+    @cached_property
+    def datanum(self) -> pd.DataFrame:
+        columns = [part.term.column for part in self._parts]
+        return numeric_table(columns, self.objectscores.index, self.degrees.index)
+
+    def project(self, new_data: Any, *, unseen: str = "warn") -> pd.DataFrame:
+        """The object scores of new rows. The arguments are as for a fit of `pyhomals.homals`."""
+        fitted_scores = self.objectscores[dimension_labels(self.ndim)].to_numpy()
+        return projection.project(self._parts, fitted_scores, new_data, unseen)
+
+    def predict(self, newdata: Any = None, *, unseen: str = "warn") -> HomalsPrediction:
+        """Assign each object, or each new row, to the nearest category of each variable."""
+        return nearest_categories(self._parts, self.objectscores, newdata, unseen)
+
+    def __repr__(self) -> str:
+        values = printing.numbers(self.evals[: self.ndim], 3)
+        return f"{printing.heading(self)}\n\nEigenvalues: {values} "
+
+    def _repr_html_(self) -> str:
+        return html_view(*printing.heading(self).split("\n"), self._importance())
+
+    def category_points(self) -> ByVariable:
+        plain = all(part.term.is_categorical for part in self._parts)
+        return self.quantifications if plain else super().category_points()
+
+    def is_exact(self) -> bool:
+        return self.exact
+
+    def analysis(self, function: str) -> Analysis | None:
+        return GifiAnalysis(self._parts, self.objectscores, self.rhat, self._control)
+
+    def _specification(self) -> GifiSpecification:
+        terms = [part.term for part in self._parts]
+        sets = [[place] for place in range(len(terms))]
+        rest = self.ndim, self._control, self.exact, (), self.normobj_z
+        return GifiSpecification(self.data, terms, sets, *rest)
+
+    def _upgrade(self, stored: dict[str, Any]) -> None:
+        stored["_passive"] = released_options(stored).get("passive")
+
+    def _importance(self) -> pd.DataFrame:
+        return printing.importance(self.evals, self.ndim, "Comp", 2)
+
+    def _transforms(self) -> ByVariable:
+        index = self.objectscores.index
+        return {part.name: fitted.by_row("transform", [part], index) for part in self._parts}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GifiHomalsResult(ComponentResult):
+    """The fields of `ComponentResult`, and for each variable with r copies:
+
+    Attributes
+    ----------
+    transform : dict of DataFrame (n, r)
+        The transformed variable, centred and of length 1. Built on first use.
+    weights : dict of DataFrame (r, p)
+    loadings : dict of DataFrame (p, r)
+        The correlations of the copies with the object scores.
+    """
+
+    weights: ByVariable
+    loadings: ByVariable
+
+    leading_plots = "jointplot objplot screeplot"
+
+    def plot(
+        self,
+        plot_type: str = "jointplot",
+        plot_dim: Sequence[int] | int = (1, 2),
+        var_subset: Any = "all",
+        col_points: Any = None,
+        col_scores: Any = None,
+        col_lines: Any = None,
+        cex_scores: float = 0.8,
+        cex_loadings: float = 0.8,
+        labels_scores: bool = False,
+        stepvec: Any = None,
+        max_plot_array: Any = None,
+        **graphical: Any,
+    ) -> "Figure":
+        """Draw "jointplot" (the categories), "biplot", "objplot", "transplot" or "screeplot".
+
+        `col_points` colours the variables, and `labels_scores` names the objects of a biplot. The
+        other arguments are those of a `princals` result's plot.
+        """
+        from pyhomals.gifi.plots import GifiView
+
+        texts, curves = (cex_scores, cex_loadings), (col_lines, stepvec, max_plot_array)
+        view = GifiView(
+            self, plot_type, graphical, plot_dim, var_subset, *curves, col_scores, *texts
+        )
+        view = replace(view, col_points=col_points, labels_scores=labels_scores, as_points=True)
+        return view.draw(["jointplot", "biplot", "screeplot", "transplot", "objplot"])
+
+    @cached_property
+    def transform(self) -> ByVariable:
+        return self._transforms()
+
+    def summary(self) -> Printout:
+        """The variance that each dimension accounts for."""
+        return Printout(printing.importance_text(self._importance()))
+
+    def variable_loadings(self) -> pd.DataFrame:
+        return stacked_copies({name: table.T for name, table in self.loadings.items()})
+
+    def r_function(self) -> str:
+        return "homals"
+
+    def _importance(self) -> pd.DataFrame:
+        return printing.importance(self.evals, self.ndim, "Dim", 4)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PrincalsResult(ComponentResult):
+    """The fields of `ComponentResult`, and:
+
+    Attributes
+    ----------
+    transform : DataFrame (n, c)
+        The transformed variables, centred and of length 1; as in R, a dict by variable if
+        `copies` was given for each. Built on first use.
+    weights, loadings : DataFrame (c, p)
+        The copies' coefficients, and their correlations with the object scores.
+    """
+
+    weights: pd.DataFrame
+    loadings: pd.DataFrame
+    _by_variable: bool
+    # With missing="passive", the fit of `pyhomals.homals` that this one labels.
+    _passive: HomalsResult | None = field(default=None, kw_only=True)
+
+    leading_plots = "loadplot biplot screeplot transplot"
+
+    def plot(
+        self,
+        plot_type: str = "loadplot",
+        plot_dim: Sequence[int] | int = (1, 2),
+        var_subset: Any = "all",
+        col_scores: Any = None,
+        col_loadings: Any = None,
+        col_lines: Any = None,
+        cex_scores: float = 0.8,
+        cex_loadings: float = 0.8,
+        stepvec: Any = None,
+        max_plot_array: Any = None,
+        expand: float = 1,
+        **graphical: Any,
+    ) -> "Figure":
+        """Draw "loadplot", "biplot", "jointplot", "objplot", "transplot" or "screeplot".
+
+        Parameters
+        ----------
+        plot_dim : dimensions, counted from 1
+            In a "transplot", the copies to show.
+        var_subset : variables by name or by position counted from 1
+        col_scores, col_loadings, col_lines : colours, optional
+            Of the objects, the arrows, and the curves.
+        cex_scores, cex_loadings : float
+            The sizes of their labels.
+        stepvec : bool, or one for each variable shown, optional
+            Whether a transformation is drawn as steps.
+        max_plot_array : (rows, columns), optional
+            Sets the columns of the grid, which has as many rows as it needs.
+        expand : float
+            Lengthens the arrows of a "biplot" or "jointplot".
+        **graphical
+            main, xlab, ylab, xlim, ylim, leg_pos, identify, asp, cex, pch, lwd and ax, as for the
+            plots of `pyhomals.homals`. In a "transplot", `main` may hold a title for each panel.
+        """
+        from pyhomals.gifi.plots import GifiView
+
+        texts, curves = (cex_scores, cex_loadings), (col_lines, stepvec, max_plot_array)
+        view = GifiView(
+            self, plot_type, graphical, plot_dim, var_subset, *curves, col_scores, *texts
+        )
+        view = replace(view, col_loadings=col_loadings, expand=expand)
+        return view.draw(["biplot", "loadplot", "screeplot", "transplot", "jointplot", "objplot"])
+
+    @cached_property
+    def transform(self) -> pd.DataFrame | ByVariable:
+        if self._by_variable:
+            return self._transforms()
+        return fitted.by_row("transform", self._parts, self.objectscores.index)
+
+    def summary(self, digits: int = 3, cutoff: float = 0.1, sort: bool = True) -> Printout:
+        """The loadings, blank below `cutoff` and sorted by dimension, and the variance."""
+        loadings = printing.loadings_text(self.loadings, digits, cutoff, sort)
+        return Printout(f"{loadings}\n\n{printing.importance_text(self._importance())}")
+
+    def r_function(self) -> str | None:
+        return "princals"
+
+    def analysis(self, function: str) -> Analysis | None:
+        return PassiveAnalysis(self._passive) if self._passive else super().analysis(function)
+
+    def _specification(self) -> GifiSpecification:
+        return replace(super()._specification(), copies_listed=self._by_variable)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OveralsResult(PrincalsResult):
+    """The fields of `PrincalsResult`, and:
+
+    Attributes
+    ----------
+    sets : list of lists of names
+        The active variables of each set.
+    set_fit : DataFrame (sets, p)
+        The squared multiple correlation of each dimension with each set.
+    set_evals : ndarray (p,)
+        Their mean over the sets. With two sets, twice this minus 1 is the canonical correlation.
+    """
+
+    sets: list[list[Hashable]]
+    set_fit: pd.DataFrame
+    set_evals: Floats
+
+    leading_plots = "loadplot objplot transplot"
+
+    def summary(self, digits: int = 3, cutoff: float = 0.1, sort: bool = False) -> Printout:
+        """The loadings, blank below `cutoff`, and the fit of each set."""
+        loadings = printing.loadings_text(self.loadings, digits, cutoff, sort)
+        return Printout(f"{loadings}\n\n{printing.table('Fit by set', self.set_fit)}")
+
+    def __repr__(self) -> str:
+        values = printing.numbers(self.set_evals, 3)
+        return f"{printing.heading(self)}\n\nMean fit of the sets: {values} "
+
+    def r_function(self) -> None:
+        return None
+
+    def analysis(self, function: str) -> None:
+        return None
+
+    def _importance(self) -> pd.DataFrame:
+        return self.set_fit

@@ -1,0 +1,61 @@
+"""Runs the engine as R's Gifi does, or to the exact optimum."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pyhomals.core.control import Control
+from pyhomals.gifi import defects
+from pyhomals.gifi.dykstra import Dykstra
+from pyhomals.gifi.specification import GifiSpecification
+from pyhomals.rcompat.stream import RStream
+from pyhomals.scaling import checks
+from pyhomals.scaling.alternation import iterate, random_scores
+from pyhomals.scaling.engine import Scaling, ScalingTask, scale
+from pyhomals.scaling.optimum import minimise, with_inactive_fitted
+from pyhomals.scaling.steps import ScalingSolution, Variant
+from pyhomals.scaling.system import System
+
+_SEED = 123
+
+
+def solve(specification: GifiSpecification) -> Scaling:
+    terms, ndim = specification.terms, specification.ndim
+    terms = terms if specification.exact else defects.with_average_defect(terms)
+    # R quietly gives a variable no more copies than it supports, which homals relies on.
+    task = ScalingTask(
+        terms, specification.sets, ndim, specification.control, tolerated_copies=max(ndim, 2)
+    )
+    task = task if specification.exact else replace(task, monotone_spline=Dykstra)
+    checks.caution(task.spaces, specification.frame)
+    scaling = scale(task, minimise if specification.exact else _as_r)
+    arguments = " and ".join(f"{side.prefix}missing" for side in specification.sides)
+    cure = f"Set {arguments} to 'a', or drop those rows."
+    checks.caution_free_rows(scaling, specification.frame.index, cure)
+    if specification.exact:
+        return scaling
+    if any(len(places) > 1 for places in specification.sets):
+        # R fails on an inactive variable in a set, so there is nothing to equal.
+        return Scaling(scaling.system, with_inactive_fitted(scaling.system, scaling.solution))
+    defects.check_unfitted([term for term in terms if not term.active])
+    return scaling
+
+
+def _as_r(system: System, control: Control) -> ScalingSolution:
+    stream = RStream(_SEED)
+    start = random_scores(stream, system.indicator.n_rows, system.ndim)
+    starts = []
+    for space, copies in zip(system.spaces, system.copies, strict=True):
+        rising = np.arange(1.0, space.n_functions + 1)[:, None]
+        others = stream.matrix(space.n_functions, copies - 1)
+        starts.append(space.evaluate(np.hstack([rising, others])))
+    stacked = system.stacked(starts)
+    transformations = system.orthogonalised(system.standardised(stacked))
+    variant = Variant("B", system.active, orthogonal_copies=True)
+    # R's first loss is that of each copy regressed on its own.
+    loadings = system.products(transformations, system.indicator.collect(start))
+    solution = iterate(
+        system, start, transformations, loadings, variant, control, fewest_iterations=2
+    )
+    settled = solution.converged and defects.check_rise(solution.history, control.eps)
+    return replace(solution, converged=settled)

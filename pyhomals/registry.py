@@ -1,0 +1,46 @@
+"""The families of methods. An entry names its parts, which are loaded only when they are used."""
+
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from pyhomals.core.errors import PyhomalsError, listing
+
+
+class Family(NamedTuple):
+    """Modules, by their path below pyhomals.
+
+    Attributes
+    ----------
+    name : the folder with its functions and results, whose `roles` give this name
+    commands : the module whose COMMANDS are its subcommands
+    bridge : the module whose BRIDGE holds its R call and tolerances, if R has an original
+    """
+
+    name: str
+    commands: str
+    bridge: str | None
+
+    def load_commands(self) -> Any:
+        return import_module(f"pyhomals.{self.commands}").COMMANDS
+
+    def load_bridge(self) -> Any:
+        return self.bridge and import_module(f"pyhomals.{self.bridge}").BRIDGE
+
+
+FAMILIES = [
+    Family("classic", "cli.families.classic", "r.classic"),
+    Family("gifi", "cli.families.gifi", "r.gifi"),
+    Family("splines", "cli.families.splines", "r.splines"),
+    Family("smacof", "cli.families.smacof", "r.smacof"),
+    Family("multilevel", "cli.families.multilevel", None),
+]
+
+
+def family(name: str) -> Family:
+    families = {each.name: each for each in FAMILIES}
+    if name not in families:
+        raise PyhomalsError(
+            f"The family {name!r} is not registered; only {listing(families)} are. Add it to "
+            "pyhomals.registry.FAMILIES."
+        )
+    return families[name]

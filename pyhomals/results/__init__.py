@@ -1,0 +1,1 @@
+"""What every result is and says, and how a stored one is opened."""

@@ -1,0 +1,107 @@
+"""What all results have in common: R's ``$``, a notebook view, and a versioned pickle."""
+
+import re
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from html import escape
+from keyword import iskeyword
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyhomals.core.arrays import Floats
+from pyhomals.core.control import Control
+from pyhomals.core.errors import PyhomalsError, UnknownFieldError, suggestion
+
+PICKLE_FORMAT = 3
+
+ByVariable = dict[Hashable, pd.DataFrame]
+
+
+class Printout(str):
+    """Text that shows itself without quotes, at a prompt and in a notebook."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(self)}</pre>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A frozen result. Its fields are the dataclass's and the ones built on first use."""
+
+    def keys(self) -> list[str]:
+        """The names of the fields, like R's ``names(fit)``."""
+        stored = [field.name for field in fields(self)]
+        kind = type(self)
+        lazy = [name for name in dir(kind) if isinstance(getattr(kind, name), cached_property)]
+        return [name for name in stored + lazy if not name.startswith("_")]
+
+    def __getitem__(self, name: str) -> Any:
+        """A field by its R or Python name, like R's ``fit$cat.centroids``."""
+        if name not in self:
+            raise UnknownFieldError(
+                f"The result has no field {name!r}.{suggestion(name, self.keys())} "
+                f"Its fields are: {', '.join(self.keys())}."
+            )
+        return getattr(self, _python_name(name))
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and _python_name(name) in self.keys()
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Fields built on first use are large and can be built again.
+        stored = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {"format": PICKLE_FORMAT, "fields": stored}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["format"] > PICKLE_FORMAT:
+            raise PyhomalsError(
+                f"This result was saved in format {state['format']} by a newer pyhomals; this one "
+                f"reads formats up to {PICKLE_FORMAT}. Upgrade pyhomals."
+            )
+        self.__dict__.update(state["fields"])
+        if state["format"] < PICKLE_FORMAT:
+            self._upgrade(self.__dict__)
+
+    def _upgrade(self, stored: dict[str, Any]) -> None:
+        """Change the fields of an earlier format, in place, to those of this one."""
+
+
+def _python_name(name: str) -> str:
+    return name.replace(".", "_") + "_" * iskeyword(name)
+
+
+def dimension_labels(ndim: int) -> pd.Index:
+    return pd.Index([f"D{dimension}" for dimension in range(1, ndim + 1)])
+
+
+def html_view(*parts: str | pd.DataFrame) -> str:
+    """Paragraphs and tables for a notebook, with every label escaped."""
+
+    def table(part: pd.DataFrame) -> str:
+        return part.to_html(max_rows=60, float_format="{:.4g}".format)
+
+    return "\n".join(
+        f"<p>{escape(part)}</p>" if isinstance(part, str) else table(part) for part in parts
+    )
+
+
+def released_options(stored: dict[str, Any]) -> dict[str, Any]:
+    """Take out what format 2 kept of a Gifi or spline call. Format 1 kept only the call's text."""
+    numbers = re.findall(r"\b(itmax|eps|seed)=(?:np\.\w+\()?(-?\d[\d.e+-]*)", stored["call"])
+    spelt: dict[str, Any] = {name: float(text) for name, text in numbers}
+    spelt["algorithm"] = "A" if "algorithm='A'" in stored["call"] else "B"
+    found = {"itmax": 1000, "eps": 1e-6, "seed": 123, **spelt, **stored.pop("_options", {})}
+    stored["_control"] = Control(int(found["itmax"]), found["eps"])
+    return found
+
+
+def frozen(values: Sequence[float] | Floats) -> Floats:
+    array = np.array(values, dtype=float)
+    array.flags.writeable = False
+    return array

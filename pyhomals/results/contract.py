@@ -1,0 +1,116 @@
+"""What every fit says for itself. Code above the families asks this, and nothing else."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pyhomals.core.errors import PyhomalsError
+from pyhomals.rcompat.text import as_character
+from pyhomals.results.analysis import Analysis
+from pyhomals.results.base import ByVariable, Printout, Result
+
+
+class Roles(NamedTuple):
+    """A fit's entry in `pyhomals.registry`, and the fields that hold its points and its loss.
+
+    `paneled_plot` is the one of its leading plots that has a panel for each of `Fit.panels`.
+    """
+
+    family: str
+    objects: str
+    loss: str
+    paneled_plot: str = ""
+
+
+class Fit(Result, ABC):
+    """The result of a family's function."""
+
+    roles: ClassVar[Roles]
+    # The plot types that lead its report, joined by spaces.
+    leading_plots: ClassVar[str]
+
+    # Each family has its own arguments, among them `plot_type`.
+    plot: ClassVar[Callable[..., Any]]
+
+    @abstractmethod
+    def summary(self) -> Printout: ...
+
+    def object_points(self) -> pd.DataFrame:
+        """A row for each object. They are lazy for Dask data."""
+        return getattr(self, self.roles.objects)
+
+    def object_groups(self) -> "pd.Series[Any] | None":
+        """Each object's cluster, in a model that has them."""
+        return None
+
+    @abstractmethod
+    def category_points(self) -> ByVariable:
+        """For each variable, a row for each of its categories or values."""
+
+    def variable_loadings(self) -> pd.DataFrame | None:
+        """A row for each transformation of a variable, in a model that has them."""
+        return None
+
+    def final_loss(self) -> float:
+        """What the fit minimised, on the scale of its printout."""
+        return getattr(self, self.roles.loss)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """What it exports besides the object points, by name. Each has a named index."""
+        levels = ["cluster"] * (self.object_groups() is not None) + ["category"]
+        found = {"quantifications": stacked(self.category_points(), levels)}
+        loadings = self.variable_loadings()
+        return found if loadings is None else {**found, "loadings": loadings}
+
+    def panels(self) -> tuple[str, list[Any]]:
+        """The argument that chooses among the panels of `paneled_plot`, and all its choices."""
+        return "var_subset", list(range(1, len(self.category_points()) + 1))
+
+    def printouts(self, summary: bool) -> list[object]:
+        """What the command prints. A summary may start with the short printout."""
+        if not summary:
+            return [self]
+        long = self.summary()
+        return [long] if long.startswith(repr(self)[:20]) else [self, long]
+
+    def r_function(self) -> str | None:
+        """The name of the R function that returns such an object, if there is one."""
+        return None
+
+    def is_exact(self) -> bool:
+        """Whether it was fitted with ``exact=True``, so that R's numbers differ."""
+        return False
+
+    def analysis(self, function: str) -> Analysis | None:
+        """The form in which `function` interprets and resamples it, if that is offered."""
+        return None
+
+
+def stacked(tables: ByVariable, levels: list[str]) -> pd.DataFrame:
+    """One table, indexed by the variable and then by these levels."""
+    keys = ((name, key) for name, table in tables.items() for key in table.index.tolist())
+    rows = [(name, *(key if len(levels) > 1 else [key])) for name, key in keys]
+    labels = pd.DataFrame(rows, columns=["variable", *levels], dtype=object)
+    # Labels go as text here, or the 1 of one variable and the True of another would be one.
+    index = pd.MultiIndex.from_frame(labels.map(as_character))
+    return pd.DataFrame(
+        np.vstack(list(tables.values())), index, next(iter(tables.values())).columns
+    )
+
+
+def stacked_copies(loadings: ByVariable) -> pd.DataFrame:
+    """The same for loadings, whose rows are numbered from 1."""
+    numbered = {name: own.set_axis(range(1, len(own) + 1)) for name, own in loadings.items()}
+    return stacked(numbered, ["copy"])
+
+
+def analysis_of(fit: object, function: str) -> Analysis:
+    if isinstance(fit, Fit) and (analysis := fit.analysis(function)):
+        return analysis
+    raise PyhomalsError(
+        f"{function} needs a fit of homals(exact=True), gifi.princals or gifi.homals; got a "
+        f"{type(fit).__name__}."
+    )

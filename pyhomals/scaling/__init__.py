@@ -1,0 +1,1 @@
+"""The engine: transformation spaces and their steps, the eigenproblem, and the search."""

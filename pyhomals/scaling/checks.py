@@ -1,0 +1,105 @@
+"""Checks on the arguments and the fits of the paper's program, Gifi and the estimators."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyhomals.core import options
+from pyhomals.core.errors import PyhomalsError, listing, warn
+from pyhomals.scaling.columns import Column, code_columns
+from pyhomals.scaling.engine import Scaling
+from pyhomals.scaling.spaces import MAX_DEGREE, Space
+from pyhomals.tables import screening
+
+# A row stands out when its squared score is this many times the mean.
+_OUTLYING = 10
+
+
+def checked_columns(frame: pd.DataFrame, fewest: int = 2) -> list[Column]:
+    if frame.shape[1] < fewest:
+        raise PyhomalsError(f"The analysis needs {fewest} or more variables; got {frame.shape[1]}.")
+    columns = code_columns(frame)
+    screening.require_variation([column.variable for column in columns])
+    return columns
+
+
+def degrees_of(argument: str, given: Any, names: options.Names, default: int | None) -> list[int]:
+    values = options.per_variable(argument, given, names, default)
+    if absent := [name for name, value in zip(names, values, strict=True) if value is None]:
+        raise PyhomalsError(
+            f"{argument} has no value for {listing(absent)}. Give every variable a degree, "
+            "with -1 for categories."
+        )
+    return [options.whole_number(argument, value, -1, MAX_DEGREE) for value in values]
+
+
+def copies_of(argument: str, given: Any, names: options.Names) -> list[int]:
+    values = options.per_variable(argument, 1 if given is None else given, names, 1)
+    return [options.whole_number(argument, value, 1) for value in values]
+
+
+def flags_of(argument: str, given: Any, names: options.Names, default: bool | None) -> list[bool]:
+    values = options.per_variable(argument, given, names, default)
+    return [options.flag(argument, value) for value in values]
+
+
+def sets_of(sets: Any, names: options.Names) -> list[list[int]]:
+    """The places of each set's variables, from a set number for each or from lists of variables."""
+    numbers = list(sets) if options.is_sequence(sets) else []
+    if not numbers or not all(map(options.is_whole, numbers)):
+        return options.partition(numbers or sets, names)
+    if len(numbers) != len(names):
+        raise PyhomalsError(
+            f"sets has length {len(numbers)}, but data has {len(names)} variables. Give a set "
+            "number for each variable, or lists of variables such as [[1, 2], [3]]."
+        )
+    if min(numbers) < 1:
+        raise PyhomalsError(f"sets has {min(numbers)}, but sets are counted from 1, as in R.")
+    if empty := [number for number in range(1, len(set(numbers)) + 1) if number not in numbers]:
+        raise PyhomalsError(
+            f"Set {empty[0]} of sets is empty. Number the sets 1, 2, ... with no gap."
+        )
+    members: list[list[int]] = [[] for _ in set(numbers)]
+    for place, number in enumerate(numbers):
+        members[int(number) - 1].append(place)
+    return members
+
+
+def refuse_spline_on_words(column: Column, degree: int) -> None:
+    raise PyhomalsError(
+        f"Column {column.name!r} holds text ({listing(column.variable.texts(), 3)}), but a spline "
+        f"of degree {degree} needs numbers. Give it degree -1, or code it as numbers."
+    )
+
+
+def caution(spaces: Sequence[Space], frame: pd.DataFrame) -> None:
+    uses = []
+    for term in (space.term for space in spaces):
+        free = term.is_categorical and (not term.ordinal or term.copies > 1)
+        uses.append((term.column.variable, term.active, not free, term.ordinal))
+    screening.screen(frame, uses, "a spline with few knots")
+
+
+def caution_free_rows(scaling: Scaling, rows: pd.Index, cure: str) -> None:
+    """Warn if most of a dimension is spent on rows that fit only through their missing answers."""
+    system, scores = scaling.system, scaling.solution.object_scores
+    terms = [space.term for space in system.spaces]
+    free_in = np.zeros(len(rows), dtype=int)
+    for places in system.sets:
+        free = [terms[place].column.variable for place in places if terms[place].missing == "m"]
+        if gaps := [variable.codes < 0 for variable in free if variable.has_missing()]:
+            free_in += np.logical_or.reduce(gaps)
+    suspects = np.flatnonzero(free_in)
+    squares = scores[suspects] ** 2
+    # Rows that are free in every set fit perfectly, however many they are.
+    squares *= (squares > _OUTLYING / len(rows)) | (free_in[suspects, None] == len(system.sets))
+    if len(spent := np.flatnonzero(squares.sum(axis=0) > 0.5)):
+        shares = squares[:, spent[0]]
+        culprits = rows[suspects[np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]]]
+        warn(
+            f"Dimension {spent[0] + 1} is mostly spent on rows with missing answers "
+            f"({listing(culprits.tolist(), 5)}). Each missing answer is a free category, so the "
+            f"fit looks better than it is. {cure}"
+        )

@@ -1,0 +1,56 @@
+"""Coded variables with a number for each category, which is what a spline is a function of."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from pyhomals.core.arrays import Floats
+from pyhomals.tables.coding import Variable, encode_frame
+from pyhomals.tables.frames import as_frame, came_as_categorical
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`values` rise with the categories. For words they are positions, counted from 1."""
+
+    variable: Variable
+    values: Floats
+    kind: Literal["numbers", "factor", "text"]
+
+    @property
+    def name(self) -> Hashable:
+        return self.variable.name
+
+    def by_row(self) -> Floats:
+        return np.append(self.values, np.nan)[self.variable.codes]
+
+
+def as_table(data: Any, name: str = "x") -> pd.DataFrame:
+    """A table, or a vector as a table of one column."""
+    if isinstance(data, pd.Series):
+        return as_frame(data.to_frame(name if data.name is None else data.name))
+    if isinstance(data, np.ndarray) and data.shape[1:] == (1,):
+        data = np.ravel(data)
+    is_list = isinstance(data, list | tuple | range) and not any(map(np.ndim, data[:1]))
+    is_vector = getattr(data, "ndim", None) == 1 and not getattr(data.dtype, "names", None)
+    if type(data).__module__.startswith("polars.series"):
+        return as_frame(data.to_frame(data.name or name))
+    return as_frame({name: data} if is_list or is_vector else data)
+
+
+def code_columns(frame: pd.DataFrame) -> list[Column]:
+    columns = []
+    for variable, dtype in zip(encode_frame(frame), frame.dtypes, strict=True):
+        values = variable.values()
+        if values is not None and (np.diff(values) > 0).all():
+            columns.append(Column(variable, values, "numbers"))
+        elif isinstance(dtype, pd.CategoricalDtype) and came_as_categorical(frame, variable.name):
+            # As in R, a level that no row has still takes up its position.
+            positions = np.sort(dtype.categories.get_indexer(variable.labels)) + 1.0
+            columns.append(Column(variable, positions, "factor"))
+        else:
+            columns.append(Column(variable, np.arange(1.0, variable.size + 1), "text"))
+    return columns
