@@ -48,8 +48,8 @@ class ScalingTask:
         for space in spaces:
             if space.term.copies > max(space.dimension, self.tolerated_copies):
                 raise PyhomalsError(
-                    f"{space.term.copies} copies are more than {space.term.column.name!r} supports: "
-                    f"at most {space.dimension}, given its categories, degree and knots."
+                    f"{space.term.copies} copies are more than {space.term.column.name!r} "
+                    f"supports: at most {space.dimension}, given its categories, degree and knots."
                 )
         return spaces
 

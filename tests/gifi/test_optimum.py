@@ -194,3 +194,8 @@ def test_tables_too_large_to_store_give_the_same_fit(monkeypatch):
     monkeypatch.setattr(crosstables, "ALWAYS_DENSE", 0)
     monkeypatch.setattr(crosstables, "MOST_STORED_CELLS", 0)
     close(gifi.overals(ABC, [1, 1, 2, 2, 3, 3], copies=2).objectscores, stored.objectscores, 1e-7)
+
+
+def test_the_largest_loading_on_each_axis_is_positive():
+    loadings = gifi.princals(ABC, 4, exact=True).loadings
+    assert (loadings.max() > -loadings.min()).all()

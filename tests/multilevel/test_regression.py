@@ -216,3 +216,13 @@ def test_the_iteration_limit_warns(galo):
     with pytest.warns(ph.ConvergenceWarning, match="itermax=3"):
         fit = multilevel.regression(galo, "School", itermax=3)
     assert (fit.niter, fit.converged) == (3, False)
+
+
+def test_more_starts_escape_a_local_minimum():
+    def loss(seed, n_init):
+        data = pd.DataFrame(np.random.default_rng(seed).integers(4, size=(120, 4)))
+        return quietly(ph.multilevel.regression, data, np.arange(120) % 6, n_init=n_init).loss
+
+    gains = [loss(seed, 1) - loss(seed, 8) for seed in range(6)]
+    assert min(gains) >= 0
+    assert max(gains) > 1e-3

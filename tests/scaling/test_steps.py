@@ -1,14 +1,16 @@
 """Each step of the engine against the paper's formula on dense matrices."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.optimize import isotonic_regression
+from scipy.optimize import isotonic_regression, nnls
 
 from pyhomals.scaling import steps
 from pyhomals.scaling.columns import code_columns
-from pyhomals.scaling.monotone import MonotoneSpline
+from pyhomals.scaling.monotone import Cones, MonotoneSpline
 from pyhomals.scaling.spaces import Space, Term
 from pyhomals.scaling.system import System
 from tests.support import close
@@ -77,3 +79,16 @@ def test_step_3(seed, algorithm):
             in_turn = (e.x - np.delete(h, s, 1) @ np.delete(a, s, 0)) @ a[s]
             h[:, s] = e.projected(majorised[:, s] if algorithm == "B" else in_turn, place, copy)
         close(found, h, 1e-7)
+
+
+@given(seeds, st.sampled_from("pt"))
+def test_broken_ties_are_the_nearest_that_keep_the_order(seed, ties):
+    rng = np.random.default_rng(seed)
+    codes, target = rng.permutation(9) % 3, rng.normal(size=9)
+    (column,) = code_columns(pd.DataFrame({"a": codes}))
+    space = Space(Term(column, -1, np.empty(0), True, 1, ties), True)
+    Cones([space], [slice(0, 9)], MonotoneSpline).project(target, ours := target.copy(), [True])
+    groups = [np.eye(9)[codes == code] for code in range(3)]
+    groups = groups if ties == "p" else [own.mean(axis=0)[None] for own in groups]
+    rises = np.array([b - a for low, high in pairwise(groups) for a in low for b in high])
+    close(ours, target + rises.T @ nnls(rises.T, -target)[0])

@@ -10,7 +10,7 @@ from scipy.spatial.distance import pdist
 import pyhomals as ph
 from pyhomals import smacof
 from pyhomals.scaling import eigenproblem
-from pyhomals.smacof import loop
+from pyhomals.smacof import loop, models
 from r_reference.case import with_gaps
 from r_reference.smacof import weights
 from tests.smacof import manual
@@ -151,3 +151,10 @@ def test_a_distance_without_weight_takes_no_part(nails):
     x, ys, gs, ws = manual.arrays(fit)
     nearly = manual.disparities(x, ys, gs, [w + 1e-14 for w in ws])
     assert fit.stress == pytest.approx(manual.stress(x, ys, ws, nearly))
+
+
+def test_an_exact_fit_whose_stress_rises_says_so(nails, monkeypatch):
+    monkeypatch.setattr(models, "_SAFE_BOUND", 0.05)
+    fit, caught = with_warnings(fitted, "HC", nails, exact=True, xnorm=False)
+    assert not fit.converged
+    assert any("raised the loss" in str(each) for each in caught)
