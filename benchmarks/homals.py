@@ -1,6 +1,6 @@
 """homals beside R's homals and prince, in one run. Prints Markdown tables.
 
-python -m benchmarks.homals [targets] [paper] [more]
+python -m benchmarks.homals [large] [paper] [more] [wide]
 """
 
 from collections.abc import Callable
@@ -30,7 +30,6 @@ MORE: list[tuple[str, Survey, dict[str, Any]]] = [
     ("1,000,000 rows, 10% missing", Survey(1_000_000, share_missing=0.1), {}),
     ("1,000,000 rows, ordinal, rank 1", MILLION, ORDINAL),
     ("1,000,000 rows, one variable of 5,000 categories", Survey(10**6, first_categories=5000), {}),
-    ("100,000 rows, 500 variables", Survey(100_000, variables=500), {}),
     ("1,000,000 rows, Categorical columns", Survey(1_000_000, dtype="category"), {}),
     ("1,000,000 rows, text columns", Survey(1_000_000, dtype="str"), {}),
 ]
@@ -71,17 +70,13 @@ def _peer(peer: Any, make_data: MakeData, arguments: dict[str, Any]) -> Measurem
     return measure(peer, make_data, arguments) if _peer_is_here(peer) else None
 
 
-def targets() -> None:
+def large() -> None:
     report.comparison_header()
     data = Survey(100_000)
-    report.against(
-        "100,000 rows, beside R", measure(ours, data, {}), _peer(r_homals, data, {}), 500
-    )
+    report.against("100,000 rows, beside R", measure(ours, data, {}), _peer(r_homals, data, {}))
     prince = _peer(prince_mca, MILLION, {})
-    report.against(
-        "1,000,000 rows, exact, beside prince", measure(ours, MILLION, EXACT), prince, 100
-    )
-    report.against("1,000,000 rows, default, beside prince", measure(ours, MILLION, {}), prince, 50)
+    report.against("1,000,000 rows, exact, beside prince", measure(ours, MILLION, EXACT), prince)
+    report.against("1,000,000 rows, default, beside prince", measure(ours, MILLION, {}), prince)
 
 
 def paper() -> None:
@@ -89,7 +84,7 @@ def paper() -> None:
     for case in PAPER:
         work = case.data, case.arguments
         report.against(
-            case.name.replace("-paper", ""), measure(ours, *work), _peer(r_homals, *work), 5
+            case.name.replace("-paper", ""), measure(ours, *work), _peer(r_homals, *work)
         )
 
 
@@ -100,5 +95,20 @@ def more() -> None:
         report.row(work, *report.cells(default), *report.cells(exact))
 
 
+def summing_pass(make_data: MakeData) -> Callable[[], float]:
+    data = make_data()
+    return lambda: float(sum(column.to_numpy().sum() for _, column in data.items()))
+
+
+def wide() -> None:
+    data = Survey(100_000, variables=500)
+    one_pass = measure(summing_pass, data)
+    report.header("work", "time", "memory", "times the pass")
+    report.row("summing every column", *report.cells(one_pass)[:2], "1")
+    for work, mode in {"default": {}, "exact": EXACT}.items():
+        own = measure(ours, data, mode)
+        report.row(work, *report.cells(own)[:2], f"{own.seconds / one_pass.seconds:.0f}")
+
+
 if __name__ == "__main__":
-    report.run([targets, paper, more], __doc__, "numpy", "scipy", "pandas", "prince")
+    report.run([large, paper, more, wide], __doc__, "numpy", "scipy", "pandas", "prince")

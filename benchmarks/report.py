@@ -41,13 +41,13 @@ def header(*texts: str) -> None:
     print("|---" * len(texts) + "|")
 
 
-def against(work: str, found: Measurement, peer: Measurement | None, target: int = 0) -> None:
+def against(work: str, found: Measurement, peer: Measurement | None) -> None:
     ratio = f"{peer.seconds / found.seconds:,.1f}x" if peer else ""
-    row(work, *cells(found), *cells(peer), ratio, f"{target}x" if target else "")
+    row(work, *cells(found), *cells(peer), ratio)
 
 
 def comparison_header() -> None:
-    header("work", "time", "memory", "loss", "peer's time", "memory", "loss", "faster", "target")
+    header("work", "time", "memory", "loss", "peer's time", "memory", "loss", "faster")
 
 
 def run(parts: list[Callable[[], None]], usage: str | None, *packages: str) -> None:

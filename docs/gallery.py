@@ -156,7 +156,7 @@ def multilevel_family() -> Pictures:
 
 def interpretation() -> Pictures:
     galo, scales = ph.datasets.load("galo").iloc[:, :4], ph.datasets.load("epi_bfi").iloc[:, 5:]
-    mca = ph.bootstrap(ph.homals(galo, exact=True), 300, seed=1)
+    mca = ph.bootstrap(ph.homals(galo, 3, exact=True), 300, seed=1)
     pca = ph.gifi.princals(scales, levels="metric", exact=True)
     figure, axes = page(2, 2)
     mca.plot("catplot", var_subset=["gender", "advice"], ax=axes[0])

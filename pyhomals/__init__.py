@@ -32,6 +32,7 @@ if TYPE_CHECKING:
         contributions,
         inertia,
         permutation_test,
+        principal_coordinates,
         promax,
         squared_cosines,
         variance,
@@ -63,6 +64,7 @@ __all__ = [
     "plot3d",
     "plot3dstatic",
     "predict",
+    "principal_coordinates",
     "promax",
     "r",
     "read_table",
@@ -78,6 +80,7 @@ __all__ = [
 _SUBMODULES = {"datasets", "estimators", "interpretation", "r"}
 _HOMES = {
     "homals": "classic.api",
+    "principal_coordinates": "interpretation",
     "read_table": "reading",
     "HomalsResult": "classic.result",
     "HomalsPrediction": "classic.prediction",

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.results.base import Printout, Result
+from pyhomals.results.contract import result_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -52,6 +53,8 @@ def plot3d(fit: Result, *arguments: Any, **options: Any) -> Any:
 
 
 def _method(fit: object, name: str) -> Any:
+    # An estimator has a `predict` of its own, which means something else.
+    fit = fit if name == "predict" else result_of(fit)
     if isinstance(fit, Result) and not hasattr(fit, name):
         raise PyhomalsError(
             f"{name}() needs a fit of another kind: a {type(fit).__name__} has none."

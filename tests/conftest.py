@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 import pyhomals as ph
 from pyhomals import datasets
 from pyhomals.cli import main
-from pyhomals.scaling import search
+from pyhomals.scaling.problem import Problem
 from r_reference import link
 from tests.support import quietly
 
@@ -79,15 +79,13 @@ def roskam_fit():
 
 @pytest.fixture
 def rises(monkeypatch):
-    """What each step of an exact solver adds to the loss, also a step that is then not taken."""
-    found, descend = [], search.descend
+    """What each step of the search adds to the loss, from wherever the constraints hold."""
+    found, step = [], Problem.step
 
-    def watched(start, step, *limits):
-        def noted(point):
-            found.append((after := step(point)).loss - point.loss)
-            return after
+    def watched(problem, z):
+        z = problem.allowed(z, z, problem.whole)
+        found.extend(problem.losses(after := step(problem, z)) - problem.losses(z))
+        return after
 
-        return descend(start, noted, *limits)
-
-    monkeypatch.setattr(search, "descend", watched)
+    monkeypatch.setattr(Problem, "step", watched)
     return found

@@ -5,12 +5,40 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
-from pyhomals.core.arrays import Floats
+from pyhomals.core.arrays import Floats, Ints
 
 
 def increasing(target: Floats, weights: Floats | None = None) -> Floats:
     """The increasing vector nearest to `target`."""
     return scipy.optimize.isotonic_regression(target, weights=weights).x
+
+
+def increasing_in_pieces(target: Floats, weights: Floats, starts: Ints, pieces: Ints) -> Floats:
+    """The same for each piece. They begin at `starts`, and `pieces` numbers each item's."""
+    # Scaled to [-1, 1] and set on steps of 4, no piece can pool with its neighbour.
+    scales = np.maximum.reduceat(np.abs(target), starts)[pieces] + 1e-300
+    steps = 4 * pieces
+    return (increasing(target / scales + steps, weights) - steps) * scales
+
+
+def with_primary_ties(target: Floats, groups: Ints, weights: Floats) -> Floats:
+    """The nearest vector that rises from group to group, in any order within them."""
+    order = np.lexsort((target, groups))
+    fitted = np.empty(len(target))
+    fitted[order] = increasing(target[order], weights[order])
+    return fitted
+
+
+def with_tertiary_ties(target: Floats, groups: Ints, weights: Floats) -> Floats:
+    """The nearest vector whose means rise from group to group."""
+    counts = np.bincount(groups, weights).astype(float)
+    means = np.bincount(groups, weights * target) / counts
+    return target + (increasing(means, counts) - means)[groups]
+
+
+def within_half_spaces(target: Floats, normals: Floats) -> Floats:
+    """The nearest vector whose product with no row of `normals` is negative, from the dual."""
+    return target + scipy.optimize.nnls(normals.T, -target, maxiter=100 * normals.size)[0] @ normals
 
 
 class MonotoneCone:
@@ -39,10 +67,7 @@ class MonotoneCone:
 
     def increasing(self, target: Floats) -> Floats:
         """For each variable, the increasing vector nearest to `target`."""
-        # Scaled to [-1, 1] and set on steps of 4, no variable can pool with its neighbour.
-        scales = np.maximum.reduceat(np.abs(target), self._starts)[self.owners] + 1e-300
-        steps = 4 * self.owners
-        return (increasing(target / scales + steps, self.weights) - steps) * scales
+        return increasing_in_pieces(target, self.weights, self._starts, self.owners)
 
     def either_way(self, target: Floats) -> Floats:
         """The nearer of the increasing and the decreasing fit; the decreasing one on a tie."""

@@ -1,81 +1,61 @@
-"""An exact fit as it is interpreted, and the same model fitted to other rows."""
+"""An exact fit as it is interpreted and resampled."""
 
-from dataclasses import replace
-from functools import cached_property
+from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pyhomals.classic.data import with_sets_blanked
-from pyhomals.classic.exact_solver import solve_exactly
+from pyhomals.classic.exact_levels import Restriction
 from pyhomals.classic.fields import HomalsFields
-from pyhomals.classic.specification import HomalsModel
-from pyhomals.classic.tables import SetTables
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.control import Control
-from pyhomals.core.errors import PyhomalsError, listing
 from pyhomals.results.analysis import Analysis, Estimates
 from pyhomals.results.base import dimension_labels
-from pyhomals.tables.coding import Variable
+from pyhomals.tables.missing import LABEL
+from pyhomals.tables.units import Unit
 
 
 class HomalsAnalysis(Analysis):
-    merges_rows = True
-
-    def __init__(self, fit: HomalsFields) -> None:
+    def __init__(self, fit: HomalsFields, streamed_gaps: Sequence[Hashable] = ()) -> None:
         names, dimensions = list(fit.catscores), dimension_labels(fit.ndim)
         in_memory = isinstance(fit.objscores, pd.DataFrame)
         scores = fit.objscores[dimensions].to_numpy() if in_memory else np.zeros((0, fit.ndim))
         placed = ~np.isnan(scores[:, 0])
-        self.fit, self.listed = fit, [True] * len(names)
+        self._fit, self._streamed_gaps = fit, list(streamed_gaps)
+        self.scores, self.control = scores[placed], Control(fit.itermax, fit.eps)
         self.index = fit.objscores.index[placed] if in_memory else pd.Index([])
-        self.variables = [variable.at_rows(placed) for variable in fit._variables]
+        self.variables = self.cells = [variable.at_rows(placed) for variable in fit._variables]
         self.weights = None if fit.weights is None else fit.weights[placed]
-        sets = [[names.index(name) for name in members] for members in fit.sets]
-        self._plain = HomalsModel(fit.ndim, [], fit.level.tolist(), fit.active.tolist(), sets)
-        self.sets = self._plain.active_sets
-        transformations = [fit.low_rank[name].to_numpy() for name in names]
+        active = set(fit.active.index[fit.active])
+        sets = [[names.index(name) for name in own if name in active] for own in fit.sets]
+        self.sets, self.listed = [own for own in sets if own], [True] * len(names)
+        self.by_cell = [fit.low_rank[name].to_numpy() for name in names]
+        self.unrestricted = [
+            len(own) == 2 or (level == "nominal" and own.shape[1] >= min(fit.ndim, len(own) - 1))
+            for own, level in zip(self.by_cell, fit.level, strict=True)
+        ]
         loadings = [fit.loadings[name][dimensions].to_numpy() for name in names]
         eigenvalues = fit.eigenvalues.to_numpy() * len(self.sets)
-        self.estimates = Estimates(scores[placed], transformations, loadings, eigenvalues)
-        self._start = self.estimates.categories
+        self.estimates = Estimates(self.by_cell, loadings, eigenvalues)
 
-    @cached_property
-    def model(self) -> HomalsModel:
-        """A result does not say which ranks were given, but only a free variable has a mean."""
-        ranks: list[int | None] = []
-        for counts, values in zip(self.counts, self.estimates.transformations, strict=True):
-            free = np.abs(counts @ values).max() > 1e-9 * counts.sum()
-            ranks.append(None if free else values.shape[1])
-        return replace(self._plain, ranks=ranks)
+    @property
+    def passive_gaps(self) -> list[Hashable]:
+        return self._streamed_gaps or super().passive_gaps
 
-    def require_mca(self, function: str) -> None:
-        self.require_rows(function)
-        self.require_no_sets(function)
-        model, sizes = self.model, [variable.size for variable in self.variables]
+    def gaps(self, place: int) -> Any:
+        variable = self.variables[place]
+        own = self._fit.missing == "category" and LABEL in variable.labels[-1:].tolist()
+        return variable.codes == variable.size - 1 if own else super().gaps(place)
 
-        def is_free(place: int) -> bool:
-            full = model.rank(place, sizes[place]) == min(model.ndim, sizes[place] - 1)
-            return sizes[place] == 2 or (full and model.levels[place] == "nominal")
-
-        if restricted := [
-            self.variables[place].name for place in self.active if not is_free(place)
-        ]:
-            raise PyhomalsError(
-                f"{function} is for MCA, but a rank or a level restricts {listing(restricted)}."
+    def units_on(self, rows: Ints) -> list[tuple[Unit, Floats]]:
+        found = []
+        for place, (counts, values) in enumerate(zip(self.counts, self.by_cell, strict=True)):
+            # A result does not say which ranks were given, but only a free variable has a mean.
+            has_mean = bool(np.abs(counts @ values).max() > 1e-9 * counts.sum())
+            variable, level = self.variables[place].at_rows(rows), self._fit.level.iloc[place]
+            restriction = Restriction(
+                variable, counts, level, values.shape[1], has_mean, not has_mean
             )
-
-    def _solve(
-        self, variables: list[Variable], kept: list[Ints], weights: Floats | None, rows: Ints | None
-    ) -> Estimates:
-        fit, responses = self.fit, with_sets_blanked(variables, self.model, weights).fitted_part()
-        starts = [[start[own] for start, own in zip(self._start, kept, strict=True)]]
-        tables, control = SetTables(responses, self.model), Control(fit.itermax, fit.eps)
-        cold = rows is None
-        found = solve_exactly(
-            tables, self.model, control, () if cold else starts, cold, factored=False
-        )
-        transformations = [each.transformation for each in found.variables]
-        loadings = [each.loadings for each in found.variables]
-        values = found.eigenvalues * len(self.sets)
-        return Estimates(found.object_scores, transformations, loadings, values, found.converged)
+            found.append((restriction.unit(place, self.set_of.get(place)), values))
+        return found

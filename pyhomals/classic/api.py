@@ -12,6 +12,7 @@ from pyhomals.core import options
 from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.results.calls import fitted_by
+from pyhomals.scaling.search import checked_effort
 from pyhomals.tables.frames import as_frame
 from pyhomals.tables.missing import TREATMENTS
 from pyhomals.tables.partitions import first_rows, is_dask
@@ -41,6 +42,7 @@ def homals(
     weights: ArrayLike | None = None,
     r_version: str = "1.0-11",
     missing: str = "passive",
+    n_init: int = 1,
 ) -> HomalsSpecification:
     """Homogeneity analysis (MCA), nonlinear PCA, canonical analysis and regression.
 
@@ -82,6 +84,8 @@ def homals(
     missing : {"passive", "category", "drop"}
         A missing answer takes no part, as in R; is one more category of a nominal variable; or,
         on an active variable, takes its whole row out of the fit and the result.
+    n_init : int
+        With ``exact=True``, this adds n_init - 1 random starts to the usual search.
 
     Returns
     -------
@@ -106,8 +110,9 @@ def homals(
     if weights is not None and not exact:
         raise PyhomalsError("weights need exact=True, because R's homals has no case weights.")
     missing = options.one_of("missing", missing, TREATMENTS)
+    rest = missing, r_version, checked_effort(n_init, exact)
     if is_dask(data):
-        return HomalsSpecification(data, model, control, exact, weights, missing, r_version)
+        return HomalsSpecification(data, model, control, exact, weights, *rest)
     weights = None if weights is None else options.case_weights(weights, frame.index)
-    whole = HomalsSpecification(frame, model, control, exact, weights, missing, r_version)
+    whole = HomalsSpecification(frame, model, control, exact, weights, *rest)
     return whole.without_dropped_rows()

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from pyhomals.classic.specification import HomalsModel
@@ -12,7 +11,7 @@ from pyhomals.core.errors import listing, unsupported_dimensions
 from pyhomals.core.limits import check_array_size
 from pyhomals.tables import screening
 from pyhomals.tables.coding import Variable, encode_frame
-from pyhomals.tables.missing import as_category
+from pyhomals.tables.missing import as_category, blanked_by_set
 
 
 @dataclass(frozen=True)
@@ -94,17 +93,7 @@ def require_room(model: HomalsModel, rows: int, ranks: list[int]) -> None:
 def with_sets_blanked(
     variables: list[Variable], model: HomalsModel, weights: Floats | None
 ) -> Responses:
-    variables = list(variables)
-    n_sets = len(model.active_sets)
-    answered = np.full(len(variables[0].codes), n_sets, dtype=np.min_scalar_type(n_sets))
-    for places in model.active_sets:
-        gaps = [variables[place].codes < 0 for place in places if variables[place].has_missing()]
-        if gaps:
-            incomplete = np.logical_or.reduce(gaps)
-            answered -= incomplete
-            for place in places if len(places) > 1 else ():
-                variables[place] = variables[place].blanked(incomplete).without_unused()
-    return Responses(variables, answered, weights)
+    return Responses(*blanked_by_set(variables, model.active_sets), weights)
 
 
 def _require_variation_in_sets(

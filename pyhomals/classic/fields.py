@@ -36,6 +36,8 @@ class HomalsFields(Result):
         The loss at each iteration.
     converged : bool
         False if `itermax` was reached, or if R's stopping rule ended the fit early.
+    n_starts, n_best : int or None
+        The starts that were tried, and those that reached this loss. Older pickles have None.
     rank_vec, level, active : Series (m,)
     sets : list of lists of names
     ndim, eps, itermax, exact, weights, r_version, missing
@@ -71,6 +73,8 @@ class HomalsFields(Result):
     # Pickles of format 1 lack these two.
     missing: str = "passive"
     _coefficients: list[Floats] | None = None
+    n_starts: int | None = None
+    n_best: int | None = None
 
     @cached_property
     def dframe(self) -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """From a specification to its result, along R's path or to the optimum."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +13,6 @@ from pyhomals.classic.result import HomalsResult
 from pyhomals.classic.solution import HomalsSolution
 from pyhomals.classic.specification import HomalsSpecification, require_two_active_sets
 from pyhomals.classic.tables import SetTables
-from pyhomals.core.arrays import Floats
 from pyhomals.results.base import dimension_labels, frozen
 
 
@@ -30,18 +28,10 @@ def fit_in_memory(specification: HomalsSpecification, call: str) -> HomalsResult
     return label(solution, responses, specification, call)
 
 
-def fit_exactly(
-    specification: HomalsSpecification,
-    call: str,
-    random_starts: int = 0,
-    noise: Callable[[tuple[int, int]], Floats] | None = None,
-) -> HomalsResult:
-    """With `random_starts` more starts, which are made of standard normal `noise`."""
+def fit_exactly(specification: HomalsSpecification, call: str) -> HomalsResult:
     responses, model = _responses(specification), specification.model
-    shapes = [(variable.size, model.ndim) for variable in responses.variables]
-    guesses = (list(map(noise, shapes)) for _ in range(random_starts) if noise)
     tables = SetTables(responses.fitted_part(), model)
-    solution = solve_exactly(tables, model, specification.control, guesses)
+    solution = solve_exactly(tables, model, specification.control, specification.effort)
     return label(solution, responses, specification, call)
 
 
@@ -95,6 +85,8 @@ def label(
         r_version=specification.r_version,
         missing=specification.missing,
         call=call,
+        n_starts=solution.n_starts,
+        n_best=solution.n_best,
         _variables=responses.variables,
         _coefficients=solution.coefficients,
     )

@@ -106,7 +106,11 @@ def classify(
 
 
 def classify_new(
-    variables: list[Variable], points: list[Floats], frame: pd.DataFrame, object_scores: Floats
+    variables: list[Variable],
+    points: list[Floats],
+    frame: pd.DataFrame,
+    object_scores: Floats,
+    weights: Floats | None = None,
 ) -> HomalsPrediction:
     """Rows may lack columns, or have values between the categories. Those are not rated."""
     placed = ~np.isnan(object_scores[:, 0])
@@ -119,9 +123,9 @@ def classify_new(
             codes = np.where(placed, match(frame, [variable], ["unseen"], "ignore")[0].codes, -1)
         observed.append(replace(variable, codes=codes))
         if (codes >= 0).any():
-            rates[variable.name] = _agreement(codes[placed], guesses[placed], None)
+            rates[variable.name] = _agreement(codes[placed], guesses[placed], weights)
     cr_vec = pd.Series(list(rates.values()), pd.Index(list(rates), tupleize_cols=False), float)
-    return HomalsPrediction(cr_vec, observed, predictions, None, frame.index)
+    return HomalsPrediction(cr_vec, observed, predictions, weights, frame.index)
 
 
 def _agreement(observed: Ints, predicted: Ints, weights: Floats | None) -> float:

@@ -13,7 +13,7 @@ from itertools import compress, islice
 import numpy as np
 
 from pyhomals.algebra.bases import orthogonal_polynomials
-from pyhomals.classic import axes, defects
+from pyhomals.classic import defects
 from pyhomals.classic.data import Responses, require_room
 from pyhomals.classic.r_levels import RRestriction, SingleOrdinals
 from pyhomals.classic.solution import HomalsSolution, Quantification, report_iteration
@@ -23,8 +23,10 @@ from pyhomals.core.arrays import Floats, fixed_noise
 from pyhomals.core.control import Control, warn_of_limit
 from pyhomals.core.errors import unsupported_dimensions
 from pyhomals.core.progress import Progress
+from pyhomals.scaling.problem import Problem
 from pyhomals.tables.crosstables import cross_table
 from pyhomals.tables.indicator import Indicator
+from pyhomals.tables.units import Unit
 
 # A Gram matrix holds a column's independent part to about 1e-8 of its length.
 _DEPENDENT = 1e-6
@@ -150,23 +152,37 @@ class _Path:
         With missing data R minimises something else, so there is nothing to compare with.
         """
         tables = self.tables
-        sizes = [
-            each.block.stop - each.block.start for each in tables.sets if each.table is not None
-        ]
-        if not tables.complete or max(sizes, default=0) > axes.LARGEST_INVERTED_SET:
+        if not tables.complete:
             return step.misfit
-        bases = []
-        for member in tables.members:
-            scales = member.counts**-0.5
-            if self._is_free(member):
-                bases.append(scales)
-                continue
-            scaled = step.quantifications[member.block] / scales[:, None]
-            left, values, _ = np.linalg.svd(scaled, full_matrices=False)
-            rank = np.count_nonzero(values >= _DEPENDENT * values[0])
-            bases.append(scales[:, None] * left[:, : min(int(rank), self.ranks[member.place])])
-        ndim, scale = self.model.ndim, 1 / len(tables.sets)
-        return axes.optimum_within(bases, tables, self.crossed[0], scale, ndim).loss / ndim
+        units, ndim = [], self.model.ndim
+        for number, member in (
+            (at, each) for at, own in enumerate(tables.sets) for each in own.members
+        ):
+            cells, basis = tables.variables[member.place], None
+            if not self._is_free(member):
+                roots = np.sqrt(member.counts)[:, None]
+                left, values, _ = np.linalg.svd(
+                    step.quantifications[member.block] * roots, full_matrices=False
+                )
+                rank = np.count_nonzero(values >= _DEPENDENT * values[0])
+                basis = left[:, : min(int(rank), self.ranks[member.place])] / roots
+            start = np.ones((cells.size, 1))
+            units.append(
+                Unit(
+                    member.place,
+                    number,
+                    cells,
+                    np.arange(cells.size),
+                    start,
+                    cells.size,
+                    "",
+                    basis,
+                    centred=False,
+                )
+            )
+        problem = Problem(units, tables.crossed(self.crossed[0], 1 / len(tables.sets)), ndim)
+        found = problem.free_axes(np.zeros((0, 0)), problem.active, ndim)
+        return step.misfit if found is None else 1 - float(found[0].mean())
 
     def _is_free(self, member: Member) -> bool:
         full_rank = min(self.model.ndim, len(member.counts) - self.tables.complete)

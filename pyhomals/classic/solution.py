@@ -25,6 +25,8 @@ class HomalsSolution:
     converged: bool
     # C in X = M*^-1 G C, or along R's path M*^-2 G C, for each active variable in data order.
     coefficients: list[Floats] | None = None
+    n_starts: int = 1
+    n_best: int = 1
 
 
 def report_iteration(iteration: int, loss: float) -> None:

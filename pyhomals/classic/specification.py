@@ -10,6 +10,7 @@ from pyhomals.core import options
 from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.core.limits import check_array_size
+from pyhomals.scaling.search import USUAL_EFFORT, Effort
 from pyhomals.tables.missing import complete_rows
 
 R_VERSIONS = ("1.0-11", "1.0-0")
@@ -47,6 +48,7 @@ class HomalsSpecification:
     weights: Any = None
     missing: str = "passive"
     r_version: str = R_VERSIONS[0]
+    effort: Effort = USUAL_EFFORT
 
     def without_dropped_rows(self) -> "HomalsSpecification":
         if self.missing != "drop":

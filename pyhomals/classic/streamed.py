@@ -1,33 +1,29 @@
 """`homals(exact=True)` on a Dask DataFrame: one pass for the tables, and lazy object scores."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, fields, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
-import pandas as pd
-from scipy import sparse
 
-from pyhomals.classic.data import Responses, caution_variables, with_sets_blanked
+from pyhomals.classic.analysis import HomalsAnalysis
+from pyhomals.classic.data import Responses, caution_variables
 from pyhomals.classic.exact_solver import solve_exactly
 from pyhomals.classic.fitting import label
 from pyhomals.classic.result import HomalsResult
 from pyhomals.classic.specification import HomalsModel, HomalsSpecification, require_two_active_sets
 from pyhomals.classic.tables import SetTables
-from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.results.analysis import Analysis
 from pyhomals.results.contract import Fit
-from pyhomals.tables.coding import encode_frame
 from pyhomals.tables.crosstables import CrossTable
-from pyhomals.tables.indicator import Indicator
 from pyhomals.tables.matching import match
-from pyhomals.tables.missing import LABEL, as_category, with_missing_category
-from pyhomals.tables.partitions import Categories, Tally, check_width, first_rows, summed
+from pyhomals.tables.missing import with_missing_category
+from pyhomals.tables.partitions import Tally, first_rows
 from pyhomals.tables.screening import require_variation, warn_of_silent_rows
-
-PLOTTED_ROWS = 20_000
-_WEIGHTS = "pyhomals: weights"
+from pyhomals.tables.streaming import Counting, sampled, tallied
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +36,8 @@ class StreamedResult(HomalsResult):
 
     _data: Any = None
     _n_rows: int = 0
+    # The active variables that some row did not answer.
+    _gaps: tuple[Hashable, ...] = ()
 
     def _too_large(self, name: str) -> NoReturn:
         raise PyhomalsError(
@@ -69,15 +67,15 @@ class StreamedResult(HomalsResult):
     def printouts(self, summary: bool) -> list[object]:
         return Fit.printouts(self, summary)
 
+    def analysis(self, function: str) -> Analysis:
+        return HomalsAnalysis(self, self._gaps)
+
     def r_function(self) -> None:
         return None
 
     @cached_property
     def _sampled(self) -> HomalsResult:
-        share = min(PLOTTED_ROWS / self._n_rows, 1.0)
-        rows = (
-            self._data if share == 1 else self._data.sample(frac=share, random_state=0)
-        ).compute()
+        rows = sampled(self._data, self._n_rows)
         if self.missing == "category":
             rows = with_missing_category(rows, self._variables)
         answers = match(rows, self._variables, ["unseen"] * len(self._variables), "ignore")
@@ -98,70 +96,24 @@ def fit_in_parts(specification: HomalsSpecification, call: str) -> StreamedResul
         )
     require_two_active_sets(model)
     stand_in = first_rows(data)
-    if weights is not None and not hasattr(weights, "npartitions"):
-        raise PyhomalsError(
-            "With Dask data, weights must be a Dask Series with the same partitions."
-        )
-    counted = data if weights is None else data.assign(**{_WEIGHTS: weights})
-    if specification.missing == "drop":
-        active = list(stand_in.columns[model.active])
-        data, counted = (each.dropna(subset=active) for each in (data, counted))
-    tally = summed(counted, partial(_count, model=model, missing=specification.missing)).without()
+    complete = list(stand_in.columns[model.active]) * (specification.missing == "drop")
+    counting = Counting(
+        model.active_sets, model.levels if specification.missing == "category" else None
+    )
+    data, tally = tallied(data, weights, complete, counting)
     tables = _SummedTables(tally, model)
     caution_variables(tables.variables, model, data._meta)
     warn_of_silent_rows(int(tally.totals["silent"]), lack="No active answers")
 
-    solution = solve_exactly(tables, model, specification.control)
+    solution = solve_exactly(tables, model, specification.control, specification.effort)
     responses = Responses(tables.variables, np.zeros(0, dtype=int), None)
     fit = label(solution, responses, replace(specification, data=stand_in.iloc[:0]), call)
     scores = fit._scoring.lazily(data, "ignore")
     own = {field.name: getattr(fit, field.name) for field in fields(fit)}
-    return StreamedResult(**{**own, "objscores": scores}, _data=data, _n_rows=tables.n_rows)
-
-
-def _count(part: pd.DataFrame, model: HomalsModel, missing: str) -> Tally:
-    """G'M*^-1 G for all variables, and G'G for those of each set."""
-    weights: Floats | None = None
-    if _WEIGHTS in part.columns:
-        given, part = part[_WEIGHTS], part.drop(columns=_WEIGHTS)
-        weights = np.zeros(len(part))
-        if given.ne(0).any() or given.hasnans:
-            weights = options.case_weights(given, part.index)
-    coded = encode_frame(part)
-    filled = as_category(coded, model.levels) if missing == "category" else coded
-    check_width(coded, [variable.size for variable in coded])
-    responses, n_sets = with_sets_blanked(filled, model, weights), len(model.active_sets)
-    silent, responses = len(part) - np.count_nonzero(responses.placed), responses.fitted_part()
-    variables, weights = responses.variables, responses.weights
-    added = (own is not raw for own, raw in zip(filled, coded, strict=True))
-    labels = [
-        Categories.of(each, part[each.name], gap and LABEL in each.labels[-1:].tolist())
-        for each, gap in zip(variables, added, strict=True)
-    ]
-    size = sum(variable.size for variable in variables)
-    counts: Floats = np.zeros(size)
-    table = plain = np.zeros((size, size))
-    weighty = slice(None) if weights is None else weights > 0
-    answered = responses.answered[weighty]
-    if len(answered):
-        indicator = Indicator.of(
-            [variable for variable in variables if variable.size], threaded=True
-        )
-        counts = indicator.counts(weights)
-        if responses.answered.min() == n_sets:
-            plain = indicator.cross(weights, dense=True)
-            table = plain / n_sets
-        else:
-            table = indicator.cross(
-                (1.0 if weights is None else weights) / responses.answered, dense=True
-            )
-            if any(len(places) > 1 for places in model.active_sets):
-                plain = indicator.cross(weights, dense=True)
-    gaps = [len(answered) > 0 and each.codes[weighty].min() < 0 for each in variables]
-    totals = {"rows": len(answered), "silent": silent, "gaps": np.array(gaps, dtype=int)}
-    totals["incomplete"] = np.count_nonzero(answered < n_sets)
-    tables = {"scaled": sparse.csr_array(table), "plain": sparse.csr_array(plain)}
-    return Tally(labels, None, tables, counts, np.array([responses.total_weight]), totals)
+    gaps = tuple(stand_in.columns[(tally.totals["gaps"] > 0) & model.active])
+    return StreamedResult(
+        **{**own, "objscores": scores}, _data=data, _n_rows=tables.n_rows, _gaps=gaps
+    )
 
 
 class _SummedTables(SetTables):

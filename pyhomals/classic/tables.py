@@ -7,6 +7,7 @@ import numpy as np
 from pyhomals.classic.data import Responses
 from pyhomals.classic.specification import HomalsModel
 from pyhomals.core.arrays import Floats, consecutive_slices
+from pyhomals.scaling.coordinates import Crossed
 from pyhomals.tables.crosstables import CrossTable, cross_table
 from pyhomals.tables.indicator import Indicator
 
@@ -104,6 +105,11 @@ class SetTables:
         return cross_table(
             self.indicator, (1.0 if weights is None else weights) / self.responses.answered
         ), 1.0
+
+    def crossed(self, table: CrossTable, scale: float) -> Crossed:
+        """With G'M*^-1 G, given as a table and a factor."""
+        within = {at: own.table for at, own in enumerate(self.sets) if own.table is not None}
+        return Crossed(table, scale, self.counts, self.total_answered, within)
 
     def has_centred_centroids(self, place: int) -> bool:
         """Whether no row with any weight misses this variable or an active set."""

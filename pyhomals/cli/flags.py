@@ -54,3 +54,13 @@ def spline_options(add: Add) -> None:
         "--nominal",
         "columns whose transformation need not rise; words without --order never must",
     )
+
+
+def weights(add: Add) -> None:
+    add("--weights", metavar="COLUMN", help="the column of case weights, which is not analysed")
+
+
+def search(add: Add) -> None:
+    """The options of every fit to the optimum."""
+    weights(add)
+    add("--n-init", type=int, metavar="N", help="add N - 1 random starts to the search")

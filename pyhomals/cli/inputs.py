@@ -29,6 +29,7 @@ class Input:
     Attributes
     ----------
     table : the source as it was read; its kind is "dataset" for one of pyhomals's own
+    weights : the column of --weights
     given : the reading options that the user gave
     orders : the categories, from low to high, of each column in --order
     """
@@ -55,7 +56,13 @@ class Input:
                 self.orders[name] = _in_order(self.data[name], labels)
                 order = pd.CategoricalDtype(pd.Index(self.orders[name]), ordered=True)
                 self.data[name] = self.data[name].astype(object).astype(order)
+        self.weights: Code | None = None
         dropped = self.columns("--drop", arguments.drop)
+        if (text := getattr(arguments, "weights", None)) is not None:
+            if not getattr(arguments, "exact", True):
+                raise PyhomalsError("--weights needs --exact, because R has no case weights.")
+            name = self.column("--weights", text)
+            self.weights, dropped = Code(self.data[name], f"data[{name!r}]"), [*dropped, name]
         chosen = self.columns("--columns", arguments.columns) or self.names
         self.kept = [name for name in dict.fromkeys(chosen) if name not in dropped]
 
@@ -74,6 +81,11 @@ class Input:
             ]
             found += [self.names[place] for place in select(flag, chosen, self.names)]
         return found
+
+    def column(self, flag: str, text: str) -> str:
+        if len(found := self.columns(flag, [text])) > 1:
+            raise PyhomalsError(f"{flag} must be one column; got {len(found)}.")
+        return found[0]
 
     def per_column(
         self, flag: str, settings: list[str], defaults: dict[str, Any]

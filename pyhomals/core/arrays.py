@@ -28,6 +28,11 @@ def are_counts(weights: Floats | None) -> bool:
     return weights is None or not (weights % 1).any()
 
 
+def rows_counted(weights: Floats | None, rows: int) -> int:
+    """The rows that there are, with whole weights as repeats."""
+    return int(weights.sum()) if weights is not None and are_counts(weights) else rows
+
+
 def fixed_noise(rows: int, columns: int) -> Floats:
     """Numbers in general position that are the same on every call."""
     return np.random.default_rng(0).standard_normal((columns, rows)).T

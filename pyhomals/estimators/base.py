@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator
-from sklearn.utils import check_array
+from sklearn.utils import check_array, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Flags, Floats
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.scaling.search import Effort
 from pyhomals.tables.coding import encode_frame
 from pyhomals.tables.frames import as_frame
 
@@ -32,6 +33,12 @@ class Estimator(BaseEstimator):  # type: ignore[misc]
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = tags.input_tags.string = True
         return tags
+
+    def _fitted_result(self) -> Any:
+        """What `pyhomals.plot` and the interpretation functions read."""
+        if not hasattr(self, "n_iter_"):
+            raise PyhomalsError(f"This {type(self).__name__} has not been fitted. Call fit first.")
+        return self.result_
 
     def _frame(self, X: Any, reset: bool = False) -> pd.DataFrame:
         """A table with the fitted names, in which each column keeps its own type."""
@@ -85,6 +92,13 @@ class Estimator(BaseEstimator):  # type: ignore[misc]
             name: column.dropna()[:1].tolist() for name, column in frame.loc[:, ~varying].items()
         }
         return frame.loc[:, varying], weights, rows
+
+    def _effort(self) -> Effort:
+        """Without a `random_state`, the further starts are those of the functions."""
+        given = self.random_state is not None
+        return Effort(
+            self.n_init, check_random_state(self.random_state).randint(2**31) if given else 0
+        )
 
     def _name(self, argument: str, column: Any) -> Any:
         names = self._names()

@@ -17,12 +17,10 @@ class _Components(ClassNamePrefixFeaturesOutMixin, TransformerMixin, SplineEstim
     level: Any = "ordinal"
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Any:
-        frame, self._weights, _ = self._training(X, sample_weight, fewest=2)
+        frame, weights, _ = self._training(X, sample_weight, fewest=2)
         ndim = self._n_components(self.n_components)
         sets = self._sets(getattr(self, "sets", None), frame)
-        fit = self._solve(
-            frame, self._terms(frame, self._weights, "ordinal"), sets, ndim, self._weights
-        )
+        fit = self._solve(frame, self._terms(frame, weights, "ordinal"), sets, ndim, weights)
         self._parts, self._n_features_out = fit.parts, ndim
         correlations, weights = fit.correlations_with_scores, fit.weights
         self.components_ = self._by_feature(list(frame), correlations).T
@@ -50,7 +48,7 @@ class Princals(_Components):
     handle_unknown : {"warn", "error", "ignore"}
         For a label that was not seen in `fit`. Unless it is an error, it counts as missing.
     n_init : int
-        The loss has local minima. This adds n_init - 1 random starts.
+        Adds n_init - 1 random starts, drawn from `random_state`, to the search for the optimum.
     max_iter, tol, random_state
 
     Attributes
@@ -60,6 +58,8 @@ class Princals(_Components):
     eigenvalues_, explained_variance_ratio_ : ndarray (n_components,)
     quantifications_ : dict of Series
         Each column's transformation, with mean 0 and variance 1.
+    result_ : PrincalsResult
+        For its other fields and its plots. `pyhomals.bootstrap` and the like take the estimator.
     loss_, n_iter_
 
     Examples
@@ -68,6 +68,8 @@ class Princals(_Components):
     >>> Princals().fit_transform(ph.datasets.load("ABC").iloc[:, 5:]).shape
     (208, 2)
     """
+
+    _function = "princals"
 
     def inverse_transform(self, X: Any) -> Any:
         """Each column as the scores reproduce it: the nearest category, or a spline's number."""
@@ -78,7 +80,7 @@ class Princals(_Components):
             columns[part.name] = (
                 projection.nearest_labels(part, wanted)
                 if part.term.degree < 0
-                else projection.untransformed(part, wanted, self._weights)
+                else projection.untransformed(part, wanted)
             )
         return self._restored(columns, len(scores))
 
@@ -92,3 +94,5 @@ class Overals(_Components):
     """
 
     sets: Any = field(default=None, kw_only=True)
+
+    _function = "overals"

@@ -1,21 +1,26 @@
 """The estimators that run on the scaling engine: from levels to terms, and the fit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from sklearn.utils import check_random_state
+from sklearn.utils.validation import check_is_fitted
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.control import Control
+from pyhomals.core.errors import PyhomalsError, PyhomalsWarning, ignoring
 from pyhomals.estimators.base import Estimator
+from pyhomals.gifi import fitting
+from pyhomals.gifi.specification import GifiSpecification, Run
+from pyhomals.gifi.variables import side
 from pyhomals.scaling import checks
 from pyhomals.scaling.columns import Column, code_columns
 from pyhomals.scaling.engine import Scaling, ScalingTask, scale
+from pyhomals.scaling.fitted import Transformed
 from pyhomals.scaling.knots import quantiles
 from pyhomals.scaling.optimum import minimise
 from pyhomals.scaling.spaces import MAX_DEGREE, Term
@@ -23,11 +28,40 @@ from pyhomals.scaling.spaces import MAX_DEGREE, Term
 LEVELS = ("auto", "nominal", "ordinal", "numerical", "metric", "spline", "nominal-spline")
 
 
+class _NoResult(PyhomalsError, AttributeError):
+    """scikit-learn and `hasattr` expect an AttributeError of what has not been fitted."""
+
+
 @dataclass(eq=False, repr=False, kw_only=True)
 class SplineEstimator(Estimator):
     level: Any = "auto"
     degree: int = 2
     n_knots: int = 3
+
+    # The function of `pyhomals.gifi.fitting` that makes its result.
+    _function: ClassVar[str]
+
+    @property
+    def result_(self) -> Any:
+        """The same fit, as the function in `pyhomals.gifi` returns it. It is made on first use."""
+        check_is_fitted(self)
+        if not hasattr(self, "_specification"):
+            raise _NoResult("This estimator was saved without its data. Fit it again.")
+        if vars(self)["_result"] is None:
+            # Fitting has given these warnings already.
+            with ignoring(PyhomalsWarning):
+                self._result: Any = getattr(fitting, self._function)(
+                    self._specification, repr(self)
+                )
+        return self._result
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Earlier releases kept the weights beside the parts."""
+        super().__setstate__(state)
+        if (weights := self.__dict__.pop("_weights", None)) is not None:
+            self._parts: list[Transformed] = [
+                replace(part, weights=weights) for part in self._parts
+            ]
 
     def _terms(self, frame: pd.DataFrame, weights: Floats | None, default: str) -> list[Term]:
         pairs = zip(code_columns(frame), self._per_column("level", default, frame), strict=True)
@@ -65,8 +99,9 @@ class SplineEstimator(Estimator):
         control = Control(self.max_iter, self.tol)
         task = ScalingTask(chosen, sets, ndim, control, weights, lone_maximum=False)
         checks.caution(task.spaces[: frame.shape[1]], frame)
-        noise = check_random_state(self.random_state).standard_normal
-        fit = scale(task, partial(minimise, random_starts=self.n_init - 1, noise=noise))
+        run = Run(control, True, weights, self._effort())
+        fit = scale(task, partial(minimise, effort=run.effort))
+        self._specification, self._result = _specified(frame, task, run), None
         self.n_iter_, self.loss_ = len(fit.solution.history), fit.solution.history[-1]
         self._root = float(np.sqrt(len(frame) if weights is None else weights.sum()))
         self.quantifications_ = {}
@@ -80,3 +115,20 @@ class SplineEstimator(Estimator):
         return (
             pd.DataFrame(values, pd.Index(names)).reindex(self._names(), fill_value=0.0).to_numpy()
         )
+
+
+def _specified(frame: pd.DataFrame, task: ScalingTask, run: Run) -> GifiSpecification:
+    terms, count = list(task.terms), frame.shape[1]
+    sides = []
+    for prefix, own in {"x" * bool(terms[count:]): terms[:count], "y": terms[count:]}.items():
+        knots, degrees, rising = (
+            [getattr(term, name) for term in own] for name in ("knots", "degree", "ordinal")
+        )
+        sides += [side(prefix, knots, degrees, rising, "s", "s", True, 1)] if own else []
+    for term in terms[count:]:
+        variable = term.column.variable
+        frame = pd.concat(
+            [pd.Series(variable.labels[variable.codes], frame.index, name=variable.name), frame],
+            axis=1,
+        )
+    return GifiSpecification(frame, terms, list(task.sets), task.ndim, run, tuple(sides))

@@ -1,11 +1,10 @@
 """`Homals`: homogeneity analysis as a transformer."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
 from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
-from sklearn.utils import check_random_state
 
 from pyhomals.algebra.nearest import nearest
 from pyhomals.classic.fitting import fit_exactly
@@ -33,7 +32,7 @@ class Homals(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Estimator):  # t
         For a label that was not seen in `fit`. Unless it is an error, it counts as missing, and a
         row with no other answers is put at the origin.
     n_init : int
-        With restrictions the loss has local minima. This adds n_init - 1 random starts.
+        Adds n_init - 1 random starts, drawn from `random_state`, to the search for the optimum.
     max_iter, tol, random_state
 
     Attributes
@@ -67,8 +66,7 @@ class Homals(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Estimator):  # t
         model = checked_model(frame, ndim, ranks, levels, positions, True)
         control = Control(self.max_iter, self.tol)
         specification = HomalsSpecification(frame, model, control, True, weights, missing)
-        noise = check_random_state(self.random_state).standard_normal
-        self.result_ = fit_exactly(specification, repr(self), self.n_init - 1, noise)
+        self.result_ = fit_exactly(replace(specification, effort=self._effort()), repr(self))
         self.eigenvalues_ = self.result_.eigenvalues.to_numpy(copy=True)
         self.n_iter_ = self.result_.niter
         self._n_features_out = ndim

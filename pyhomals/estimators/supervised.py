@@ -30,6 +30,13 @@ _LEAST_VARIANCE_WITHIN = 1e-6
 _NO_CORRELATION = 1e-8
 
 
+def _target(y: Any, frame: pd.DataFrame) -> pd.DataFrame:
+    name = "y"
+    while name in frame.columns:
+        name += ".y"
+    return pd.DataFrame({name: y})
+
+
 class _Supervised(SplineEstimator):
     def _with_target(
         self, X: Any, y: Any, sample_weight: Any, dtype: Any
@@ -61,7 +68,7 @@ class Morals(RegressorMixin, _Supervised):  # type: ignore[misc]
         The weights of the transformed predictors, all of variance 1, as is the transformed target.
     smc_ : float
         The squared multiple correlation on that scale.
-    quantifications_, loss_, n_iter_
+    quantifications_, result_, loss_, n_iter_
 
     Examples
     --------
@@ -74,18 +81,20 @@ class Morals(RegressorMixin, _Supervised):  # type: ignore[misc]
     _: KW_ONLY
     y_level: str = "spline"
 
+    _function = "morals"
+
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "Morals":
-        frame, y, self._weights = self._with_target(X, y, sample_weight, float)
+        frame, y, weights = self._with_target(X, y, sample_weight, float)
         level = options.one_of(
             "y_level", self.y_level, [each for each in LEVELS if "nominal" not in each]
         )
-        (column,) = code_columns(pd.DataFrame({"y": y}))
+        (column,) = code_columns(_target(y, frame))
         if column.variable.size < 2:
             raise PyhomalsError("y is constant, which leaves nothing to predict.")
-        chosen = self._terms(frame, self._weights, "auto")
-        chosen.append(self._term(column, level, self._weights))
+        chosen = self._terms(frame, weights, "auto")
+        chosen.append(self._term(column, level, weights))
         count = frame.shape[1]
-        fit = self._solve(frame, chosen, [list(range(count)), [count]], 1, self._weights)
+        fit = self._solve(frame, chosen, [list(range(count)), [count]], 1, weights)
         self._parts, (self._beta, self.smc_) = fit.parts, fit.regression()
         self.coef_ = self._by_feature(list(frame), self._beta[:, None])[:, 0]
         return self
@@ -93,7 +102,7 @@ class Morals(RegressorMixin, _Supervised):  # type: ignore[misc]
     def predict(self, X: Any) -> Floats:
         """The target, in its own units."""
         wanted = self._transformed(X) @ self._beta / self._root
-        return np.asarray(projection.untransformed(self._parts[-1], wanted, self._weights), float)
+        return np.asarray(projection.untransformed(self._parts[-1], wanted), float)
 
 
 @dataclass(eq=False, repr=False)
@@ -110,7 +119,7 @@ class Criminals(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMix
         Those of the discriminants, which have a variance of 1 within classes.
     eigenvalues_ : ndarray (n_components,)
         The shares of their variance that lie between classes.
-    quantifications_, loss_, n_iter_
+    quantifications_, result_, loss_, n_iter_
 
     Examples
     --------
@@ -122,6 +131,8 @@ class Criminals(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMix
 
     n_components: int | None = None
 
+    _function = "criminals"
+
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "Criminals":
         frame, y, weights = self._with_target(X, y, sample_weight, None)
         check_classification_targets(y)
@@ -131,7 +142,13 @@ class Criminals(ClassNamePrefixFeaturesOutMixin, ClassifierMixin, TransformerMix
         count, most = frame.shape[1], min(frame.shape[1], len(self.classes_) - 1)
         wanted = most if self.n_components is None else self.n_components
         ndim = options.whole_number("n_components", wanted, 1, most)
-        groups = grouping_term(code_columns(pd.DataFrame({"y": codes}))[0])
+        groups = grouping_term(
+            code_columns(
+                _target(
+                    pd.Categorical.from_codes(codes, pd.Index(self.classes_), ordered=True), frame
+                )
+            )[0]
+        )
         chosen = [*self._terms(frame, weights, "auto"), groups]
         fit = self._solve(frame, chosen, [list(range(count)), [count]], ndim, weights)
         self._parts, self._n_features_out = fit.parts, ndim

@@ -1,74 +1,104 @@
-"""A fit as it is interpreted, and the same model fitted to other rows."""
+"""A fit as it is interpreted and resampled."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
-from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pyhomals.classic.analysis import HomalsAnalysis
-from pyhomals.core.arrays import Floats, Ints
-from pyhomals.core.control import Control
-from pyhomals.results.analysis import Analysis, Estimates
+from pyhomals.core.arrays import Floats, Ints, consecutive_slices
+from pyhomals.gifi.fields import GifiFields
+from pyhomals.results.analysis import Analysis, Coefficients, Estimates
 from pyhomals.results.base import dimension_labels
-from pyhomals.scaling.engine import ScalingTask, scale
 from pyhomals.scaling.fitted import Transformed
-from pyhomals.scaling.optimum import minimise
-from pyhomals.scaling.spaces import Space, Term
+from pyhomals.scaling.optimum import units_of
+from pyhomals.scaling.spaces import Space
 from pyhomals.tables.coding import Variable
+from pyhomals.tables.units import Unit
 
 
 class PassiveAnalysis(HomalsAnalysis):
     """`princals` with missing="passive", which is no MCA even where its variables are binary."""
 
-    require_mca = Analysis.require_mca
+    homogeneity = False
 
 
 class GifiAnalysis(Analysis):
-    def __init__(
-        self, parts: list[Transformed], scores: pd.DataFrame, rhat: pd.DataFrame, control: Control
-    ) -> None:
-        self._parts, self.index, self._control = parts, scores.index, control
-        self.variables = [part.term.column.variable for part in parts]
-        self.listed = [part.term.is_categorical for part in parts]
-        self.sets = [[place] for place, part in enumerate(parts) if part.term.active]
-        ndim = parts[0].loadings.shape[1]
-        active = [part.term.active for part in parts for _ in part.loadings]
-        values = np.linalg.eigvalsh(rhat.to_numpy()[active][:, active])[::-1]
-        own = _of_parts(parts, scores[dimension_labels(ndim)].to_numpy(), values[:ndim], True)
-        # R's weights lag half an iteration behind its loadings, which are these correlations.
-        unit = own.scores / len(scores) ** 0.5
-        loadings = [part.by_cell[part.cells].T @ unit for part in parts]
-        self.estimates = replace(own, loadings=loadings)
+    """`sets` hold places, of inactive variables too. By default each variable is alone."""
 
-    def _solve(
-        self, variables: list[Variable], kept: list[Ints], weights: Floats | None, rows: Ints | None
-    ) -> Estimates:
-        def start(place: int, space: Space) -> Floats:
-            part = self._parts[place]
+    def __init__(
+        self,
+        fit: GifiFields,
+        eigenvalues: Floats,
+        sets: Sequence[Sequence[int]] = (),
+        homogeneity: bool = False,
+    ) -> None:
+        self._parts = parts = fit._parts
+        self.homogeneity, self.weights, ndim = homogeneity, fit.case_weights, len(eigenvalues)
+        self.control = fit._control._replace(eps=fit._control.eps * ndim)
+        self.variables = [part.term.column.variable for part in parts]
+        self.cells = [
+            Variable(part.name, part.cells, pd.RangeIndex(len(part.by_cell))) for part in parts
+        ]
+        self.by_cell = [part.by_cell * part.total**0.5 for part in parts]
+        self.listed = [part.term.is_categorical for part in parts]
+        self.unrestricted = [_is_unrestricted(part, ndim, homogeneity) for part in parts]
+        members = sets or [[place] for place in range(len(parts))]
+        active = ([place for place in own if parts[place].term.active] for own in members)
+        self.sets = [own for own in active if own]
+
+        self.index, self.scores = pd.Index([]), np.zeros((0, ndim))
+        correlations = loadings = [part.loadings for part in parts]
+        if isinstance(fit.objectscores, pd.DataFrame):
+            self.index, scores = (
+                fit.objectscores.index,
+                fit.objectscores[dimension_labels(ndim)].to_numpy(),
+            )
+            self.scores = scores / np.sqrt(np.average(scores**2, 0, self.weights))
+            weighted = self.scores * self.row_weights[:, None] / parts[0].total ** 0.5
+            correlations = [part.by_cell[part.cells].T @ weighted for part in parts]
+        else:
+            self.weights = None
+        transformations = [
+            part.by_category(own) for part, own in zip(parts, self.by_cell, strict=True)
+        ]
+        # R's weights lag half an iteration behind these correlations, which they should equal.
+        self.estimates = Estimates(transformations, correlations, eigenvalues)
+        if sets:
+            self.estimates = Estimates(transformations, loadings, eigenvalues, correlations)
+
+    @property
+    def passive_gaps(self) -> list[Hashable]:
+        return []
+
+    def with_coefficients(
+        self, stacked: Any, factors: Callable[[Floats], Floats], canonical: bool = True
+    ) -> "GifiAnalysis":
+        """`stacked` has a row for each copy of the first variables."""
+        rows = np.asarray(stacked).reshape(len(stacked), -1)
+        spans = consecutive_slices(len(part.loadings) for part in self._parts)
+        values = [rows[span] for span in spans if span.start < len(rows)]
+        self.coefficients = Coefficients(values, factors, canonical)
+        return self
+
+    def units_on(self, rows: Ints) -> list[tuple[Unit, Floats]]:
+        found: list[tuple[Unit, Floats]] = []
+        for place, part in enumerate(self._parts):
+            column = replace(part.term.column, variable=self.variables[place].at_rows(rows))
+            space = Space(replace(part.term, column=column), lone_maximum=True)
             by_cell = np.zeros((space.cells.size, len(part.loadings)))
             by_cell[space.cells.codes] = part.by_cell[part.cells[rows]]
-            return by_cell
-
-        terms = list(map(_on_rows, (part.term for part in self._parts), variables, kept))
-        task = ScalingTask(terms, self.sets, len(self.dimensions), self._control)
-        scaling = scale(task, partial(minimise, first=None if rows is None else start))
-        found = scaling.solution
-        values = (found.loadings[scaling.system.active] ** 2).sum(axis=(0, 1))
-        return _of_parts(scaling.parts, found.object_scores, values, found.converged)
+            units = units_of(space, place, self.set_of.get(place))
+            found += [(unit, by_cell[:, first:]) for first, unit in enumerate(units)]
+        return found
 
 
-def _on_rows(term: Term, variable: Variable, kept: Ints) -> Term:
-    column = replace(term.column, variable=variable, values=term.column.values[kept])
-    knots = column.values[1:-1] if term.is_categorical and term.degree == 1 else term.knots
-    return replace(term, column=column, knots=knots)
-
-
-def _of_parts(
-    parts: Sequence[Transformed], scores: Floats, eigenvalues: Floats, converged: bool
-) -> Estimates:
-    transformations = [part.by_category(part.by_cell) * len(scores) ** 0.5 for part in parts]
-    standard = scores / np.sqrt((scores**2).mean(axis=0))
-    loadings = [part.loadings for part in parts]
-    return Estimates(standard, transformations, loadings, eigenvalues, converged)
+def _is_unrestricted(part: Transformed, ndim: int, homogeneity: bool) -> bool:
+    """In a PCA, one transformation stands for its variable even if there is one dimension."""
+    term, copies = part.term, len(part.loadings)
+    if copies == len(part.by_cell) - 1:
+        return term.is_categorical
+    free = term.is_categorical and not (term.missing == "a" and term.column.variable.has_missing())
+    return free and not term.breaks_ties and copies - term.ordinal >= max(ndim, 2 - homogeneity)

@@ -2,12 +2,15 @@
 
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from pyhomals.core import options
-from pyhomals.core.control import checked_control
 from pyhomals.gifi import fitting, specification
 from pyhomals.gifi.result_two_sets import MoralsResult, checked_regression
-from pyhomals.gifi.specification import DEFAULTS, GifiSpecification, TermOptions, side
+from pyhomals.gifi.specification import GifiSpecification
+from pyhomals.gifi.variables import DEFAULTS, TermOptions, side
 from pyhomals.results.calls import fitted_by
+from pyhomals.tables.frames import as_frame
 
 
 @fitted_by(fitting.homals)
@@ -27,6 +30,8 @@ def homals(
     verbose: bool = False,
     *,
     exact: bool = False,
+    weights: ArrayLike | None = None,
+    n_init: int = 1,
 ) -> GifiSpecification:
     """Multiple correspondence analysis, with the numbers of R's ``Gifi::homals``.
 
@@ -38,10 +43,10 @@ def homals(
     >>> fit.ntel, round(fit.f, 7)
     (45, 0.5157272)
     """
-    copies, control = options.dimensions(ndim), checked_control(itmax, eps, verbose)
-    defaults = DEFAULTS["homals"]
+    defaults, copies = DEFAULTS["homals"], options.dimensions(ndim)
     chosen = TermOptions(defaults, levels, ordinal, knots, ties, degrees, copies, missing, active)
-    return specification.of_one_table(data, chosen, ndim, control, exact, normobj_z)
+    run = specification.checked_run(itmax, eps, verbose, exact, weights, n_init)
+    return specification.of_one_table(data, chosen, ndim, run, normobj_z)
 
 
 @fitted_by(fitting.princals)
@@ -62,6 +67,8 @@ def princals(
     verbose: bool = False,
     *,
     exact: bool = False,
+    weights: ArrayLike | None = None,
+    n_init: int = 1,
 ) -> GifiSpecification:
     """Nonlinear principal component analysis, with the numbers of R's ``Gifi::princals``.
 
@@ -96,6 +103,12 @@ def princals(
         The most iterations, the smallest fall in the loss that continues, and whether to print it.
     exact : bool
         Minimise the loss on principal axes, without R's random start and its known defects.
+        The data may then be a Dask DataFrame, whose object scores come back lazily.
+    weights : array (n,), optional
+        Case weights, which need ``exact=True``. Whole weights equal repeated rows, and a row of
+        weight 0 is left out.
+    n_init : int
+        With ``exact=True``, this adds n_init - 1 random starts to the usual search.
 
     Returns
     -------
@@ -108,11 +121,12 @@ def princals(
     >>> fit.ntel, round(fit.f, 7)
     (61, 0.6833321)
     """
-    defaults, control = DEFAULTS["princals"], checked_control(itmax, eps, verbose)
+    defaults, passive = DEFAULTS["princals"], isinstance(missing, str) and missing == "passive"
     chosen = TermOptions(defaults, levels, ordinal, knots, ties, degrees, copies, missing, active)
-    if isinstance(missing, str) and missing == "passive":
-        return specification.with_passive_gaps(data, chosen, ndim, control, normobj_z)
-    return specification.of_one_table(data, chosen, ndim, control, exact, normobj_z)
+    run = specification.checked_run(itmax, eps, verbose, passive or exact, weights, n_init)
+    if passive:
+        return specification.with_passive_gaps(data, chosen, ndim, run, normobj_z)
+    return specification.of_one_table(data, chosen, ndim, run, normobj_z)
 
 
 @fitted_by(fitting.overals)
@@ -132,6 +146,9 @@ def overals(
     itmax: int = 1000,
     eps: float = 1e-6,
     verbose: bool = False,
+    *,
+    weights: ArrayLike | None = None,
+    n_init: int = 1,
 ) -> GifiSpecification:
     """Nonlinear canonical analysis of several sets. It is always fitted as ``exact=True`` is.
 
@@ -144,9 +161,10 @@ def overals(
     >>> fit.set_evals.shape
     (2,)
     """
-    defaults, control = DEFAULTS["princals"], checked_control(itmax, eps, verbose)
+    defaults = DEFAULTS["princals"]
     chosen = TermOptions(defaults, levels, ordinal, knots, ties, degrees, copies, missing, active)
-    return specification.of_one_table(data, chosen, ndim, control, True, normobj_z, sets)
+    run = specification.checked_run(itmax, eps, verbose, True, weights, n_init)
+    return specification.of_one_table(as_frame(data), chosen, ndim, run, normobj_z, sets)
 
 
 @fitted_by(fitting.morals)
@@ -170,6 +188,8 @@ def morals(
     verbose: bool = False,
     *,
     exact: bool = False,
+    weights: ArrayLike | None = None,
+    n_init: int = 1,
 ) -> GifiSpecification:
     """Regression with optimal scaling, with the numbers of R's ``Gifi::morals``.
 
@@ -184,9 +204,8 @@ def morals(
     """
     left = side("x", xknots, xdegrees, xordinal, xties, xmissing, xactive, xcopies)
     right = side("y", yknots, ydegrees, yordinal, yties, ymissing, active=True, copies=1)
-    return specification.of_regression(
-        x, y, (left, right), checked_control(itmax, eps, verbose), exact
-    )
+    run = specification.checked_run(itmax, eps, verbose, exact, weights, n_init)
+    return specification.of_regression(x, y, (left, right), run)
 
 
 @fitted_by(fitting.canals)
@@ -214,6 +233,8 @@ def canals(
     *,
     xlevels: Any = None,
     ylevels: Any = None,
+    weights: ArrayLike | None = None,
+    n_init: int = 1,
 ) -> GifiSpecification:
     """Canonical correlation analysis of two transformed sets, always fitted to the optimum.
 
@@ -229,9 +250,8 @@ def canals(
     """
     left = side("x", xknots, xdegrees, xordinal, xties, xmissing, xactive, xcopies, xlevels)
     right = side("y", yknots, ydegrees, yordinal, yties, ymissing, yactive, ycopies, ylevels)
-    return specification.of_two_sets(
-        x, y, (left, right), ndim, checked_control(itmax, eps, verbose)
-    )
+    run = specification.checked_run(itmax, eps, verbose, True, weights, n_init)
+    return specification.of_two_sets(x, y, (left, right), ndim, run)
 
 
 @fitted_by(fitting.criminals)
@@ -251,6 +271,8 @@ def criminals(
     verbose: bool = False,
     *,
     xlevels: Any = None,
+    weights: ArrayLike | None = None,
+    n_init: int = 1,
 ) -> GifiSpecification:
     """Discriminant analysis of the groups `y` on transformed predictors `x`.
 
@@ -263,7 +285,8 @@ def criminals(
     array([0.9698722, 0.2220266])
     """
     left = side("x", xknots, xdegrees, xordinal, xties, xmissing, xactive, xcopies, xlevels)
-    return specification.of_two_sets(x, y, (left,), ndim, checked_control(itmax, eps, verbose))
+    run = specification.checked_run(itmax, eps, verbose, True, weights, n_init)
+    return specification.of_two_sets(x, y, (left,), ndim, run)
 
 
 def cv(

@@ -1,11 +1,13 @@
 """What every Gifi result holds. Its printouts and plots are written on this."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from pyhomals.core.arrays import Floats
+from pyhomals.core.control import Control
 from pyhomals.gifi.specification import GifiSpecification
 from pyhomals.results.base import ByVariable, dimension_labels
 from pyhomals.results.contract import Fit, Roles
@@ -13,7 +15,15 @@ from pyhomals.scaling.fitted import Transformed, category_scores
 from pyhomals.scaling.spaces import Space
 
 
-class GifiFields(Fit):
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Searched(Fit):
+    """The starts that were tried, and those that reached the loss."""
+
+    n_starts: int | None = None
+    n_best: int | None = None
+
+
+class GifiFields(Searched):
     """Each result declares these again, among its own fields and in R's order."""
 
     objectscores: pd.DataFrame
@@ -22,8 +32,18 @@ class GifiFields(Fit):
     converged: bool
     call: str
     _parts: list[Transformed]
+    _control: Control
 
     roles = Roles("gifi", "objectscores", "f", "transplot")
+
+    @property
+    def case_weights(self) -> Floats | None:
+        """Those of the rows of the object scores."""
+        return self._parts[0].weights
+
+    def _in_memory(self) -> "GifiFields":
+        """The fit as it is drawn: for Dask data, with a sample of the objects."""
+        return self
 
     def category_points(self) -> ByVariable:
         return category_scores(self._parts)
@@ -55,8 +75,8 @@ def specified_fields(specification: GifiSpecification) -> dict[str, Any]:
         "degrees": pd.Series([term.degree for term in terms], names),
         "ordinal": pd.Series([term.ordinal for term in terms], names),
         "normobj_z": specification.normobj_z,
-        "exact": specification.exact,
-        "_control": specification.control._replace(verbose=False),
+        "exact": specification.run.exact,
+        "_control": specification.run.control._replace(verbose=False),
     }
 
 

@@ -1,21 +1,23 @@
 """From a specification, by way of its scaling, to the result of each function."""
 
-from typing import Any
+from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from pyhomals.core.arrays import Floats, consecutive_slices
+from pyhomals.core.arrays import Floats, consecutive_slices, rows_counted
 from pyhomals.core.errors import unsupported_dimensions, warn
 from pyhomals.gifi.fields import specified_fields, stacked_fields, variable_fields
 from pyhomals.gifi.passive import passive_princals
-from pyhomals.gifi.result import GifiHomalsResult, OveralsResult, PrincalsResult
+from pyhomals.gifi.result import ComponentResult, GifiHomalsResult, OveralsResult, PrincalsResult
 from pyhomals.gifi.result_two_sets import CanalsResult, CriminalsResult, MoralsResult
 from pyhomals.gifi.solver import solve
 from pyhomals.gifi.specification import GifiSpecification
 from pyhomals.results.base import dimension_labels, frozen
 from pyhomals.scaling.engine import Scaling
 
+Components = TypeVar("Components", bound=ComponentResult)
 _NO_CORRELATION = 1e-8
 _NO_VARIANCE_WITHIN = 1e-5
 
@@ -23,7 +25,9 @@ _NO_VARIANCE_WITHIN = 1e-5
 def homals(specification: GifiSpecification, call: str) -> GifiHomalsResult:
     scaling = solve(specification)
     fields = _component_fields(scaling, specification, call, all_count=False)
-    return by_variable(fields, scaling.weights, scaling.correlations_with_scores)
+    return _lazy(
+        by_variable(fields, scaling.weights, scaling.correlations_with_scores), specification
+    )
 
 
 def by_variable(fields: dict[str, Any], weights: Floats, loadings: Floats) -> GifiHomalsResult:
@@ -41,7 +45,8 @@ def by_variable(fields: dict[str, Any], weights: Floats, loadings: Floats) -> Gi
 def princals(specification: GifiSpecification, call: str) -> PrincalsResult:
     if specification.passive:
         return passive_princals(specification, call)
-    return PrincalsResult(**_princals_fields(solve(specification), specification, call))
+    fields = _princals_fields(solve(specification), specification, call)
+    return _lazy(PrincalsResult(**fields), specification)
 
 
 def overals(specification: GifiSpecification, call: str) -> OveralsResult:
@@ -77,8 +82,8 @@ def regression_result(
         xordinal=pd.Series([term.ordinal for term in predictors], names[1:]),
         yordinal=pd.Series([response.ordinal], names[:1]),
         data=specification.frame.copy(),
-        _control=specification.control._replace(verbose=False),
-        _exact=specification.exact,
+        _control=specification.run.control._replace(verbose=False),
+        _exact=specification.run.exact,
         _sides=specification.sides,
     )
 
@@ -90,7 +95,10 @@ def canals(specification: GifiSpecification, call: str) -> CanalsResult:
 
 def criminals(specification: GifiSpecification, call: str) -> CriminalsResult:
     fields, weights, _ = _two_set_fields(specification, call)
-    n_rows, n_groups = len(specification.frame), specification.terms[-1].column.variable.size
+    n_rows, n_groups = (
+        rows_counted(specification.run.weights, len(specification.frame)),
+        specification.terms[-1].column.variable.size,
+    )
     between = fields["cancors"] ** 2
     if between[0] > 1 - _NO_VARIANCE_WITHIN:
         warn(
@@ -98,8 +106,18 @@ def criminals(specification: GifiSpecification, call: str) -> CriminalsResult:
             "scores and svd mean nothing. Drop any predictor that restates y, or use fewer knots."
         )
     within = np.maximum(1 - between, 1e-12) / (n_rows - n_groups)
+    # Weights that are not counts are taken to stand for as many rows as there are.
+    weights = weights * (fields["_parts"][0].total / n_rows) ** 0.5
     ratios = np.sqrt(between / (n_groups - 1) / within)
     return CriminalsResult(**fields, xweights=weights / np.sqrt(within), svd=ratios, evals=between)
+
+
+def _lazy(fit: Components, specification: GifiSpecification) -> Components:
+    """For Dask data, with object scores that read it when they are computed."""
+    if not (parts := specification.parts):
+        return fit
+    streamed = replace(fit, data=parts.data, _n_rows=int(parts.tally.totals["rows"]))
+    return replace(streamed, objectscores=streamed.project(parts.data, unseen="ignore"))
 
 
 def _common_fields(
@@ -107,7 +125,7 @@ def _common_fields(
 ) -> dict[str, Any]:
     """`standard` scores have variance 1, and others a sum of squares of 1."""
     solution, index = scaling.solution, specification.frame.index.copy()
-    scores = solution.object_scores * (len(index) ** 0.5 if standard else 1)
+    scores = solution.object_scores * (scaling.system.total**0.5 if standard else 1)
     return {
         "objectscores": pd.DataFrame(scores, index, dimension_labels(specification.ndim)),
         "rhat": scaling.correlations,
@@ -116,6 +134,8 @@ def _common_fields(
         "history": frozen(solution.history),
         "converged": solution.converged,
         "call": call,
+        "n_starts": solution.n_starts,
+        "n_best": solution.n_best,
         "_parts": scaling.parts,
     }
 
@@ -124,7 +144,7 @@ def _component_fields(
     scaling: Scaling, specification: GifiSpecification, call: str, all_count: bool
 ) -> dict[str, Any]:
     """With `all_count`, as in R's princals, inactive variables add to `lambda_`."""
-    system, exact = scaling.system, specification.exact
+    system, exact = scaling.system, specification.run.exact
     dimensions = dimension_labels(specification.ndim)
     counted = scaling.solution.loadings[system.active | (all_count and not exact)]
     total = np.einsum("jcs,jct->st", counted, counted) / len(counted if exact else scaling.parts)
@@ -166,6 +186,7 @@ def _two_set_fields(
         "loadings": pd.DataFrame(scaling.correlations_with_scores, *labels),
         "ndim": ndim,
         "_n_left": n_left,
+        "_control": specification.run.control._replace(verbose=False),
     }
     labelled = pd.DataFrame(weights / np.sqrt(eigenvalues), *labels)
     return fields, labelled.iloc[:split], labelled.iloc[split:]

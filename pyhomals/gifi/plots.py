@@ -138,7 +138,7 @@ def biplot(view: GifiView) -> Picture:
         else pictures.background_objects(crowd, scores.index)
     )
     if view.as_points:
-        scale = len(scores) ** 0.5 if view.fit["normobj_z"] else 1
+        scale = view.fit._parts[0].total ** 0.5 if view.fit["normobj_z"] else 1
         marks, keys = _categories(view, view.parts, scale)
         named = options.flag("labels_scores", view.labels_scores)
         names = pieces.object_names(
@@ -251,7 +251,7 @@ def _categories(
     if not parts:
         return [], []
     if scale is None:
-        scale = 1 if view.as_points else len(view.fit.objectscores) ** 0.5
+        scale = 1 if view.as_points else view.fit._parts[0].total ** 0.5
     everyone = view.all_parts
     looks = Palette.of_texts(
         [as_character(part.name) for part in everyone], view.coloured("col_points")

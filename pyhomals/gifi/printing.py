@@ -28,8 +28,10 @@ def table(title: str, frame: pd.DataFrame) -> str:
     return f"{title}:\n{format_frame(frame.round(4))}"
 
 
-def importance(evals: Floats, ndim: int, prefix: str, cumulative_decimals: int) -> pd.DataFrame:
-    shares = 100 * evals[:ndim] / evals.sum()
+def importance(
+    evals: Floats, shares: Floats, prefix: str, cumulative_decimals: int
+) -> pd.DataFrame:
+    shares, ndim = 100 * shares, len(shares)
     return pd.DataFrame(
         [evals[:ndim].round(4), shares.round(4), shares.cumsum().round(cumulative_decimals)],
         ["Eigenvalues", "VAF", "Cumulative VAF"],

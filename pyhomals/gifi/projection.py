@@ -32,7 +32,9 @@ def project(
     known = scores[dimensions].to_numpy()
     if all(part.name in frame.columns for part in parts[n_left:] if part.term.active):
         return projection.project(parts, known, frame, unseen)
-    weights = np.vstack([part.loadings for part in left]) * np.linalg.norm(known[:, 0])
+    weights = np.vstack([part.loadings for part in left]) * projection.length_of(
+        known, parts[0].weights
+    )
     return pd.DataFrame(
         first_set(left, frame, unseen).to_numpy() @ weights, frame.index, dimensions
     )

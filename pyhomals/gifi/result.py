@@ -12,10 +12,11 @@ from pyhomals.classic.prediction import HomalsPrediction
 from pyhomals.classic.result import HomalsResult
 from pyhomals.core.arrays import Floats
 from pyhomals.core.control import Control
+from pyhomals.core.errors import PyhomalsError
 from pyhomals.gifi import printing
 from pyhomals.gifi.analysis import GifiAnalysis, PassiveAnalysis
 from pyhomals.gifi.fields import GifiFields
-from pyhomals.gifi.specification import GifiSpecification
+from pyhomals.gifi.specification import GifiSpecification, Run
 from pyhomals.gifi.utilities import numeric_table
 from pyhomals.results.analysis import Analysis
 from pyhomals.results.base import (
@@ -28,6 +29,7 @@ from pyhomals.results.base import (
 from pyhomals.results.contract import stacked_copies
 from pyhomals.scaling import fitted, projection
 from pyhomals.splines.prediction import nearest_categories
+from pyhomals.tables.streaming import sampled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,6 +55,9 @@ class ComponentResult(GifiFields):
         Their mean.
     f, ntel, history, converged
         The loss, the number of iterations, the loss at each, and whether it settled.
+    n_starts, n_best : int or None
+        The starts that were tried, and those that reached this loss. Older pickles have None.
+    case_weights : ndarray (n,) or None
     data, ndim, knots, degrees, ordinal, normobj_z, exact, call
     scoremat, datanum : DataFrame (n, m)
         Each variable's scores on the first dimension, and the data as numbers. Built on first use.
@@ -78,25 +83,59 @@ class ComponentResult(GifiFields):
     call: str
     _parts: list[fitted.Transformed]
     _control: Control
+    # For Dask data, its rows. Each part then has one row for each of its cells.
+    _n_rows: int = field(default=0, kw_only=True)
 
     @cached_property
     def scoremat(self) -> pd.DataFrame:
+        self._require_rows("scoremat")
         columns = [(part.by_cell @ part.loadings[:, 0])[part.cells] for part in self._parts]
         return pd.DataFrame(np.column_stack(columns), self.objectscores.index, self.degrees.index)
 
     @cached_property
     def datanum(self) -> pd.DataFrame:
+        self._require_rows("datanum")
         columns = [part.term.column for part in self._parts]
         return numeric_table(columns, self.objectscores.index, self.degrees.index)
 
     def project(self, new_data: Any, *, unseen: str = "warn") -> pd.DataFrame:
         """The object scores of new rows. The arguments are as for a fit of `pyhomals.homals`."""
+        if self._parts[0].contributions is not None:
+            length = self._parts[0].total ** 0.5 if self.normobj_z else 1.0
+            return projection.Placing(self._parts, length, unseen)(new_data)
         fitted_scores = self.objectscores[dimension_labels(self.ndim)].to_numpy()
         return projection.project(self._parts, fitted_scores, new_data, unseen)
 
     def predict(self, newdata: Any = None, *, unseen: str = "warn") -> HomalsPrediction:
         """Assign each object, or each new row, to the nearest category of each variable."""
-        return nearest_categories(self._parts, self.objectscores, newdata, unseen)
+        if newdata is None:
+            self._require_rows("classification of all its rows")
+        shown = self._in_memory()
+        return nearest_categories(shown._parts, shown.objectscores, newdata, unseen)
+
+    def _require_rows(self, name: str) -> None:
+        if self._n_rows:
+            raise PyhomalsError(
+                f"A fit of Dask data has no {name}. Fit data.compute(), or use project and "
+                "predict on some rows."
+            )
+
+    def _in_memory(self) -> "GifiFields":
+        return self._sampled if self._n_rows else self
+
+    @cached_property
+    def _sampled(self) -> "ComponentResult":
+        rows = sampled(self.data, self._n_rows)
+        answers, parts = projection.answers_to(self._parts, rows, "ignore"), []
+        for part, own in zip(self._parts, answers, strict=True):
+            variable = replace(part.term.column.variable, codes=own.codes)
+            term = replace(part.term, column=replace(part.term.column, variable=variable))
+            weights = np.full(len(rows), part.total / len(rows))
+            parts.append(
+                replace(part, term=term, cells=own.codes % len(part.by_cell), weights=weights)
+            )
+        scores = self.project(rows, unseen="ignore")
+        return replace(self, objectscores=scores, data=rows, _parts=parts, _n_rows=0)
 
     def __repr__(self) -> str:
         values = printing.numbers(self.evals[: self.ndim], 3)
@@ -112,22 +151,28 @@ class ComponentResult(GifiFields):
     def is_exact(self) -> bool:
         return self.exact
 
-    def analysis(self, function: str) -> Analysis | None:
-        return GifiAnalysis(self._parts, self.objectscores, self.rhat, self._control)
+    def analysis(self, function: str) -> Analysis:
+        active = [part.term.active for part in self._parts for _ in part.loadings]
+        values = np.linalg.eigvalsh(self.rhat.to_numpy()[active][:, active])[::-1]
+        return GifiAnalysis(self, values[: self.ndim], homogeneity=self.r_function() == "homals")
 
     def _specification(self) -> GifiSpecification:
+        self._require_rows("form in R")
         terms = [part.term for part in self._parts]
         sets = [[place] for place in range(len(terms))]
-        rest = self.ndim, self._control, self.exact, (), self.normobj_z
+        rest = self.ndim, Run(self._control, self.exact), (), self.normobj_z
         return GifiSpecification(self.data, terms, sets, *rest)
 
     def _upgrade(self, stored: dict[str, Any]) -> None:
         stored["_passive"] = released_options(stored).get("passive")
 
     def _importance(self) -> pd.DataFrame:
-        return printing.importance(self.evals, self.ndim, "Comp", 2)
+        return printing.importance(
+            self.evals, self.evals[: self.ndim] / self.evals.sum(), "Comp", 2
+        )
 
     def _transforms(self) -> ByVariable:
+        self._require_rows("transform")
         index = self.objectscores.index
         return {part.name: fitted.by_row("transform", [part], index) for part in self._parts}
 
@@ -174,7 +219,14 @@ class GifiHomalsResult(ComponentResult):
 
         texts, curves = (cex_scores, cex_loadings), (col_lines, stepvec, max_plot_array)
         view = GifiView(
-            self, plot_type, graphical, plot_dim, var_subset, *curves, col_scores, *texts
+            self._in_memory(),
+            plot_type,
+            graphical,
+            plot_dim,
+            var_subset,
+            *curves,
+            col_scores,
+            *texts,
         )
         view = replace(view, col_points=col_points, labels_scores=labels_scores, as_points=True)
         return view.draw(["jointplot", "biplot", "screeplot", "transplot", "objplot"])
@@ -194,7 +246,7 @@ class GifiHomalsResult(ComponentResult):
         return "homals"
 
     def _importance(self) -> pd.DataFrame:
-        return printing.importance(self.evals, self.ndim, "Dim", 4)
+        return printing.importance(self.evals, self.evals[: self.ndim] / self.evals.sum(), "Dim", 4)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -258,14 +310,21 @@ class PrincalsResult(ComponentResult):
 
         texts, curves = (cex_scores, cex_loadings), (col_lines, stepvec, max_plot_array)
         view = GifiView(
-            self, plot_type, graphical, plot_dim, var_subset, *curves, col_scores, *texts
+            self._in_memory(),
+            plot_type,
+            graphical,
+            plot_dim,
+            var_subset,
+            *curves,
+            col_scores,
+            *texts,
         )
         view = replace(view, col_loadings=col_loadings, expand=expand)
         return view.draw(["biplot", "loadplot", "screeplot", "transplot", "jointplot", "objplot"])
 
     @cached_property
     def transform(self) -> pd.DataFrame | ByVariable:
-        if self._by_variable:
+        if self._by_variable or self._n_rows:
             return self._transforms()
         return fitted.by_row("transform", self._parts, self.objectscores.index)
 
@@ -277,11 +336,17 @@ class PrincalsResult(ComponentResult):
     def r_function(self) -> str | None:
         return "princals"
 
-    def analysis(self, function: str) -> Analysis | None:
+    def analysis(self, function: str) -> Analysis:
         return PassiveAnalysis(self._passive) if self._passive else super().analysis(function)
 
     def _specification(self) -> GifiSpecification:
         return replace(super()._specification(), copies_listed=self._by_variable)
+
+    def _importance(self) -> pd.DataFrame:
+        if not self._passive:
+            return super()._importance()
+        analysis = self.analysis("summary")
+        return printing.importance(self.evals, analysis.accounted() / len(analysis.sets), "Comp", 2)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -316,8 +381,11 @@ class OveralsResult(PrincalsResult):
     def r_function(self) -> None:
         return None
 
-    def analysis(self, function: str) -> None:
-        return None
+    def analysis(self, function: str) -> Analysis:
+        names = [part.name for part in self._parts]
+        sets = [list(map(names.index, own)) for own in self.sets]
+        analysis = GifiAnalysis(self, self.set_evals * len(sets), sets)
+        return analysis.with_coefficients(self.weights, np.ones_like, canonical=False)
 
     def _importance(self) -> pd.DataFrame:
         return self.set_fit

@@ -1,22 +1,25 @@
 """The labelled results of `morals`, `canals` and `criminals`."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from pyhomals.core.arrays import Floats
+from pyhomals.core.arrays import Floats, rows_counted
 from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.gifi import printing, projection
+from pyhomals.gifi.analysis import GifiAnalysis
 from pyhomals.gifi.fields import GifiFields
 from pyhomals.gifi.projection import first_set
-from pyhomals.gifi.specification import GifiSpecification, TermOptions, side
+from pyhomals.gifi.specification import GifiSpecification, Run
 from pyhomals.gifi.validation import cross_validated
+from pyhomals.gifi.variables import TermOptions, side
 from pyhomals.rcompat.text import format_vector
+from pyhomals.results.analysis import Analysis
 from pyhomals.results.base import Printout, html_view, released_options
 from pyhomals.scaling import fitted
 from pyhomals.scaling.projection import discriminants, untransformed
@@ -43,7 +46,9 @@ class MoralsResult(GifiFields):
     objectscores : DataFrame (n, 1)
     data : DataFrame
         `y`, then `x`.
-    f, ntel, history, converged, xknots, yknots, xordinal, yordinal, call
+    f, ntel, history, converged, n_starts, n_best, case_weights
+        As for `princals`.
+    xknots, yknots, xordinal, yordinal, call
     """
 
     beta: "pd.Series[float]"
@@ -145,10 +150,25 @@ class MoralsResult(GifiFields):
     def is_exact(self) -> bool:
         return self._exact
 
+    def analysis(self, function: str) -> Analysis:
+        # A variate of length 1 has the loadings over the root of half the eigenvalue.
+        sign = np.sign(self._parts[-1].loadings[-1])
+        analysis = _of_two_sets(self, np.sqrt([self.smc]), len(self._parts) - 1)
+        return analysis.with_coefficients(
+            self.beta, lambda values: sign * (values - 1) / np.sqrt(values / 2)
+        )
+
     def _specification(self) -> GifiSpecification:
         terms = [part.term for part in self._parts]
         sets = [list(range(len(terms) - 1)), [len(terms) - 1]]
-        return GifiSpecification(self.data, terms, sets, 1, self._control, self._exact, self._sides)
+        return GifiSpecification(
+            self.data,
+            terms,
+            sets,
+            1,
+            Run(self._control, self._exact, self.case_weights),
+            self._sides,
+        )
 
     def _upgrade(self, stored: dict[str, Any]) -> None:
         released = {"yactive": True, "ycopies": 1, **released_options(stored)}
@@ -171,7 +191,7 @@ class TwoSetResult(GifiFields):
         The transformed variables, centred and of length 1. Built on first use.
     loadings : DataFrame (all copies, p)
         Their correlations with the object scores.
-    rhat, f, ntel, history, converged, ndim, call
+    rhat, f, ntel, history, converged, n_starts, n_best, case_weights, ndim, call
         As for `princals`.
     """
 
@@ -187,6 +207,8 @@ class TwoSetResult(GifiFields):
     call: str
     _parts: list[fitted.Transformed]
     _n_left: int
+    # Pickles of format 2 lack it.
+    _control: Control = field(default=Control(1000, 1e-6), kw_only=True)
 
     @cached_property
     def xhat(self) -> pd.DataFrame:
@@ -254,11 +276,18 @@ class CanalsResult(TwoSetResult):
 
     @cached_property
     def xscores(self) -> pd.DataFrame:
-        return self.xhat @ self.xweights * len(self.xhat) ** 0.5
+        return self.xhat @ self.xweights * self._parts[0].total ** 0.5
 
     @cached_property
     def yscores(self) -> pd.DataFrame:
-        return self.yhat @ self.yweights * len(self.yhat) ** 0.5
+        return self.yhat @ self.yweights * self._parts[0].total ** 0.5
+
+    def analysis(self, function: str) -> Analysis:
+        analysis, weights = (
+            _of_two_sets(self, self.cancors, self._n_left),
+            [self.xweights, self.yweights],
+        )
+        return analysis.with_coefficients(np.vstack(weights), lambda values: np.sqrt(2 / values))
 
     def summary(self) -> Printout:
         """The fit, with its weights and loadings."""
@@ -313,15 +342,28 @@ class CriminalsResult(TwoSetResult):
     @cached_property
     def groupmeans(self) -> pd.DataFrame:
         groups = self._parts[-1].term.column.variable
-        return self.scores.groupby(groups.codes).mean().set_axis(groups.labels)
+        weighted = self.scores.mul(1 if self.case_weights is None else self.case_weights, axis=0)
+        sums = weighted.groupby(groups.codes).sum().set_axis(groups.labels)
+        return sums.div(groups.counts(self.case_weights), axis=0)
 
     def predict(self, newdata: Any = None, *, unseen: str = "warn") -> "pd.Series[Any]":
         """The likeliest group of each fitted or new row, by the rule of ``MASS::lda``."""
         xhat = self.xhat if newdata is None else first_set(self._parts[:-1], newdata, unseen)
         groups = self._parts[-1].term.column.variable
         scores = xhat.to_numpy() @ self.xweights.to_numpy()
-        codes = discriminants(scores, self.groupmeans.to_numpy(), groups.counts()).argmax(axis=1)
+        codes = discriminants(
+            scores, self.groupmeans.to_numpy(), groups.counts(self.case_weights)
+        ).argmax(axis=1)
         return pd.Series(groups.labels.take(codes), xhat.index, name=groups.name)
+
+    def analysis(self, function: str) -> Analysis:
+        analysis, total = _of_two_sets(self, self.cancors, self._n_left), self._parts[0].total
+        rows = rows_counted(self.case_weights, len(self.objectscores))
+        freedom = total * (1 - analysis.variables[-1].size / rows)
+        return analysis.with_coefficients(
+            self.xweights,
+            lambda values: np.sqrt(2 / values * freedom / (values * (2 - values)).clip(1e-12)),
+        )
 
     def summary(self) -> Printout:
         """The fit, with its coefficients and the group means."""
@@ -329,13 +371,19 @@ class CriminalsResult(TwoSetResult):
         return Printout("\n\n".join([repr(self), *map(printing.table, tables, tables.values())]))
 
 
+def _of_two_sets(fit: GifiFields, correlations: Floats, n_left: int) -> GifiAnalysis:
+    return GifiAnalysis(fit, 1 + correlations, [range(n_left), range(n_left, len(fit._parts))])
+
+
 def _in_own_units(weights: pd.DataFrame, parts: Sequence[fitted.Transformed]) -> pd.DataFrame:
     """The weights times each copy's spread over its variable's: the slope, if it is linear."""
     slopes = []
     for part in parts:
         values = part.term.column.by_row()
-        answered, spread = ~np.isnan(values), np.nanstd(values)
-        slopes.append(part.by_cell[part.cells[answered]].std(axis=0) / (spread or 1))
+        both = np.column_stack([values, part.by_cell[part.cells]])[answered := ~np.isnan(values)]
+        own = None if part.weights is None else part.weights[answered]
+        spread, *spreads = np.sqrt(np.cov(both.T, aweights=own, ddof=0).diagonal())
+        slopes.append(np.divide(spreads, spread or 1))
     return weights.mul(np.concatenate(slopes), axis=0)
 
 

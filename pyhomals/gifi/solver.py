@@ -1,6 +1,7 @@
 """Runs the engine as R's Gifi does, or to the exact optimum."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -20,19 +21,18 @@ _SEED = 123
 
 
 def solve(specification: GifiSpecification) -> Scaling:
-    terms, ndim = specification.terms, specification.ndim
-    terms = terms if specification.exact else defects.with_average_defect(terms)
+    run, ndim, parts = specification.run, specification.ndim, specification.parts
+    terms = specification.terms if run.exact else defects.with_average_defect(specification.terms)
+    task = ScalingTask(terms, specification.sets, ndim, run.control, run.weights)
     # R quietly gives a variable no more copies than it supports, which homals relies on.
-    task = ScalingTask(
-        terms, specification.sets, ndim, specification.control, tolerated_copies=max(ndim, 2)
-    )
-    task = task if specification.exact else replace(task, monotone_spline=Dykstra)
+    task = replace(task, tolerated_copies=max(ndim, 2), summed=parts.summed() if parts else None)
+    task = task if run.exact else replace(task, monotone_spline=Dykstra)
     checks.caution(task.spaces, specification.frame)
-    scaling = scale(task, minimise if specification.exact else _as_r)
+    scaling = scale(task, partial(minimise, effort=run.effort) if run.exact else _as_r)
     arguments = " and ".join(f"{side.prefix}missing" for side in specification.sides)
     cure = f"Set {arguments} to 'a', or drop those rows."
     checks.caution_free_rows(scaling, specification.frame.index, cure)
-    if specification.exact:
+    if run.exact:
         return scaling
     if any(len(places) > 1 for places in specification.sets):
         # R fails on an inactive variable in a set, so there is nothing to equal.

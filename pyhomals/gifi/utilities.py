@@ -33,9 +33,11 @@ def knotsGifi(x: Any, type: str = "Q", n: int = 3) -> list[Floats]:
     return [placed_knots(column, kind, count) for column in observed_columns(x)]
 
 
-def placed_knots(column: Column, kind: str, count: int = 3) -> Floats:
+def placed_knots(
+    column: Column, kind: str, count: int = 3, weights: Floats | None = None
+) -> Floats:
     if kind == "Q":
-        return quantiles(column, np.linspace(0, 1, count + 2)[1:-1])
+        return quantiles(column, np.linspace(0, 1, count + 2)[1:-1], weights)
     if kind == "R":
         return np.linspace(column.values[0], column.values[-1], count + 2)[1:-1]
     return column.values[1:-1].copy() if kind == "D" else np.empty(0)

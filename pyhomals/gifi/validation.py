@@ -1,6 +1,7 @@
 """The cross-validation of `morals`."""
 
 import secrets
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ def cross_validated(
     whole: GifiSpecification, xhat: Floats, yhat: Floats, folds: Any, verbose: bool, seed: Any
 ) -> float:
     n_rows, errors = len(yhat), []
+    weights = np.ones(n_rows) if whole.run.weights is None else whole.run.weights
     folds = options.whole_number("folds", folds, 2, n_rows)
     stream = RStream(secrets.randbelow(2**31) if seed is None else seed)
     # As in R, the last rows are in no fold if the folds do not divide the rows.
@@ -30,15 +32,17 @@ def cross_validated(
                 beta = _coefficients(whole, np.delete(np.arange(n_rows), rows), xhat.shape[1])
             except PyhomalsError as error:
                 raise PyhomalsError(f"Without the rows of fold {number}: {error}") from error
-            errors.append(np.mean((xhat[rows] @ beta - yhat[rows]) ** 2))
+            errors.append(np.sum(weights[rows] * (xhat[rows] @ beta - yhat[rows]) ** 2))
             progress.step()
-    return float(np.mean(errors))
+    return float(np.sum(errors) / weights[left_out].sum())
 
 
 def _coefficients(whole: GifiSpecification, rows: Ints, count: int) -> Floats:
     x, y = whole.frame.iloc[rows, 1:], whole.frame.iloc[rows, :1]
+    weights = whole.run.weights
+    run = replace(whole.run, weights=None if weights is None else weights[rows])
     with ignoring(PyhomalsWarning):
-        part = of_regression(x, y, whole.sides, whole.control, whole.exact, any_knots=True)
+        part = of_regression(x, y, whole.sides, run, any_knots=True)
         beta = solve(part).regression()[0]
     if len(beta) != count:
         raise PyhomalsError("A predictor supports fewer copies. Lower xcopies.")

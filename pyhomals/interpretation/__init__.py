@@ -1,7 +1,8 @@
-"""Reading a fit of `homals(exact=True)` or `gifi.princals`: fit measures, rotation, resampling."""
+"""Reading a fit: measures of fit, rotation and resampling."""
 
+from pyhomals.interpretation.clouds import contributions, principal_coordinates, squared_cosines
 from pyhomals.interpretation.intervals import Bootstrap, bootstrap
-from pyhomals.interpretation.measures import contributions, inertia, squared_cosines, variance
+from pyhomals.interpretation.measures import inertia, variance
 from pyhomals.interpretation.permutation import PermutationTest, permutation_test
 from pyhomals.interpretation.rotation import Rotation, promax, varimax
 
@@ -13,6 +14,7 @@ __all__ = [
     "contributions",
     "inertia",
     "permutation_test",
+    "principal_coordinates",
     "promax",
     "squared_cosines",
     "variance",

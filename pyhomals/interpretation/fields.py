@@ -27,9 +27,15 @@ class BootstrapFields(Result):
         Category quantifications, for object scores of variance 1. Splines have none.
     eigenvalues : DataFrame, by dimension
         On the scale of `pyhomals.variance`.
+    transformations : DataFrame, by variable and category
+        Of the variables that have one, with variance 1. A spline's is given at up to 21 quantiles.
+    coefficients : DataFrame, by variable and dimension, or None
+        `beta` of `morals`, `weights` of `overals`, and `xweights` and `yweights` of the others.
+    correlations : DataFrame, by dimension, or None
+        Between the sets: the canonical ones, or for `morals` the root of `smc`.
     samples : dict of ndarray
-        For each table, the aligned resamples: (n, points, p), and (n, p) for the eigenvalues. A
-        category is NaN in a resample that lacks it.
+        For each table, the aligned resamples: (n, points, p) where it is by points and
+        dimensions, and else (n, rows). A category is NaN in a resample that lacks it.
     n, level
     """
 
@@ -39,6 +45,9 @@ class BootstrapFields(Result):
     samples: dict[str, Floats]
     n: int
     level: float
+    transformations: pd.DataFrame | None = None
+    coefficients: pd.DataFrame | None = None
+    correlations: pd.DataFrame | None = None
 
     def ellipses(self, of: str = "loadings", plot_dim: Sequence[int] = (1, 2)) -> pd.DataFrame:
         """A confidence ellipse for each of the "loadings" or "categories", in two dimensions.
@@ -64,6 +73,8 @@ class BootstrapFields(Result):
 
     def _parts(self) -> list[Any]:
         heading = f"Bootstrap of {self.n:,} resamples, with {100 * self.level:g}% intervals"
+        if self.coefficients is not None:
+            return [heading, "Correlations:", self.correlations, "Coefficients:", self.coefficients]
         return [heading, "Eigenvalues:", self.eigenvalues, "Loadings:", self.loadings]
 
     def __repr__(self) -> str:
@@ -82,7 +93,9 @@ def _ellipse(centre: Floats, cloud: Floats, level: float) -> list[float]:
         return [*centre, np.nan, np.nan, np.nan]
     variances, axes = np.linalg.eigh(offsets.T @ offsets / len(offsets))
     variances = variances.clip(1e-30)
-    radius = np.sqrt(np.quantile(((offsets @ axes) ** 2 / variances).sum(axis=1), level))
+    radius = np.sqrt(
+        np.quantile(((offsets @ axes) ** 2 / variances).sum(axis=1), level, method="weibull")
+    )
     angle = np.degrees(np.arctan2(axes[1, 1], axes[0, 1])) % 180
     return [*centre, *(radius * np.sqrt(variances[::-1])), angle]
 

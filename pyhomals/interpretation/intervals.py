@@ -9,15 +9,20 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
-from pyhomals.core.errors import ignoring
+from pyhomals.core.errors import ignoring, listing, warn
 from pyhomals.core.limits import check_array_size
 from pyhomals.interpretation import resampling
+from pyhomals.interpretation.alignment import Alignment
 from pyhomals.interpretation.fields import BootstrapFields
-from pyhomals.results.analysis import Analysis, Estimates, index_of
+from pyhomals.rcompat.text import as_character
+from pyhomals.results.analysis import index_of
 from pyhomals.results.contract import analysis_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+# A dimension is in doubt if it turns by 30 degrees in more than this share of the resamples.
+_STEADY, _SELDOM = 3**0.5 / 2, 0.2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,7 +36,7 @@ class Bootstrap(BootstrapFields):
         var_subset: Any = None,
         **graphical: Any,
     ) -> "Figure":
-        """Draw a "loadplot" or a "catplot" with ellipses, or a "screeplot" with intervals.
+        """Draw "loadplot" or "catplot" with ellipses, or "screeplot" or "transplot" with intervals.
 
         In one dimension the ellipses are intervals. The other arguments are as for `homals`.
         """
@@ -42,85 +47,113 @@ class Bootstrap(BootstrapFields):
         )
 
 
-def bootstrap(fit: Any, n: int = 1000, seed: Any = None, *, level: float = 0.95) -> Bootstrap:
+def bootstrap(
+    fit: Any,
+    n: int = 1000,
+    seed: Any = None,
+    *,
+    level: float = 0.95,
+    weights_are: str | None = None,
+) -> Bootstrap:
     """Refit `n` resamples of the rows, and give intervals and ellipses at this `level`.
 
     Each resample starts from the fit, and is then rotated so that its object scores are nearest to
     those that the fit gives the same rows. `seed` is a whole number or a NumPy Generator.
 
+    `weights_are` says what the fit's case weights mean: "counts" of people who gave the same
+    answers, or "sampling" weights of one person each. Unsaid, whole ones are counts.
+
     >>> import pyhomals as ph
-    >>> fit = ph.homals(ph.datasets.load("galo").iloc[:, :4], exact=True)
-    >>> ph.bootstrap(fit, n=100, seed=1).ellipses("categories").shape
+    >>> fit = ph.homals(ph.datasets.load("galo").iloc[:, :4], 1, exact=True)
+    >>> ph.bootstrap(fit, n=100, seed=1).categories.shape
     (24, 5)
     """
     analysis = analysis_of(fit, "bootstrap")
     analysis.require_rows("bootstrap")
     count = options.whole_number("n", n, 2, resampling.MAX_RESAMPLES)
     level = resampling.checked_share("level", level)
-    draw = resampling.with_replacement(analysis, resampling.generator(seed))
-    own, dimensions = analysis.estimates, analysis.dimensions
-    estimates = _aligned(analysis, own, np.eye(len(dimensions)))
-    size = sum(each.size for each in estimates.values())
-    check_array_size("The resamples", count, size, "Lower n.")
+    counts = resampling.weights_count(analysis, weights_are)
+    draws = resampling.with_replacement(analysis, counts, resampling.generator(seed))
+    alignment = Alignment(analysis, draws.rows)
+    estimates, ndim = alignment.of_fit(), len(analysis.dimensions)
+    check_array_size(
+        "The resamples", count, sum(each.size for each in estimates.values()), "Lower n."
+    )
     samples: dict[str, Floats] = {
         name: np.empty((count, *each.shape)) for name, each in estimates.items()
     }
-    for number, ((rows, weights), found) in enumerate(
-        resampling.refits(analysis, draw, count, warm=True)
-    ):
-        target = own.scores[rows[0]] * (1 if weights is None else weights[:, None])
-        left, _, right = np.linalg.svd(found.scores.T @ target)
-        for name, values in _aligned(analysis, found, left @ right).items():
+    cosines = np.empty((count, ndim, ndim))
+    for number, refit in enumerate(resampling.refits(analysis, draws, count)):
+        found, cosines[number] = alignment.of_refit(refit)
+        for name, values in found.items():
             samples[name][number] = values
+    _warn_of_ties(cosines, analysis.dimensions)
 
-    listed = [place for place, shown in enumerate(analysis.listed) if shown]
-    keys: dict[str, Any] = {
-        "loadings": [(name,) for name in analysis.names],
-        "categories": analysis.category_index(listed),
+    indexes = _indexes(alignment)
+    tables = {
+        name: _intervals(own, samples[name], level).set_axis(indexes[name])
+        for name, own in estimates.items()
     }
-    tables = {}
-    for name, levels in {"loadings": ["variable"], "categories": ["variable", "category"]}.items():
-        pairs = [(*key, dimension) for key in keys[name] for dimension in dimensions]
-        index = index_of(pairs, [*levels, "dimension"])
-        tables[name] = _intervals(estimates[name], samples[name], level).set_axis(index)
-    sizes = _intervals(own.eigenvalues, samples["eigenvalues"], level).set_axis(dimensions)
-    # Sample eigenvalues are biased, and resamples as much again. Taking off the bias twice allows
-    # for both, but it is itself uncertain, so the interval also reaches as far as once would.
-    for end, outer in {"lower": np.minimum, "upper": np.maximum}.items():
-        ends = outer(sizes[end] - sizes["bias"], sizes[end] - 2 * sizes["bias"])
-        sizes[end] = ends.clip(0, len(analysis.sets))
-    return Bootstrap(**tables, eigenvalues=sizes, samples=samples, n=count, level=level)
+    for name, most in {"eigenvalues": len(analysis.sets), "correlations": 1}.items():
+        if name in tables:
+            _allow_for_bias(tables[name], 1, 0, most)
+    if "coefficients" in tables:
+        _allow_for_bias(tables["coefficients"], 0, -np.inf, np.inf)
+    return Bootstrap(**tables, samples=samples, n=count, level=level)
 
 
-def _aligned(analysis: Analysis, found: Estimates, turn: Floats) -> dict[str, Floats]:
-    loadings, categories = [], [turn[:0]]
-    fitted = zip(analysis.estimates.transformations, analysis.counts, analysis.listed, strict=True)
-    for values, weights, (original, counts, listed) in zip(
-        found.transformations, found.loadings, fitted, strict=True
-    ):
-        turned = weights @ turn
-        points, lengths = values @ turned, np.sqrt((turned**2).sum(axis=0))
-        categories += [points] if listed else []
-        if original.shape[1] == 1:
-            # A nominal transformation and its loadings can change sign together.
-            seen = ~np.isnan(points[:, 0])
-            lengths = np.copysign(lengths, (counts * original[:, 0])[seen] @ points[seen])
-        loadings.append(lengths)
+def _indexes(alignment: Alignment) -> dict[str, pd.Index]:
+    analysis = alignment.analysis
+
+    def by_dimension(keys: Any, *levels: str) -> pd.Index:
+        pairs = [(*key, dimension) for key in keys for dimension in analysis.dimensions]
+        return index_of(pairs, ["variable", *levels, "dimension"])
+
+    names = [(name,) for name in analysis.names]
+    values = [
+        (analysis.names[place], as_character(label))
+        for place, shown in alignment.shown.items()
+        for label in analysis.variables[place].labels[shown].tolist()
+    ]
     return {
-        "loadings": np.array(loadings),
-        "categories": np.vstack(categories),
-        "eigenvalues": found.eigenvalues,
+        "loadings": by_dimension(names),
+        "coefficients": by_dimension(
+            names[: len(analysis.coefficients.values) if analysis.coefficients else 0]
+        ),
+        "categories": by_dimension(analysis.category_index(alignment.listed), "category"),
+        "transformations": index_of(values, ["variable", "category"]),
+        "eigenvalues": analysis.dimensions,
+        "correlations": analysis.dimensions,
     }
+
+
+def _warn_of_ties(cosines: Floats, dimensions: pd.Index) -> None:
+    """`cosines` has, for each resample, those of its dimensions with the fit's."""
+    shares = (np.abs(cosines.diagonal(axis1=1, axis2=2)) < _STEADY).mean(axis=0)
+    if (unsteady := shares > _SELDOM).any():
+        warn(
+            f"Eigenvalues nearly tie at {listing(dimensions[unsteady])}: in up to {shares.max():.0%} of "
+            "the resamples, such a dimension mixes with another. Its intervals may cover less "
+            "than they say. Read tied dimensions together, and fit all of them or none."
+        )
 
 
 def _intervals(estimates: Floats, samples: Floats, level: float) -> pd.DataFrame:
-    flat = pd.DataFrame(samples.reshape(len(samples), -1))
+    flat, shares = samples.reshape(len(samples), -1), [(1 - level) / 2, (1 + level) / 2]
     with ignoring(RuntimeWarning):
-        columns = {
-            "estimate": estimates.ravel(),
-            "bias": flat.mean() - estimates.ravel(),
-            "se": flat.std(),
-            "lower": flat.quantile((1 - level) / 2),
-            "upper": flat.quantile((1 + level) / 2),
-        }
-    return pd.DataFrame(columns)
+        # Ends at (n + 1) times the shares are not too close together when n is small.
+        ends = np.nanquantile(flat, shares, axis=0, method="weibull").reshape(2, -1)
+        spread = np.nanmean(flat, axis=0) - estimates.ravel(), np.nanstd(flat, axis=0, ddof=1)
+    columns = np.column_stack([estimates.ravel(), *spread, *ends])
+    return pd.DataFrame(columns, columns=["estimate", "bias", "se", "lower", "upper"])
+
+
+def _allow_for_bias(table: pd.DataFrame, fewest: int, least: float, most: float) -> None:
+    """Optimal scaling flatters a sample, and resamples as much again.
+
+    Taking off the bias twice allows for both, but it is itself uncertain, so the interval also
+    reaches as far as taking it off the `fewest` times would.
+    """
+    for end, outer in {"lower": np.minimum, "upper": np.maximum}.items():
+        ends = (table[end] - times * table["bias"] for times in (fewest, 2))
+        table[end] = outer(*ends).clip(least, most)

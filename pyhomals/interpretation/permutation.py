@@ -35,6 +35,8 @@ class PermutationTest(Result):
 
     def _verdict(self) -> str:
         more = " There may be more: fit a higher ndim." * (self.ndim == len(self.table))
+        if (self.table["p_value"][self.ndim :] <= self.alpha).any():
+            more = " A later one stands out, so an earlier one may only show who skipped what."
         return (
             f"Dimensions above chance at level {self.alpha:g}, in {len(self.samples):,} "
             f"permutations: {self.ndim}.{more}"
@@ -48,9 +50,11 @@ class PermutationTest(Result):
 
 
 def permutation_test(
-    fit: Any, n: int = 999, seed: Any = None, *, alpha: float = 0.05
+    fit: Any, n: int = 999, seed: Any = None, *, alpha: float = 0.05, weights_are: str | None = None
 ) -> PermutationTest:
     """Test each dimension against `n` fits in which every variable, or set, is shuffled on its own.
+
+    Only answers are shuffled, and gaps stay where they are. `weights_are` is as for `bootstrap`.
 
     >>> import pyhomals as ph
     >>> fit = ph.homals(ph.datasets.load("galo").iloc[:, :4], exact=True)
@@ -65,14 +69,14 @@ def permutation_test(
         raise PyhomalsError(
             f"With n={count}, no p-value can be as low as alpha={alpha:g}. Raise n."
         )
-    draw = resampling.shuffled(analysis, resampling.generator(seed))
-    samples = np.array(
-        [found.eigenvalues for _, found in resampling.refits(analysis, draw, count, warm=False)]
-    )
-    observed = analysis.estimates.eigenvalues
-    p_values = (1 + (samples >= observed - 1e-9).sum(axis=0)) / (count + 1)
+    counts = resampling.weights_count(analysis, weights_are)
+    draws = resampling.shuffled(analysis, counts, resampling.generator(seed))
+    samples = np.array([found.eigenvalues for found in resampling.refits(analysis, draws, count)])
+    # The fit was searched for, and would beat tables that were not. So it is refitted as they are.
+    (observed,) = resampling.refit(analysis, draws, [draws.table])
+    p_values = (1 + (samples >= observed.eigenvalues - 1e-9).sum(axis=0)) / (count + 1)
     columns = {
-        "eigenvalue": observed,
+        "eigenvalue": analysis.estimates.eigenvalues,
         "mean": samples.mean(axis=0),
         "critical": np.quantile(samples, 1 - alpha, axis=0),
         "p_value": p_values,

@@ -14,7 +14,7 @@ from pyhomals.core.errors import PyhomalsError
 from pyhomals.drawing import pictures, pieces
 from pyhomals.drawing.crowds import Crowd
 from pyhomals.drawing.figures import draw
-from pyhomals.drawing.marks import Dots, Mark, Panel, Picture, Polygons, Segments
+from pyhomals.drawing.marks import Curve, Dots, Mark, Panel, Picture, Polygons, Segments
 from pyhomals.drawing.palettes import Palette
 from pyhomals.drawing.style import Style, checked_dimensions, style_of_keywords
 from pyhomals.interpretation.fields import BootstrapFields, RotationFields
@@ -130,6 +130,30 @@ def _scree(result: BootstrapFields, view: InterpretationView) -> Picture:
     return replace(picture, title=title, panels=[replace(panel, marks=marks)])
 
 
+def _transformations(result: BootstrapFields, view: InterpretationView) -> Picture:
+    if (table := result.transformations) is None or table.empty:
+        raise PyhomalsError("transplot needs variables with one transformation. Use catplot.")
+    names, looks = view.chosen(table.index.get_level_values(0).unique())
+    panels = []
+    for name, text, colour in zip(names, looks.texts, looks.colours[:, None], strict=False):
+        own = table[table.index.get_level_values(0).isin([name])].droplevel(0)
+        values = pd.to_numeric(own.index.to_series(), errors="coerce").to_numpy(float)
+        ticks: dict[int, Any] = {}
+        if not (np.diff(values) > 0).all():
+            values = np.arange(len(own), dtype=float)
+            ticks = {0: (values, list(own.index))}
+        ends = own[["estimate", "lower", "upper"]].T.fillna(own["estimate"]).to_numpy()
+        line, low, high = (np.column_stack([values, each]) for each in ends)
+        marks: list[Mark] = [
+            Segments("intervals", low, high, colour),
+            Curve("curves", line, colour),
+            Dots("categories", line, colour),
+        ]
+        panels.append(Panel(marks, text, ticks=ticks))
+    title = f"Transformation, {100 * result.level:g}% confidence"
+    return Picture(title, panels, ["Observed", "Transformed"], is_map=False, shared=False)
+
+
 ROTATION = {
     "loadplot": _rotated_loadings,
     "catplot": _rotated_categories,
@@ -139,6 +163,7 @@ BOOTSTRAP = {
     "loadplot": lambda result, view: _uncertain(result, "loadings", view),
     "catplot": lambda result, view: _uncertain(result, "categories", view),
     "screeplot": _scree,
+    "transplot": _transformations,
 }
 
 

@@ -16,7 +16,7 @@ from pyhomals.core import options
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.errors import ConvergenceWarning, PyhomalsError, warn
 from pyhomals.interpretation.fields import RotationFields, turned_scores
-from pyhomals.results.contract import analysis_of
+from pyhomals.results.contract import analysis_of, result_of
 from pyhomals.scaling.fitted import numbered
 
 if TYPE_CHECKING:
@@ -105,7 +105,7 @@ def _varimax(rows: Floats, owners: Ints, normalize: bool, eps: float) -> Floats:
 
 
 def _rotated(fit: Any, method: str, matrix: Callable[[Floats, Ints], Floats]) -> Rotation:
-    analysis = analysis_of(fit, method)
+    analysis = analysis_of(fit := result_of(fit), method)
     analysis.require_rows(method)
     analysis.require_no_sets(method)
     blocks, dimensions = analysis.estimates.loadings, analysis.dimensions

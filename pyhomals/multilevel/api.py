@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from pyhomals.core import options
 from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError
@@ -26,6 +28,7 @@ def homals(
     target: Any = None,
     normalization: str = "local",
     drop_unusable: bool = False,
+    weights: ArrayLike | None = None,
 ) -> MultilevelSpecification:
     """A homogeneity analysis of every cluster, each equal to ``homals(exact=True)`` on its rows.
 
@@ -45,6 +48,8 @@ def homals(
     drop_unusable : bool
         Leave out, with a warning, rows without a label and clusters too small for `ndim`. By
         default they are an error.
+    weights : (n,) case weights, optional
+        Whole ones equal repeated rows. A row of weight 0 is left out. With Dask data, a Dask Series.
 
     Returns
     -------
@@ -61,7 +66,9 @@ def homals(
     ndim, drop = options.dimensions(ndim), options.flag("drop_unusable", drop_unusable)
     if target is not None and not local:
         raise PyhomalsError("target needs normalization='local': a global fit has one set of axes.")
-    clustered = (streamed_clusters if is_dask(data) else clustered_data)(data, groups, drop)
+    clustered = (streamed_clusters if is_dask(data) else clustered_data)(
+        data, groups, drop, weights
+    )
     return MultilevelSpecification(clustered, ndim, drop, local, target)
 
 
@@ -78,12 +85,13 @@ def regression(
     n_init: int | None = None,
     eps: float = 1e-10,
     itermax: int = 5000,
+    weights: ArrayLike | None = None,
 ) -> RegressionSpecification:
     """The regression model: all clusters share their quantifications, and weight them differently.
 
     Parameters
     ----------
-    data, groups, ndim
+    data, groups, ndim, weights
         As for `homals`.
     sets : lists of variables, or a dict of them by name, optional
         Each set has slopes of its own. By default all variables are one set.
@@ -115,7 +123,7 @@ def regression(
     control = Control(options.whole_number("itermax", itermax, 1), options.tolerance("eps", eps))
     n_init = None if n_init is None else options.whole_number("n_init", n_init, 1, 1000)
     ndim, drop = options.dimensions(ndim), options.flag("drop_unusable", drop_unusable)
-    clustered = clustered_data(data, groups, drop)
+    clustered = clustered_data(data, groups, drop, weights)
     members = checked_sets(sets, clustered)
     if design is not None:
         design = covariates.by_cluster(design, clustered)

@@ -1,7 +1,7 @@
 """The variables and clusters of a fit: coded, checked, and without the rows that it cannot use."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,7 @@ class ClusteredData:
     index: pd.Index
     columns: list[Hashable]
     dropped: list[Hashable]
+    weights: Floats | None = field(default=None, kw_only=True)
 
     def without_clusters(
         self, unusable: Flags, fault: str, remedy: str, drop: bool
@@ -51,7 +52,7 @@ class ClusteredData:
         clusters = self.clusters
         if pooled:
             clusters = replace(clusters, codes=clusters.codes.clip(max=0), labels=pd.RangeIndex(1))
-        return RowTables(self.variables, clusters, ndim)
+        return RowTables(self.variables, clusters, ndim, self.weights)
 
     def by_row(self, tables: ClusterTables, coefficients: Floats) -> dict[str, Any]:
         """The fields of a result that have a row for each object."""
@@ -72,7 +73,7 @@ class ClusteredData:
         return replace(self, variables=variables, clusters=self.clusters.blanked(rows))
 
 
-def clustered_data(data: Any, groups: Any, drop: bool) -> ClusteredData:
+def clustered_data(data: Any, groups: Any, drop: bool, weights: Any = None) -> ClusteredData:
     frame = as_frame(data)
     columns: list[Hashable] = list(frame.columns)
     frame, clusters = _split(frame, groups)
@@ -81,15 +82,24 @@ def clustered_data(data: Any, groups: Any, drop: bool) -> ClusteredData:
     screening.require_variation(variables)
     clustered = ClusteredData(variables, clusters, frame.index.copy(), columns, [])
 
-    unlabelled = clusters.codes < 0
-    if unlabelled.all():
+    counted = np.ones(len(frame), dtype=bool)
+    if weights is not None:
+        clustered = replace(
+            clustered, weights=(weights := options.case_weights(weights, frame.index))
+        )
+        if not (counted := weights > 0).all():
+            clustered = clustered._without_rows(~counted)
+            clustered = replace(clustered, clusters=clustered.clusters.without_unused())
+
+    unlabelled = counted & (clusters.codes < 0)
+    if unlabelled[counted].all():
         raise PyhomalsError("groups is missing in every row.")
     if unlabelled.any():
         refuse_or_warn(
             f"groups is missing in {_rows(clustered, unlabelled)}", "Give each a label", drop
         )
         clustered = clustered._without_rows(unlabelled)
-    silent = ~unlabelled & ~np.logical_or.reduce([each.codes >= 0 for each in variables])
+    silent = counted & ~unlabelled & ~np.logical_or.reduce([each.codes >= 0 for each in variables])
     if silent.any():
         screening.warn_of_silent_rows(frame.index[silent], len(frame))
         clustered = clustered._without_rows(silent)

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -25,6 +26,8 @@ class MultilevelFields(Result):
     discrim : DataFrame (m, p)
     eigenvalues : Series (p,)
         The means of those two over the clusters, weighted by `cluster_sizes`.
+    cluster_sizes : Series (K,)
+        Their rows, or the sums of their weights.
     loss : float
         Per object: p less the sum of the eigenvalues.
     groups : Series (n,)
@@ -42,7 +45,7 @@ class MultilevelFields(Result):
     cluster_discrim: pd.DataFrame
     eigenvalues: "pd.Series[float]"
     cluster_eigenvalues: pd.DataFrame
-    cluster_sizes: "pd.Series[int]"
+    cluster_sizes: "pd.Series[Any]"
     loss: float
     groups: "pd.Series[str]"
     dropped: list[Hashable]
@@ -75,6 +78,8 @@ class RegressionFields(MultilevelFields):
     cluster_fit : DataFrame (K, 3)
         Each cluster's multiple_fit, regression_fit and loss.
     sets : dict of lists of names
+    n_starts, n_best : int
+        The starts that were tried, and those that reached this loss.
     """
 
     quantifications: ByVariable
@@ -86,3 +91,5 @@ class RegressionFields(MultilevelFields):
     regression_loss: float
     cluster_fit: pd.DataFrame
     sets: dict[Hashable, list[Hashable]]
+    n_starts: int | None = None
+    n_best: int | None = None

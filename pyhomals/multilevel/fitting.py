@@ -70,7 +70,8 @@ def regression(specification: RegressionSpecification, call: str) -> RegressionR
         tables, [SetModel(tables, own, free, basis) for own in sets.values()]
     )
     usual = _RESTARTS if tables.counts.size <= _MOST_CELLS_FOR_RESTARTS else 1
-    descent = problem.solve(values, centroids, specification.n_init or usual, specification.control)
+    n_starts = specification.n_init or usual
+    descent, n_best = problem.solve(values, centroids, n_starts, specification.control)
     descent.warn_if_unconverged("itermax", specification.control.itmax)
 
     state, labeller = oriented(problem, descent.point), ClusterLabeller(clustered, tables, ndim)
@@ -81,6 +82,8 @@ def regression(specification: RegressionSpecification, call: str) -> RegressionR
         **labeller.of_regression(problem, state, list(sets), design),
         rotations=None,
         converged=descent.converged,
+        n_starts=n_starts,
+        n_best=n_best,
         call=call,
     )
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyhomals.core.arrays import Floats
+from pyhomals.core.arrays import Floats, are_counts
 from pyhomals.multilevel.data import ClusteredData
 from pyhomals.multilevel.restricted import RegressionSolver, RegressionState
 from pyhomals.multilevel.tables import ClusterTables
@@ -35,7 +35,9 @@ class ClusterLabeller:
             "cluster_discrim": self.stacked(by_cluster, [self.clusters, self.names]),
             "eigenvalues": pd.Series(totals.mean(axis=0), dimensions),
             "cluster_eigenvalues": self.stacked(by_cluster.mean(axis=1), [self.clusters]),
-            "cluster_sizes": pd.Series(sizes, self.clusters, name="size"),
+            "cluster_sizes": pd.Series(
+                sizes.astype(int) if are_counts(sizes) else sizes, self.clusters, name="size"
+            ),
             "loss": float(losses[-1]),
             "dropped": clustered.dropped,
             "history": losses,

@@ -11,7 +11,7 @@ from pyhomals.core.progress import Progress
 from pyhomals.multilevel.slopes import Parameters, SetModel
 from pyhomals.multilevel.tables import ClusterTables
 from pyhomals.multilevel.unrestricted import rotations
-from pyhomals.scaling.search import Descent, best_of
+from pyhomals.scaling.descent import Descent, best_of, reached
 
 _CLEAR_WIN = 100
 _SPARE_AXES = 2
@@ -35,11 +35,19 @@ class RegressionSolver:
 
     def solve(
         self, values: Floats, centroids: Floats, n_init: int, control: Control
-    ) -> Descent[RegressionState]:
-        """The best of `n_init` descents from the unrestricted eigenvalues and centroids."""
-        starts = self._starts(values, centroids, n_init)
-        descents = (self._descend(start, control.eps, control.itmax) for start in starts)
-        return best_of(descents, _CLEAR_WIN * control.eps)
+    ) -> tuple[Descent[RegressionState], int]:
+        """The best of `n_init` descents from the unrestricted fit, and how many were as good."""
+        losses = []
+
+        def descend(start: RegressionState) -> Descent[RegressionState]:
+            descent = self._descend(start, control.eps, control.itmax)
+            losses.append(descent.point.loss)
+            return descent
+
+        best = best_of(
+            map(descend, self._starts(values, centroids, n_init)), _CLEAR_WIN * control.eps
+        )
+        return best, reached(losses, control.eps)
 
     def _starts(self, values: Floats, centroids: Floats, count: int) -> Iterator[RegressionState]:
         """Remark 4.3: the unrestricted solution, with the clusters turned to face one way."""

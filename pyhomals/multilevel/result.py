@@ -84,12 +84,12 @@ class MultilevelResult(MultilevelFields, Fit):
         return "clusters", list(self.cluster_sizes.index)
 
     def _lines(self) -> list[str]:
-        sizes = self.cluster_sizes
+        sizes = self.cluster_sizes.round(2)
         dropped = f"; {len(self.dropped):,} left out" * bool(self.dropped)
         return [
             f"Call: {self.call}",
-            f"Objects: {sizes.sum():,}",
-            f"Clusters: {len(sizes):,}, of {sizes.min():,} to {sizes.max():,} objects{dropped}",
+            f"Objects: {sizes.sum():,.10g}",
+            f"Clusters: {len(sizes):,}, of {sizes.min():,.10g} to {sizes.max():,.10g} objects{dropped}",
             f"Loss: {self.loss:.7f}",
         ]
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyhomals.core.arrays import Flags, Floats, Ints
-from pyhomals.multilevel.tables import ClusterTables
+from pyhomals.multilevel.tables import ClusterTables, divisors
 
 # Beside its scale, a sum of squares this small is rounding: the set does not vary in that cluster.
 _NO_VARIATION = 1e-12
@@ -39,7 +39,7 @@ class SetModel:
         self.counts = np.ascontiguousarray(tables.counts[:, self.columns])
         self._lengths = np.array([block.stop - block.start for block in blocks])
         self._starts = self._lengths.cumsum() - self._lengths
-        self._answers = self._by_variable(self.counts)[:, None].clip(1)
+        self._answers = divisors(self._by_variable(self.counts))[:, None]
 
     def fitted(self, parameters: Parameters) -> Floats:
         """Y, (K, p, C), by (4.1)."""

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Flags, Floats
@@ -14,11 +13,11 @@ from pyhomals.core.errors import PyhomalsError
 from pyhomals.multilevel.data import ClusteredData, refuse_or_warn, require_two_variables
 from pyhomals.multilevel.tables import ClusterTables, RowTables, StoredTables
 from pyhomals.results.base import dimension_labels
-from pyhomals.tables.coding import Variable, encode_frame
-from pyhomals.tables.indicator import PACKING_ROWS, Indicator
+from pyhomals.tables.coding import Variable
 from pyhomals.tables.matching import match
-from pyhomals.tables.partitions import Categories, Tally, check_width, first_rows, summed
+from pyhomals.tables.partitions import Tally, first_rows
 from pyhomals.tables.screening import require_variation, warn_of_silent_rows
+from pyhomals.tables.streaming import Counting, tallied
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +51,7 @@ class StreamedClusters(ClusteredData):
         return _clustered(self.tally.without(clusters), self.data, self.columns, self.dropped)
 
 
-def streamed_clusters(data: Any, groups: Any, drop: bool) -> ClusteredData:
+def streamed_clusters(data: Any, groups: Any, drop: bool, weights: Any = None) -> ClusteredData:
     names = list(first_rows(data).columns)
     if hasattr(groups, "npartitions"):
         name = "cluster" if groups.name is None else groups.name
@@ -66,13 +65,16 @@ def streamed_clusters(data: Any, groups: Any, drop: bool) -> ClusteredData:
         name = names[options.locate("groups", groups, names)]
     variables = [each for each in names if each != name]
     require_two_variables(len(variables))
-    data = data[[*variables, name]]
-    tally = summed(data, _count).without()
+    counting = Counting([[place] for place in range(len(variables))], clustered=True)
+    data, tally = tallied(data[[*variables, name]], weights, (), counting)
     if not tally.sizes.any():
         raise PyhomalsError("No row has both a label in groups and an answer.")
     if unlabelled := tally.totals["unlabelled"]:
         refuse_or_warn(f"groups is missing in {unlabelled:,} rows", "Give each a label", drop)
     warn_of_silent_rows(int(tally.totals["silent"]))
+    if weights is not None:
+        # A cluster whose rows all have the weight 0 is not there.
+        tally = tally.without(tally.sizes == 0)
     return _clustered(tally, data, list(names), []).without_clusters(
         tally.sizes == 0, "No answers", "Drop them", drop
     )
@@ -85,42 +87,6 @@ def _clustered(tally: Tally, data: Any, columns: list[Any], dropped: list[Any]) 
     return StreamedClusters(
         variables, tally.clusters.variable(), pd.RangeIndex(0), columns, dropped, tally, data
     )
-
-
-def _count(part: pd.DataFrame) -> Tally:
-    *variables, clusters = coded = encode_frame(part)
-    check_width(variables, [variable.size for variable in variables])
-    *labels, of_clusters = (
-        Categories.of(each, column) for each, (_, column) in zip(coded, part.items(), strict=True)
-    )
-    unlabelled = clusters.codes < 0
-    silent = ~unlabelled & ~np.logical_or.reduce([each.codes >= 0 for each in variables])
-    clusters = clusters.blanked(silent)
-    totals = {"unlabelled": int(unlabelled.sum()), "silent": int(silent.sum())}
-    width, sizes = sum(variable.size for variable in variables), clusters.counts()
-    if 0 < clusters.size * max(PACKING_ROWS, width**2) <= sizes.sum():
-        scaled, counts = _cluster_by_cluster(variables, clusters)
-    else:
-        tables = RowTables(variables, clusters, 1)
-        scaled, counts = tables.indicator.T @ tables.indicator, tables.counts.ravel()
-    return Tally(labels, of_clusters, {"scaled": scaled.tocsr()}, counts, sizes, totals)
-
-
-def _cluster_by_cluster(variables: list[Variable], clusters: Variable) -> tuple[Any, Floats]:
-    """The same tables by the packed counting, which pays where clusters are large."""
-    present, tables, counts = [variable for variable in variables if variable.size], [], []
-    order = np.argsort(clusters.codes, kind="stable")
-    for rows in np.split(order, np.searchsorted(clusters.codes[order], range(clusters.size)))[1:]:
-        indicator = Indicator.of(
-            own := [variable.at_rows(rows) for variable in present], threaded=True
-        )
-        counts.append(indicator.counts(None))
-        if any(variable.has_missing() for variable in own):
-            answered = np.sum([variable.codes >= 0 for variable in own], axis=0)
-            tables.append(indicator.cross(1 / answered, dense=True))
-        else:
-            tables.append(indicator.cross(None, dense=True) / len(own))
-    return sparse.block_diag([sparse.coo_array(table) for table in tables]), np.concatenate(counts)
 
 
 def _scores(

@@ -11,19 +11,19 @@ from math import prod
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from pyhomals.core.arrays import Floats, Ints, consecutive_slices
+from pyhomals.core.arrays import Floats, consecutive_slices
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.tables.coding import Variable
+from pyhomals.tables.indicator import by_cluster_and_category
 
 MAX_CELLS = 100_000_000
 
 
 class ClusterTables(ABC):
-    """What the solvers know of the data: the clusters' `sizes`, and their marginals `counts`."""
+    """What the solvers know of the data: the clusters' weights `sizes`, and their marginals `counts`."""
 
-    sizes: Ints
+    sizes: Floats
     counts: Floats
 
     def __init__(self, blocks: list[slice], n_clusters: int, ndim: int) -> None:
@@ -49,7 +49,7 @@ class ClusterTables(ABC):
     @property
     def norms(self) -> Floats:
         """J n_k: the sum of squares X'M*X of each of a cluster's dimensions."""
-        return len(self.blocks) * self.sizes.astype(float)
+        return len(self.blocks) * self.sizes
 
     def by_variable(self, by_category: Floats) -> Floats:
         """The sums over each variable's categories, in the last axis."""
@@ -57,7 +57,7 @@ class ClusterTables(ABC):
 
     def centroids(self, sums: Floats) -> Floats:
         """D^-1 G'X from G'X, (3.3), with 0 for a category that a cluster lacks."""
-        return sums / np.maximum(self.counts, 1)[:, None]
+        return sums / divisors(self.counts)[:, None]
 
     def discrimination(self, quantifications: Floats) -> Floats:
         """The cluster discrimination measures (3.5), (K, p, J)."""
@@ -70,6 +70,11 @@ class ClusterTables(ABC):
         return coefficients - (totals / self.counts.sum(axis=1)[:, None])[:, :, None]
 
 
+def divisors(counts: Floats) -> Floats:
+    """The counts, with 1 for 0: what is divided by those is 0 itself."""
+    return np.where(counts > 0, counts, 1)
+
+
 class StoredTables(ClusterTables):
     """From sums alone. `cross` is G'M*^-1 G, sparse."""
 
@@ -77,7 +82,7 @@ class StoredTables(ClusterTables):
         self, blocks: list[slice], counts: Floats, sizes: Floats, cross: Any, ndim: int
     ) -> None:
         super().__init__(blocks, len(sizes), ndim)
-        self.counts, self.sizes, self.cross = counts.reshape(self.shape), sizes.astype(int), cross
+        self.counts, self.sizes, self.cross = counts.reshape(self.shape), sizes, cross
 
     def _times(self, by_cell: Floats) -> Floats:
         return self.cross @ by_cell
@@ -88,36 +93,43 @@ class RowTables(ClusterTables):
 
     Attributes
     ----------
-    answered : (rows,)
-        Each row's number of answers: M* of remark 2.3.
+    heights : (K,)
+        The rows of each cluster.
+    masses : (rows,)
+        Each row's weight times its number of answers, which is M* of remark 2.3.
     indicator : sparse, (rows, K C)
-        M*^-1/2 G, so that its cross-product is G'M*^-1 G.
+        (W/M*)^1/2 G, so that its cross-product is G'M*^-1 G, weighted.
     """
 
-    def __init__(self, variables: Sequence[Variable], clusters: Variable, ndim: int) -> None:
+    def __init__(
+        self,
+        variables: Sequence[Variable],
+        clusters: Variable,
+        ndim: int,
+        weights: Floats | None = None,
+    ) -> None:
         super().__init__(consecutive_slices(each.size for each in variables), clusters.size, ndim)
         members, self._n_rows = clusters.codes, len(clusters.codes)
         self._rows = np.argsort(members, kind="stable")[np.count_nonzero(members < 0) :]
-        self._clusters = members[self._rows].astype(np.int32)
-        self.sizes = np.bincount(self._clusters, minlength=clusters.size)
+        self._clusters = members[self._rows]
+        self.heights, self.sizes = (
+            np.bincount(self._clusters, minlength=clusters.size),
+            clusters.counts(weights),
+        )
 
-        codes = np.stack([variable.codes for variable in variables], axis=1)[self._rows]
-        seen = codes >= 0
-        cells = (codes + self.starts.astype(np.int32) + self.shape[1] * self._clusters[:, None])[
-            seen
-        ]
-        self.answered = seen.sum(axis=1)
-        self.counts = np.bincount(cells, minlength=prod(self.shape)).reshape(self.shape) * 1.0
-        # SciPy widens all indices to the type of these.
-        ends = np.append(0, self.answered.cumsum()).astype(np.int32)
-        entries = np.repeat(self.answered**-0.5, self.answered)
-        self.indicator = sparse.csr_array((entries, cells, ends), (len(codes), self.counts.size))
+        own = np.ones(len(self._rows)) if weights is None else weights[self._rows]
+        self.indicator = by_cluster_and_category(
+            [each.at_rows(self._rows) for each in variables], self._clusters, clusters.size
+        )
+        answered = np.diff(self.indicator.indptr)
+        self.counts, self.masses = (self.indicator.T @ own).reshape(self.shape), own * answered
+        self.indicator.data = np.sqrt(own / answered).repeat(answered)
 
     def scores(self, coefficients: Floats) -> Floats:
         """X = M*^-1 G `coefficients`, in the order of the data, with NaN for a row left out."""
         scores = np.full((self._n_rows, coefficients.shape[1]), np.nan)
         flat = coefficients.transpose(0, 2, 1).reshape(self.counts.size, -1)
-        scores[self._rows] = self.indicator @ flat / np.sqrt(self.answered)[:, None]
+        scores[self._rows] = self.indicator @ flat / np.sqrt(self.masses)[:, None]
         return scores
 
     def _times(self, by_cell: Floats) -> Floats:
@@ -128,6 +140,6 @@ class RowTables(ClusterTables):
     @cached_property
     def _cross_tables(self) -> tuple[Any, Any]:
         """The tables of the large clusters, and the rows of those that are smaller than a table."""
-        large = np.count_nonzero(self.counts, axis=1) ** 2 < 2 * self.counts.sum(axis=1)
+        large = np.count_nonzero(self.counts, axis=1) ** 2 < 2 * len(self.blocks) * self.heights
         rows = self.indicator[large[self._clusters]]
         return (rows.T @ rows).tocsr(), self.indicator[~large[self._clusters]]

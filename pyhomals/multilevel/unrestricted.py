@@ -10,7 +10,7 @@ from pyhomals.algebra import eigen
 from pyhomals.core.arrays import Flags, Floats, Ints, chunks, first_largest, fixed_noise
 from pyhomals.core.errors import unsupported_dimensions
 from pyhomals.core.progress import Progress
-from pyhomals.multilevel.tables import ClusterTables, RowTables, StoredTables
+from pyhomals.multilevel.tables import ClusterTables, RowTables, StoredTables, divisors
 from pyhomals.scaling.eigenproblem import ZERO, block_axes, is_small, principal_axes
 from pyhomals.tables.crosstables import FactoredTable
 
@@ -23,19 +23,22 @@ def within_clusters(tables: ClusterTables, ndim: int) -> tuple[Floats, Floats]:
     With A = M*^-1/2 G D^-1/2, they follow from A'A (remark 2.2). AA' has the same eigenvalues, and
     is the smaller matrix for a cluster with fewer rows than categories.
     """
-    counts, sizes = tables.counts, tables.sizes
-    roots, present = np.sqrt(np.maximum(counts, 1)), np.count_nonzero(counts, axis=1)
+    counts = tables.counts
+    sizes = tables.heights if isinstance(tables, RowTables) else np.full(len(counts), counts.size)
+    roots, present = np.sqrt(divisors(counts)), np.count_nonzero(counts, axis=1)
     scaled, totals = _Scaled(tables, roots.ravel()), counts.sum(axis=1)
     values = np.zeros((len(sizes), ndim + 1))
-    on_rows, on_cells = np.zeros((len(scaled.answered), ndim)), np.zeros((counts.size, ndim))
+    on_rows, on_cells = np.zeros((len(scaled.masses), ndim)), np.zeros((counts.size, ndim))
 
-    from_rows = (sizes < present) & isinstance(tables, RowTables)
+    from_rows = sizes < present
     orders, first_rows = np.where(from_rows, sizes, present), sizes.cumsum() - sizes
     with Progress("Solving the clusters", len(sizes)) as progress:
-        for batch in _batches(orders, from_rows, totals):
+        for batch in _batches(
+            orders, from_rows, sizes * len(tables.blocks) if scaled.masses.size else 0 * sizes
+        ):
             if from_rows[batch[0]]:
                 items = first_rows[batch, None] + np.arange(orders[batch[0]])
-                table, masses, vectors = scaled.of_rows(items), scaled.answered[items], on_rows
+                table, masses, vectors = scaled.of_rows(items), scaled.masses[items], on_rows
             else:
                 categories = np.nonzero(counts[batch])[1].reshape(len(batch), -1)
                 items = batch[:, None] * counts.shape[1] + categories
@@ -65,10 +68,10 @@ class _Scaled:
     """Parts of A'A and AA'. Stored tables give only the first."""
 
     def __init__(self, tables: ClusterTables, roots: Floats) -> None:
-        self.answered: Any = np.zeros(0)
+        self.masses: Any = np.zeros(0)
         self._by_row: Any = None
         if isinstance(tables, RowTables):
-            self.answered, self._by_row = tables.answered, tables.indicator.copy()
+            self.masses, self._by_row = tables.masses, tables.indicator.copy()
             self._by_row.data /= roots[self._by_row.indices]
             self.by_cell = self._by_row.T.tocsr()
         elif isinstance(tables, StoredTables):
@@ -94,7 +97,7 @@ def signs(points: Floats) -> Floats:
     return np.where(farthest < 0, -1.0, 1.0).reshape(points.shape[:-1])
 
 
-def _batches(orders: Ints, from_rows: Flags, answers: Floats) -> Iterator[Ints]:
+def _batches(orders: Ints, from_rows: Flags, answers: Ints) -> Iterator[Ints]:
     """Clusters whose matrices are of one kind and order."""
     kinds = 2 * orders + from_rows
     in_order = np.argsort(kinds, kind="stable")

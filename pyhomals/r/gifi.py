@@ -15,8 +15,9 @@ from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, RCompatibilityWarning, ignoring
 from pyhomals.gifi.result import GifiHomalsResult, PrincalsResult
 from pyhomals.gifi.result_two_sets import MoralsResult, checked_regression
-from pyhomals.gifi.specification import DEFAULTS, GifiSpecification
+from pyhomals.gifi.specification import GifiSpecification
 from pyhomals.gifi.utilities import placed_knots
+from pyhomals.gifi.variables import DEFAULTS
 from pyhomals.r import gifi_objects, session
 from pyhomals.r.calls import Bridge, RCall, Tolerance, known_arguments, like, unlike
 from pyhomals.rcompat.stream import checked_seed
@@ -155,14 +156,14 @@ def _run(name: str, specification: GifiSpecification, call: str) -> Any:
     for option in ("ties", "missing") * (name != "morals"):
         if len({getattr(term, option) for term in specification.terms}) > 1:
             raise PyhomalsError(f"R's {name} takes one value of {option} for all variables.")
-    obj = _call(name, specification).run(bool(specification.control.verbose))
+    obj = _call(name, specification).run(bool(specification.run.control.verbose))
     return gifi_objects.result(name, obj, specification, call)
 
 
 def _call(name: str, specification: GifiSpecification) -> RCall:
     frame, terms = specification.frame, specification.terms
     scales = {"ndim": specification.ndim, "normobj.z": specification.normobj_z}
-    settings = ({} if name == "morals" else scales) | specification.control._asdict()
+    settings = ({} if name == "morals" else scales) | specification.run.control._asdict()
     common = unlike(_SETTINGS, settings)
     arguments: dict[str, Any] = {}
     if name == "morals":

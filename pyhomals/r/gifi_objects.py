@@ -122,7 +122,7 @@ def _shared(
         "f": obj["f"].item(),
         "ntel": int(obj["ntel"].item()),
         "history": obj["f"].array(),
-        "converged": obj["ntel"].item() < specification.control.itmax,
+        "converged": obj["ntel"].item() < specification.run.control.itmax,
         "call": call,
         "_parts": parts,
     }

@@ -1,19 +1,20 @@
 """A fit in the one form that is interpreted and resampled, whichever solver made it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pyhomals.core.arrays import Floats, Ints
+from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.results.base import dimension_labels
 from pyhomals.tables.coding import Variable
-from pyhomals.tables.screening import require_variation
+from pyhomals.tables.units import Unit
 
 
 @dataclass(frozen=True)
@@ -26,33 +27,60 @@ class Estimates:
         A category that the rows lack has NaN.
     eigenvalues : (p,)
         On the scale of PCA: at most the number of active sets.
+    correlations : (copies, p)
+        Of the copies with the scores, where they are reported in place of the loadings.
     """
 
-    scores: Floats
     transformations: list[Floats]
     loadings: list[Floats]
     eigenvalues: Floats
-    converged: bool = True
+    correlations: list[Floats] | None = None
 
     @property
     def categories(self) -> list[Floats]:
         return [z @ a for z, a in zip(self.transformations, self.loadings, strict=True)]
 
 
-class Analysis(ABC):
-    """`variables` hold the rows that have scores, and `sets` the places of the active variables.
+class Coefficients(NamedTuple):
+    """A fit's coefficients for its first variables, each (copies, p).
 
-    `listed` says which variables have categories worth a table; a spline's values are not.
+    They are the loadings times `factors` of the eigenvalues. If `canonical`, the dimensions are
+    canonical variates, which no rotation may mix.
+    """
+
+    values: list[Floats]
+    factors: Callable[[Floats], Floats]
+    canonical: bool
+
+
+class Analysis(ABC):
+    """The rows are those that have scores. The lists have an entry for each variable.
+
+    Attributes
+    ----------
+    sets : the places of the active variables
+    cells, by_cell : each row's cell, and each cell's transformed values
+        Missing answers have cells of their own, unless they are passive.
+    listed : whether its categories are worth a table; a spline's values are not
+    unrestricted : whether its categories may lie anywhere, as in MCA
+    scores : (rows, p)
+    control : with `eps` on the scale of the sum of the eigenvalues, each at most 1
     """
 
     variables: list[Variable]
     sets: list[list[int]]
+    cells: list[Variable]
+    by_cell: list[Floats]
     listed: list[bool]
+    unrestricted: list[bool]
     estimates: Estimates
+    scores: Floats
     index: pd.Index
-    weights: Floats | None = None
-    # Whether `refit` takes case weights, so that equal rows need fitting only once.
-    merges_rows = False
+    weights: Floats | None
+    control: Control
+    coefficients: Coefficients | None = None
+    # Whether it is read as an MCA, if nothing restricts it. Otherwise it is read as a PCA.
+    homogeneity = True
 
     @property
     def names(self) -> list[Hashable]:
@@ -63,12 +91,57 @@ class Analysis(ABC):
         return sorted(place for places in self.sets for place in places)
 
     @cached_property
+    def set_of(self) -> dict[int, int]:
+        return {place: number for number, places in enumerate(self.sets) for place in places}
+
+    @cached_property
     def counts(self) -> list[Floats]:
         return [variable.counts(self.weights) for variable in self.variables]
 
-    @property
+    @cached_property
+    def row_weights(self) -> Floats:
+        return np.ones(len(self.index)) if self.weights is None else self.weights
+
+    @cached_property
     def dimensions(self) -> pd.Index:
         return dimension_labels(len(self.estimates.eigenvalues))
+
+    @property
+    def is_mca(self) -> bool:
+        return self.homogeneity and all(self.unrestricted[place] for place in self.active)
+
+    @property
+    def is_single(self) -> bool:
+        """Whether each active variable is alone in its set, and has one transformation."""
+        return sum(len(self.estimates.loadings[place]) for place in self.active) == len(self.sets)
+
+    @property
+    def passive_gaps(self) -> list[Hashable]:
+        """The active variables in which a row that counts takes no part."""
+        counted = self.row_weights > 0
+        return [
+            self.names[at] for at in self.active if self.cells[at].at_rows(counted).has_missing()
+        ]
+
+    def accounted(self) -> Floats:
+        """The variance of the active variables that each dimension accounts for.
+
+        It is the eigenvalue, unless single transformations have passive gaps. Each then adds what
+        a dimension adds to its squared multiple correlation, in the rows that answered it.
+        """
+        if not (self.is_single and self.passive_gaps):
+            return self.estimates.eigenvalues
+        self.require_rows("With passive gaps, the variance that is accounted for")
+        total = np.zeros(len(self.dimensions))
+        for place in self.active:
+            codes = self.cells[place].codes
+            columns = np.column_stack(
+                [np.ones(len(codes)), self.scores, self.by_cell[place][codes]]
+            )
+            roots = np.sqrt(self.row_weights * (codes >= 0))
+            squares = np.linalg.qr(roots[:, None] * columns).R[1:, -1] ** 2
+            total[: len(squares)] += squares[: len(total)] / squares.sum()
+        return total
 
     def category_index(self, places: Sequence[int]) -> pd.MultiIndex:
         """Labels go as text, or the 1 of one variable and the True of another would be one."""
@@ -81,36 +154,19 @@ class Analysis(ABC):
             raise PyhomalsError(f"{function} needs the rows in memory. Fit data.compute().")
 
     def require_no_sets(self, function: str) -> None:
-        if any(len(places) > 1 for places in self.sets):
-            raise PyhomalsError(f"{function} is not defined for a fit with sets of variables.")
+        if self.coefficients or any(len(places) > 1 for places in self.sets):
+            raise PyhomalsError(
+                f"{function} is not defined for a fit with sets of variables, which variance, "
+                "bootstrap and permutation_test take."
+            )
 
-    def require_mca(self, function: str) -> None:
-        raise PyhomalsError(f"{function} is for MCA, which homals(exact=True) fits.")
-
-    def refit(self, rows: Sequence[Ints], weights: Floats | None, warm: bool) -> Estimates:
-        """The optimum for these rows of each variable. With `warm`, the one nearest to the fit."""
-        taken = [each.at_rows(own) for each, own in zip(self.variables, rows, strict=True)]
-        kept: list[Ints] = [np.flatnonzero(each.counts()) for each in taken]
-        # An inactive variable that is constant here must not cost the others their resample.
-        idle = [at for at, own in enumerate(kept) if len(own) < 2 and at not in self.active]
-        for place in idle:
-            kept[place] = np.arange(2)
-            taken[place] = replace(taken[place], codes=np.arange(len(rows[0])) % 2)
-        variables = [each.with_categories(own) for each, own in zip(taken, kept, strict=True)]
-        require_variation(variables)
-        found = self._solve(variables, kept, weights, rows[0] if warm else None)
-        whole = []
-        for variable, own, values in zip(self.variables, kept, found.transformations, strict=True):
-            whole.append(np.full((variable.size, values.shape[1]), np.nan))
-            whole[-1][own] = values
-        loadings = [own * np.nan if at in idle else own for at, own in enumerate(found.loadings)]
-        return replace(found, transformations=whole, loadings=loadings)
+    def gaps(self, place: int) -> Any:
+        """The rows that did not answer this variable."""
+        return self.variables[place].codes < 0
 
     @abstractmethod
-    def _solve(
-        self, variables: list[Variable], kept: list[Ints], weights: Floats | None, rows: Ints | None
-    ) -> Estimates:
-        """`rows` are given where the fit's own solution is to be the only start."""
+    def units_on(self, rows: Ints) -> list[tuple[Unit, Floats]]:
+        """The model for these rows, which show every category, and the fit's own copies by cell."""
 
 
 def index_of(keys: Sequence[tuple[Any, ...]], names: list[str]) -> pd.MultiIndex:

@@ -107,10 +107,17 @@ def stacked_copies(loadings: ByVariable) -> pd.DataFrame:
     return stacked(numbered, ["copy"])
 
 
+def result_of(fit: object) -> object:
+    """A fitted estimator stands for its `result_`."""
+    if isinstance(fit, Result) or not hasattr(fit, "_fitted_result"):
+        return fit
+    return fit._fitted_result()
+
+
 def analysis_of(fit: object, function: str) -> Analysis:
-    if isinstance(fit, Fit) and (analysis := fit.analysis(function)):
+    if isinstance(fit := result_of(fit), Fit) and (analysis := fit.analysis(function)):
         return analysis
     raise PyhomalsError(
-        f"{function} needs a fit of homals(exact=True), gifi.princals or gifi.homals; got a "
-        f"{type(fit).__name__}."
+        f"{function} needs a fit of homals(exact=True) or of a function in pyhomals.gifi, or a "
+        f"fitted estimator; got a {type(fit).__name__}."
     )

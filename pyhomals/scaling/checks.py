@@ -78,7 +78,7 @@ def caution(spaces: Sequence[Space], frame: pd.DataFrame) -> None:
     uses = []
     for term in (space.term for space in spaces):
         free = term.is_categorical and (not term.ordinal or term.copies > 1)
-        uses.append((term.column.variable, term.active, not free, term.ordinal))
+        uses.append((term.column.variable, term.active and len(frame) > 0, not free, term.ordinal))
     screening.screen(frame, uses, "a spline with few knots")
 
 
@@ -86,6 +86,8 @@ def caution_free_rows(scaling: Scaling, rows: pd.Index, cure: str) -> None:
     """Warn if most of a dimension is spent on rows that fit only through their missing answers."""
     system, scores = scaling.system, scaling.solution.object_scores
     terms = [space.term for space in system.spaces]
+    if not system.n_rows:
+        return
     free_in = np.zeros(len(rows), dtype=int)
     for places in system.sets:
         free = [terms[place].column.variable for place in places if terms[place].missing == "m"]
@@ -94,7 +96,8 @@ def caution_free_rows(scaling: Scaling, rows: pd.Index, cure: str) -> None:
     suspects = np.flatnonzero(free_in)
     squares = scores[suspects] ** 2
     # Rows that are free in every set fit perfectly, however many they are.
-    squares *= (squares > _OUTLYING / len(rows)) | (free_in[suspects, None] == len(system.sets))
+    squares *= (squares > _OUTLYING / system.total) | (free_in[suspects, None] == len(system.sets))
+    squares *= 1 if system.weights is None else system.weights[suspects, None]
     if len(spent := np.flatnonzero(squares.sum(axis=0) > 0.5)):
         shares = squares[:, spent[0]]
         culprits = rows[suspects[np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]]]

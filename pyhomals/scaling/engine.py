@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,7 @@ class ScalingTask:
     lone_maximum : whether a knot at the largest value cuts it loose, as in Gifi
     tolerated_copies : a term that asks for no more than this quietly gets as many as it supports
     monotone_spline : makes the projection on the rising splines of a space
+    summed : for data in parts, G'G and each term's counts. A term then has one row for each cell
     """
 
     terms: Sequence[Term]
@@ -41,10 +43,12 @@ class ScalingTask:
     lone_maximum: bool = True
     tolerated_copies: int = MAX_COPIES
     monotone_spline: Projector = MonotoneSpline
+    summed: tuple[Floats, list[Floats]] | None = None
 
     @cached_property
     def spaces(self) -> list[Space]:
-        spaces = [Space(term, self.lone_maximum, self.weights) for term in self.terms]
+        weights = self.summed[1] if self.summed else [self.weights] * len(self.terms)
+        spaces = list(map(Space, self.terms, repeat(self.lone_maximum), weights))
         for space in spaces:
             if space.term.copies > max(space.dimension, self.tolerated_copies):
                 raise PyhomalsError(
@@ -71,6 +75,7 @@ class Scaling:
                 system.own(solution.transformations, place),
                 solution.loadings[place, : system.copies[place]],
                 None if solution.coefficients is None else solution.coefficients[block],
+                space.weights,
             )
             for place, (space, block) in enumerate(zip(system.spaces, system.blocks, strict=True))
         ]
@@ -103,5 +108,6 @@ class Scaling:
 
 def scale(task: ScalingTask, solver: Solver = minimise) -> Scaling:
     """By default to the optimum. A family that follows R's path brings its own `solver`."""
-    system = System(task.spaces, task.sets, task.ndim, task.weights, task.monotone_spline)
+    table = task.summed[0] if task.summed else None
+    system = System(task.spaces, task.sets, task.ndim, task.weights, task.monotone_spline, table)
     return Scaling(system, solver(system, task.control))

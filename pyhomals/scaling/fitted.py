@@ -25,10 +25,17 @@ class Transformed:
     by_cell: Floats
     loadings: Floats
     contributions: Floats | None = None
+    # The case weights of its rows.
+    weights: Floats | None = None
 
     @property
     def name(self) -> Hashable:
         return self.term.column.name
+
+    @property
+    def total(self) -> float:
+        """The number of rows, or the sum of their weights."""
+        return len(self.cells) if self.weights is None else float(self.weights.sum())
 
     def by_category(self, by_cell: Floats) -> Floats:
         """The values of the answers, as means where ties were broken."""
@@ -36,8 +43,9 @@ class Transformed:
         if not self.term.breaks_ties:
             return by_cell[: variable.size]
         codes = variable.codes[variable.codes >= 0]
-        sums = [np.bincount(codes, column[: len(codes)]) for column in by_cell.T]
-        return np.column_stack(sums) / variable.counts()[:, None]
+        weights = 1 if self.weights is None else self.weights[variable.codes >= 0]
+        sums = [np.bincount(codes, weights * column[: len(codes)]) for column in by_cell.T]
+        return np.column_stack(sums) / variable.counts(self.weights)[:, None]
 
 
 def numbered(name: Hashable, copies: int) -> list[Hashable]:

@@ -7,13 +7,14 @@ from functools import partial
 import numpy as np
 from scipy.optimize import nnls
 
-from pyhomals.algebra.cones import MonotoneCone, increasing
+from pyhomals.algebra.cones import MonotoneCone, with_primary_ties, with_tertiary_ties
 from pyhomals.core.arrays import Floats
 from pyhomals.scaling.spaces import Space
 
 Projection = Callable[[Floats], Floats]
 Projector = Callable[[Space], Projection]
 
+TIES = {"p": with_primary_ties, "t": with_tertiary_ties}
 _CONSTRAINTS_AT_A_TIME = 100
 
 
@@ -36,7 +37,9 @@ class Cones:
             if space.term.frozen:
                 projection = partial(_own_values, space)
             elif space.term.breaks_ties:
-                projection = partial(_primary if space.term.ties == "p" else _tertiary, space)
+                projection = partial(
+                    TIES[space.term.ties], groups=space.categories, weights=space.counts[:end]
+                )
             elif space.orthonormal is not None:
                 end = len(space.orthonormal)
                 projection = monotone_spline(space)
@@ -60,21 +63,6 @@ class Cones:
 def _own_values(space: Space, _: Floats) -> Floats:
     values = space.term.column.values
     return (values - values[0]) / np.ptp(values)
-
-
-def _primary(space: Space, target: Floats) -> Floats:
-    """Tied rows may take any order."""
-    order = np.lexsort((target, space.categories))
-    fitted = np.empty(len(target))
-    fitted[order] = increasing(target[order])
-    return fitted
-
-
-def _tertiary(space: Space, target: Floats) -> Floats:
-    """Only the means of tied rows must rise."""
-    counts = np.bincount(space.categories).astype(float)
-    means = np.bincount(space.categories, target) / counts
-    return target + (increasing(means, counts) - means)[space.categories]
 
 
 class MonotoneSpline:

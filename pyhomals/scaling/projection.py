@@ -1,7 +1,7 @@
 """New rows in a fit of the engine: their transformations and their scores."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from pyhomals.results.base import dimension_labels
 from pyhomals.scaling.fitted import Transformed
 from pyhomals.scaling.spaces import Term
 from pyhomals.tables.matching import Answers, Rule, match, new_frame, warn_of_empty_rows
+from pyhomals.tables.partitions import first_rows, is_dask
 
 
 def rule_of(term: Term) -> Rule:
@@ -54,17 +55,51 @@ def summed(parts: Sequence[Transformed], frame: pd.DataFrame, unseen: str) -> tu
     return scores, answered
 
 
+def length_of(scores: Floats, weights: Floats | None) -> float:
+    """That of a fit's first dimension: 1, or for variance 1 the root of the number of rows."""
+    return float(np.linalg.norm(scores[:, 0] * (1 if weights is None else weights**0.5)))
+
+
+@dataclass(frozen=True)
+class Placing:
+    """Gives new rows their scores, on the scale of a fit whose dimensions have this `length`."""
+
+    parts: Sequence[Transformed]
+    length: float
+    unseen: str
+
+    def __call__(self, data: Any) -> pd.DataFrame:
+        if not is_dask(data):
+            return self._scores(data)
+        self._checked(first_rows(data))
+        return data.map_partitions(self._of_part, meta=self._of_part(data._meta))
+
+    def _of_part(self, part: pd.DataFrame) -> pd.DataFrame:
+        dimensions = dimension_labels(self.parts[0].loadings.shape[1])
+        return (
+            self._scores(part) if len(part) else pd.DataFrame(None, part.index, dimensions, float)
+        )
+
+    def _checked(self, data: Any) -> pd.DataFrame:
+        names = [part.name for part in self.parts]
+        return new_frame(data, names, [part.name for part in self.parts if part.term.active])
+
+    def _scores(self, data: Any) -> pd.DataFrame:
+        frame, active = self._checked(data), [part for part in self.parts if part.term.active]
+        scores, answered = summed(active, frame, self.unseen)
+        if active[0].term.missing == "passive":
+            warn_of_empty_rows(frame.index[answered == 0], len(frame))
+            scores[answered == 0] = np.nan
+        else:
+            scores *= self.length
+        return pd.DataFrame(scores, frame.index, dimension_labels(scores.shape[1]))
+
+
 def project(parts: Sequence[Transformed], fitted: Floats, data: Any, unseen: str) -> pd.DataFrame:
     """New rows on the scale of the `fitted` scores."""
-    active = with_contributions([part for part in parts if part.term.active], fitted)
-    frame = new_frame(data, [part.name for part in parts], [part.name for part in active])
-    scores, answered = summed(active, frame, unseen)
-    if parts[0].term.missing == "passive":
-        warn_of_empty_rows(frame.index[answered == 0], len(frame))
-        scores[answered == 0] = np.nan
-    else:
-        scores *= np.linalg.norm(fitted[:, 0])
-    return pd.DataFrame(scores, frame.index, dimension_labels(fitted.shape[1]))
+    active = iter(with_contributions([part for part in parts if part.term.active], fitted))
+    known = [next(active) if part.term.active else part for part in parts]
+    return Placing(known, length_of(fitted, parts[0].weights), unseen)(data)
 
 
 def with_contributions(parts: Sequence[Transformed], fitted: Floats) -> list[Transformed]:
@@ -85,7 +120,7 @@ def nearest_labels(part: Transformed, wanted: Floats) -> pd.Index:
     return part.term.column.variable.labels.take(nearest(wanted[:, None], heights))
 
 
-def untransformed(part: Transformed, wanted: Floats, weights: Floats | None = None) -> Any:
+def untransformed(part: Transformed, wanted: Floats) -> Any:
     """The values of a variable whose first copies are nearest to `wanted`.
 
     A rising transformation of numbers is inverted, and where it is flat gives their mean.
@@ -103,7 +138,7 @@ def untransformed(part: Transformed, wanted: Floats, weights: Floats | None = No
     if not term.ordinal:
         return values[nearest(wanted[:, None], heights[:, None])]
     flats = np.cumsum(np.diff(heights, prepend=-np.inf) > 1e-9 * np.ptp(heights)) - 1
-    sizes = np.bincount(flats, counts := variable.counts(weights))
+    sizes = np.bincount(flats, counts := variable.counts(part.weights))
     heights, values = (np.bincount(flats, counts * each) / sizes for each in (heights, values))
     return np.interp(wanted, heights, values)
 

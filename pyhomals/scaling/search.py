@@ -1,71 +1,158 @@
-"""Descent from a start, and the choice among the descents from several."""
+"""The one search for the lowest minimum. It is deterministic, and ignores the order of the rows.
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from functools import reduce
-from typing import Generic, Protocol, TypeVar
+Restrictions give the loss local minima. Informed and random starts each take a few steps, and the
+most promising go on to the end. Then each variable of the best is reversed in turn, for as long as
+that leads lower.
+"""
 
-from pyhomals.core.control import warn_of_limit, warn_of_rise
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from pyhomals.core import options
+from pyhomals.core.arrays import Floats, chunks
+from pyhomals.core.control import Control
+from pyhomals.core.errors import PyhomalsError
 from pyhomals.core.progress import Progress
+from pyhomals.scaling import starts
+from pyhomals.scaling.descent import Descent, Descents, Transformations, best_of, reached
+from pyhomals.scaling.problem import Problem
 
-# A loss is of the order of 1, and a step that raises it by no more than this did so by rounding.
-ROUNDING = 1e-10
+# Numbers of starts fall from these as one step's work, in multiplications, passes the budget.
+_RANDOM_STARTS, _BUDGET = 48, 2.4e8
+_SCOUTING_STEPS, _FINALISTS = 12, 8
+_MOST_ROUNDS = 6
+NUMBERS_IN_BATCH = 1 << 22
 
 
-class HasLoss(Protocol):
-    @property
-    def loss(self) -> float: ...
+class Effort(NamedTuple):
+    """`n_init` - 1 more random starts, drawn from `seed`, each of which runs to its end."""
+
+    n_init: int = 1
+    seed: int = 0
 
 
-Point = TypeVar("Point", bound=HasLoss)
+USUAL_EFFORT = Effort()
+
+
+def checked_effort(n_init: object, exact: bool = True) -> Effort:
+    effort = Effort(options.whole_number("n_init", n_init, 1, 100_000))
+    if effort.n_init > 1 and not exact:
+        raise PyhomalsError("n_init needs exact=True, because R's path has one start.")
+    return effort
 
 
 @dataclass(frozen=True)
-class Descent(Generic[Point]):
-    """The lowest point reached, and the loss at the start and after each step that led there.
+class Optimum:
+    """In each unit's coordinates Z and Y = ZA, the eigenvalues with one more, and the way there.
 
-    `rise` is what a last step added to the loss. That step was not taken. `stopped` is False if
-    the iterations ran out first.
+    Y is scaled so that X = M*^-1 G Y / eigenvalues has X'M*X = I.
     """
 
-    point: Point
-    losses: list[float]
-    stopped: bool
-    rise: float = 0.0
+    problem: Problem
+    z: Floats
+    scores: Floats
+    values: Floats
+    descent: Descent[Transformations]
+    n_starts: int = 1
+    n_best: int = 1
 
     @property
-    def converged(self) -> bool:
-        return self.stopped and self.rise <= ROUNDING
+    def history(self) -> list[float]:
+        """The loss at the start and after each step. The last includes the final eigenproblem."""
+        ndim = self.problem.ndim
+        return [*self.descent.losses[:-1], float(ndim - self.values[:ndim].sum())]
 
-    def warn_if_unconverged(self, argument: str, limit: int) -> None:
-        if not self.stopped:
-            warn_of_limit(argument, limit)
-        elif not self.converged:
-            warn_of_rise(self.rise)
-
-
-def descend(
-    point: Point, step: Callable[[Point], Point], most_steps: int, eps: float
-) -> Descent[Point]:
-    """Take steps until one gains `eps` or less."""
-    losses = [point.loss]
-    with Progress("Fitting") as progress:
-        for _ in range(most_steps):
-            candidate = step(point)
-            gain = point.loss - candidate.loss
-            if not gain >= 0:
-                return Descent(point, losses, True, -gain)
-            point = candidate
-            losses.append(point.loss)
-            if gain <= eps:
-                return Descent(point, losses, True)
-            progress.step()
-    return Descent(point, losses, False)
+    def by_cell(self, position: int) -> tuple[Floats, Floats]:
+        """A unit's Z and Y."""
+        problem, block = self.problem, self.problem.blocks[position]
+        frame, copies = problem.frames[position], problem.copies[position]
+        return frame.values(self.z[block, :copies]), frame.values(self.scores[block])
 
 
-def best_of(descents: Iterable[Descent[Point]], margin: float) -> Descent[Point]:
-    """A later descent must win by `margin`, so that rounding never chooses between equals."""
-    margin = max(margin, ROUNDING)
-    return reduce(
-        lambda best, other: other if other.point.loss < best.point.loss - margin else best, descents
+def lowest_minimum(problem: Problem, control: Control, effort: Effort) -> Optimum:
+    """`control.eps` is on the scale of the loss: `ndim` less the sum of the eigenvalues."""
+    start = starts.plain(problem)
+    if not (problem.active & ~problem.free).any() and (
+        direct := finished(problem, unmoved(start[0]), only_directly=True)
+    ):
+        return direct
+    size, columns = problem.sizes.sum(), problem.copies.sum()
+    # Equal rows may have been merged into weights, so the work is judged without the rows.
+    count = int(
+        min(_BUDGET / (columns * (size * min(size, 2_000) + 10 * columns**2)), _RANDOM_STARTS)
     )
+    random = np.random.default_rng(0)
+    with Progress("Searching") as progress:
+        race = partial(_race, problem, control=control, progress=progress)
+        first = [
+            start,
+            starts.informed(problem, start, max(count, 1)),
+            starts.at_random(problem, start, count, random),
+        ]
+        found = race(np.concatenate(first))
+        best = best_of(found, control.eps)
+        for _ in range(_MOST_ROUNDS if count else 0):
+            z = best.point.z[None]
+            found += race(
+                starts.reversals(problem, z, starts.at_random(problem, start, 1, random))[:count]
+            )
+            if best is (best := best_of(found, control.eps)):
+                break
+        random = np.random.default_rng([1, effort.seed])
+        for some in chunks(effort.n_init - 1, max(NUMBERS_IN_BATCH // int(size * columns), 1)):
+            found += race(
+                starts.at_random(problem, start, some.stop - some.start, random), everyone=True
+            )
+        best = best_of(found, control.eps)
+        n_best = reached((each.point.loss for each in found), control.eps)
+        while problem.tighten(best.point.z):
+            z = problem.allowed(best.point.z[None], start, problem.whole)
+            (best,) = race(z)
+    optimum = finished(problem, best)
+    assert optimum is not None
+    return replace(optimum, n_starts=len(found), n_best=n_best)
+
+
+def _race(
+    problem: Problem, z: Floats, control: Control, progress: Progress, everyone: bool = False
+) -> list[Descent[Transformations]]:
+    if not len(z):
+        return []
+    descents, members = Descents(problem, z), np.arange(len(z))
+    eps, most = thorough(control.eps), _SCOUTING_STEPS
+    while len(members) > _FINALISTS and not everyone:
+        descents.run(members, min(most, control.itmax), eps, progress)
+        order = np.argsort(descents.loss[members].round(8), kind="stable")
+        members, most = np.sort(members[order[: max(len(members) // 2, _FINALISTS)]]), 2 * most
+    descents.run(members, control.itmax, eps, progress)
+    return [descents.descent(member, control.eps) for member in range(len(z))]
+
+
+def thorough(eps: float) -> float:
+    """Descents go on to a hundredth of `eps`, since in a flat valley small gains add up."""
+    return max(eps / 100, 1e-14)
+
+
+def unmoved(z: Floats) -> Descent[Transformations]:
+    return Descent(Transformations(z, np.nan), [np.nan], stopped=True)
+
+
+def finished(
+    problem: Problem, descent: Descent[Transformations], only_directly: bool = False
+) -> Optimum | None:
+    """The end of a descent, with the units that nothing restricts at their very best."""
+    z, ndim = descent.point.z, problem.ndim
+    if found := problem.free_axes(z, problem.free & problem.moving, ndim + problem.is_dense):
+        values, scores = found[0], found[1][:, :ndim]
+    elif only_directly:
+        return None
+    else:
+        axes = problem.axes(z[None])
+        values, scores = (
+            axes.values[0, : ndim + 1].clip(0, 1),
+            problem.scores(z[None], axes.loadings)[0],
+        )
+    return Optimum(problem, z, scores, values, descent)

@@ -68,7 +68,7 @@ class Space:
 
     def __init__(self, term: Term, lone_maximum: bool, weights: Floats | None = None) -> None:
         """With `lone_maximum`, a knot at the largest value cuts it loose whatever the degree."""
-        self.term = term
+        self.term, self.weights = term, weights
         variable = term.column.variable
         self.cells, self.n_observed = _cells(term)
         self.counts = self.cells.counts(weights)

@@ -34,6 +34,8 @@ class ScalingSolution:
     history: list[float]
     converged: bool
     coefficients: Floats | None
+    n_starts: int = 1
+    n_best: int = 1
 
     @property
     def rise(self) -> float:

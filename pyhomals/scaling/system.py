@@ -7,14 +7,14 @@ The object scores X are known by their sums G'X, (cells, p).
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 
 from pyhomals.algebra import gram
 from pyhomals.algebra.bases import block_diagonal
-from pyhomals.core.arrays import Floats, Ints, chunks
+from pyhomals.core.arrays import Floats, Ints, chunks, consecutive_slices
 from pyhomals.core.errors import PyhomalsError, unsupported_dimensions
 from pyhomals.core.limits import check_array_size
 from pyhomals.scaling.monotone import Cones, Projector
@@ -39,7 +39,8 @@ class JointSet:
 class System:
     """`sets` holds the places of the variables. An inactive variable is fitted as its own set.
 
-    Case `weights` must be positive, and those that the spaces were made with.
+    Case `weights` must be positive, and those that the spaces were made with. With a `table` of
+    all cells, as for data in parts, the rows are not known.
     """
 
     def __init__(
@@ -49,23 +50,23 @@ class System:
         ndim: int,
         weights: Floats | None,
         monotone_spline: Projector,
+        table: Floats | None = None,
     ) -> None:
-        self.spaces, self.ndim, self._weights = spaces, ndim, weights
-        self._total = float(spaces[0].counts.sum())
+        self.spaces, self.ndim, self.weights = spaces, ndim, weights
+        self.total = float(spaces[0].counts.sum())
         self.active = np.array([space.term.active for space in spaces])
         self.copies = np.array([min(space.term.copies, space.dimension) for space in spaces])
         members = ([place for place in places if self.active[place]] for places in sets)
         self.sets = [places for places in members if places]
+        self.n_rows = len(spaces[0].cells.codes) if table is None else 0
         self._check_sizes()
-
-        self.indicator = Indicator.of([space.cells for space in spaces])
-        self.table = cross_table(self.indicator, weights)
-        self.blocks = self.indicator.blocks
+        self.table: CrossTable = cross_table(self.indicator, weights) if table is None else table
+        self.blocks = consecutive_slices(space.cells.size for space in spaces)
         self.counts = np.concatenate([space.counts for space in spaces])[:, None]
         self.used = np.arange(self.copies.max()) < self.copies[:, None]
         self._sizes = np.array([space.cells.size for space in spaces])
         self._starts = np.array([block.start for block in self.blocks])
-        self.cones = Cones(spaces, self.blocks, monotone_spline)
+        self._monotone_spline = monotone_spline
         self.joint_sets = [self._joint_set(np.array(own)) for own in self.sets if len(own) > 1]
 
         # Each copy's turn within its set.
@@ -77,15 +78,25 @@ class System:
             alone[places] = 0
         self.has_lone_copies = bool(alone.max() > 1)
 
+    @cached_property
+    def indicator(self) -> Indicator:
+        return Indicator.of([space.cells for space in self.spaces])
+
+    @cached_property
+    def cones(self) -> Cones:
+        return Cones(self.spaces, self.blocks, self._monotone_spline)
+
     def _check_sizes(self) -> None:
         if len(self.sets) < 2:
             raise PyhomalsError(
                 f"At least two sets must have an active variable; got {len(self.sets)}."
             )
-        rows, total = len(self.spaces[0].cells.codes), int(self.copies[self.active].sum())
-        if self.ndim > min(rows - 1, total):
-            reason = f"there are {rows} rows and {total} active copies of variables"
-            raise unsupported_dimensions(self.ndim, min(rows - 1, total), reason)
+        rows, total = self.n_rows, int(self.copies[self.active].sum())
+        if self.ndim > (most := min(rows - 1, total) if rows else total):
+            reason = (
+                f"there are {f'{rows} rows and ' * bool(rows)}{total} active copies of variables"
+            )
+            raise unsupported_dimensions(self.ndim, most, reason)
         if self.copies.sum() > MAX_COPIES:
             raise PyhomalsError(
                 f"The variables have {self.copies.sum():,} copies in all, and the limit is "
@@ -96,9 +107,25 @@ class System:
         check_array_size("The transformations", cells, width, "Lower ndim or copies.")
 
     def _joint_set(self, places: Ints) -> JointSet:
-        rows = np.r_[tuple(self.blocks[place] for place in places)]
-        indicator = Indicator.of([self.spaces[place].cells for place in places])
-        return JointSet(places, rows, cross_table(indicator, self._weights))
+        return JointSet(
+            places,
+            np.r_[tuple(self.blocks[place] for place in places)],
+            self.table_of(places.tolist()),
+        )
+
+    def table_of(self, places: list[int]) -> CrossTable:
+        """The cross-table of these variables, in this order."""
+        if places == list(range(len(self.spaces))):
+            return self.table
+        if isinstance(self.table, np.ndarray):
+            rows = np.r_[tuple(self.blocks[place] for place in places)]
+            return self.table[np.ix_(rows, rows)]
+        return cross_table(
+            Indicator.of([self.spaces[place].cells for place in places]), self.weights
+        )
+
+    def object_scores(self, coefficients: Floats) -> Floats:
+        return self.indicator.expand(coefficients) if self.n_rows else coefficients[:0]
 
     def by_variable(self, by_cell: Floats) -> Floats:
         """Each variable's sum over its cells."""
@@ -144,7 +171,7 @@ class System:
             cells = [self.spaces[place].cells.codes for place in places]
             pieces = (
                 np.hstack([block[own[rows]] for block, own in zip(blocks, cells, strict=True)])
-                * (1.0 if self._weights is None else np.sqrt(self._weights[rows, None]))
+                * (1.0 if self.weights is None else np.sqrt(self.weights[rows, None]))
                 for rows in chunks(self.indicator.n_rows, _GRAM_ROWS)
             )
             return reduce(np.add, (piece.T @ piece for piece in pieces))
@@ -164,7 +191,7 @@ class System:
         return centred * self.by_cell(np.where(self.used, squares, 1) ** -0.5)
 
     def _centred(self, columns: Floats) -> tuple[Floats, Floats]:
-        means = self.by_variable(self.counts * columns) / self._total
+        means = self.by_variable(self.counts * columns) / self.total
         centred = columns - self.by_cell(means)
         return centred, self.by_variable(self.counts * centred * centred)
 

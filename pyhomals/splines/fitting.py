@@ -12,9 +12,9 @@ from pyhomals.rcompat.stream import RStream
 from pyhomals.results.base import dimension_labels, frozen
 from pyhomals.scaling import checks
 from pyhomals.scaling.alternation import iterate, random_scores
+from pyhomals.scaling.descent import ROUNDING
 from pyhomals.scaling.engine import ScalingTask, scale
 from pyhomals.scaling.fitted import Transformed, copy_index
-from pyhomals.scaling.search import ROUNDING
 from pyhomals.scaling.spaces import Space
 from pyhomals.scaling.steps import ScalingSolution, Variant
 from pyhomals.scaling.system import System

@@ -22,7 +22,7 @@ def nearest_categories(
     sites = [_sites(part, fitted) for part in parts]
     if newdata is None:
         observed = pd.DataFrame({each.name: each.categorical() for each in variables}, scores.index)
-        return classify_new(variables, sites, observed, fitted)
+        return classify_new(variables, sites, observed, fitted, parts[0].weights)
     names = [part.name for part in parts]
     frame = new_frame(newdata, names, [part.name for part in parts if part.term.active])
     return classify_new(variables, sites, frame, project(parts, fitted, frame, unseen).to_numpy())
@@ -31,5 +31,8 @@ def nearest_categories(
 def _sites(part: Transformed, fitted: Floats) -> Floats:
     """The variable's own best fit to the scores, by category."""
     rows = ~np.isnan(fitted[:, 0])
-    weights = np.linalg.lstsq(part.by_cell[part.cells[rows]], fitted[rows], rcond=None)[0]
+    roots = 1 if part.weights is None else part.weights[rows, None] ** 0.5
+    weights = np.linalg.lstsq(
+        part.by_cell[part.cells[rows]] * roots, fitted[rows] * roots, rcond=None
+    )[0]
     return part.by_category(part.by_cell @ weights)

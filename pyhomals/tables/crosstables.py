@@ -26,7 +26,7 @@ class CrossTable(Protocol):
 
 
 @dataclass(frozen=True)
-class _Operator:
+class RowOperator:
     """A table too large to store, applied by a pass over the rows."""
 
     indicator: Indicator
@@ -42,8 +42,8 @@ class _Operator:
             product[:, batch] = self.indicator.collect(by_row)
         return product if self.rows is None else product[self.rows]
 
-    def __getitem__(self, rows: slice) -> "_Operator":
-        return _Operator(self.indicator, self.weights, rows)
+    def __getitem__(self, rows: slice) -> "RowOperator":
+        return RowOperator(self.indicator, self.weights, rows)
 
 
 @dataclass(frozen=True)
@@ -73,11 +73,11 @@ def cross_table(indicator: Indicator, weights: Floats | None) -> CrossTable:
         return indicator.cross(weights, dense=True)
     if between_variables <= affordable:
         return indicator.cross(weights, dense=cells <= 2 * between_variables)
-    return _Operator(indicator, weights)
+    return RowOperator(indicator, weights)
 
 
 def is_stored(table: CrossTable) -> bool:
-    return not isinstance(table, _Operator)
+    return isinstance(table, np.ndarray) or sparse.issparse(table)
 
 
 def in_basis(table: CrossTable, basis: Any) -> Floats:

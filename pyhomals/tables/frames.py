@@ -22,7 +22,8 @@ def as_frame(data: Any) -> pd.DataFrame:
         frame = _from_polars(data)
     elif type(data).__module__.startswith("dask"):
         raise PyhomalsError(
-            "Only homals(exact=True) and multilevel.homals take Dask data. Call compute() on it."
+            "Only multilevel.homals, and homals, gifi.homals and gifi.princals with exact=True, "
+            "take Dask data. Call compute() on it."
         )
     elif isinstance(data, Mapping):
         frame = _from_columns(data)

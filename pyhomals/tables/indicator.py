@@ -235,3 +235,16 @@ def _row_chunks(n_rows: int, n_cells: int) -> list[slice]:
 
 def _part(weights: Floats | None, rows: slice) -> Floats | None:
     return None if weights is None else weights[rows]
+
+
+def by_cluster_and_category(variables: Sequence[Variable], clusters: Ints, n_clusters: int) -> Any:
+    """G, sparse, with a column for each category within each cluster."""
+    sizes = np.array([variable.size for variable in variables], dtype=np.int32)
+    codes = np.stack([variable.codes for variable in variables], axis=1)
+    seen, width = codes >= 0, sizes.sum(dtype=np.int32)
+    cells = (
+        codes + (sizes.cumsum(dtype=np.int32) - sizes) + width * clusters.astype(np.int32)[:, None]
+    )[seen]
+    # SciPy widens all indices to the type of these.
+    ends = np.append(0, seen.sum(axis=1).cumsum()).astype(np.int32)
+    return sparse.csr_array((np.ones(len(cells)), cells, ends), (len(codes), n_clusters * width))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pyhomals.core.arrays import Flags
+from pyhomals.core.arrays import Flags, Ints
 from pyhomals.core.errors import PyhomalsError, listing
 from pyhomals.tables.coding import Variable
 
@@ -56,3 +56,20 @@ def with_missing_category(frame: pd.DataFrame, variables: Sequence[Variable]) ->
             column = frame[variable.name].astype(object)
             frame[variable.name] = column.where(column.notna(), LABEL)
     return frame
+
+
+def blanked_by_set(
+    variables: Sequence[Variable], sets: list[list[int]]
+) -> tuple[list[Variable], Ints]:
+    """A row that misses one variable of a set misses them all. Also each row's answered sets."""
+    variables = list(variables)
+    n_sets = len(sets)
+    answered = np.full(len(variables[0].codes), n_sets, dtype=np.min_scalar_type(n_sets))
+    for places in sets:
+        gaps = [variables[place].codes < 0 for place in places if variables[place].has_missing()]
+        if gaps:
+            incomplete = np.logical_or.reduce(gaps)
+            answered -= incomplete
+            for place in places if len(places) > 1 else ():
+                variables[place] = variables[place].blanked(incomplete).without_unused()
+    return variables, answered

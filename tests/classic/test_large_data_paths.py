@@ -7,8 +7,7 @@ import pytest
 
 import pyhomals as ph
 from benchmarks.tables import Survey
-from pyhomals.classic import axes
-from pyhomals.scaling import eigenproblem
+from pyhomals.scaling import eigenproblem, problem
 from pyhomals.tables import crosstables, indicator
 from r_reference import recordings
 from r_reference.classic import CASES, fit_differences
@@ -21,8 +20,8 @@ by_name = {case.name: case for case in CASES}
 PATHS = {
     "packed": {(indicator, "PACKING_ROWS"): 0, (indicator, "CHUNK_ROWS"): 128},
     "operator": {(crosstables, "ALWAYS_DENSE"): 0, (crosstables, "MOST_STORED_CELLS"): 0},
-    "lanczos": {(eigenproblem, "LARGEST_DENSE"): 0, (axes, "_LARGEST_DENSE_BASIS"): 0},
-    "uninverted sets": {(axes, "LARGEST_INVERTED_SET"): 0},
+    "lanczos": {(eigenproblem, "LARGEST_DENSE"): 0, (problem, "LARGEST_DENSE_TABLE"): 0},
+    "uninverted sets": {(problem, "LARGEST_INVERTED_SET"): 0},
 }
 PATHS["all"] = {key: value for settings in PATHS.values() for key, value in settings.items()}
 

@@ -83,3 +83,36 @@ def test_importing_the_command_loads_no_numerical_library():
 def test_a_fit_loads_no_plotting_library_or_extra():
     loaded = modules_after("import pyhomals as ph; ph.homals(ph.datasets.load('small'))")
     assert not {"matplotlib", "numba", "rpy2", "plotly", "polars", "sklearn"} & loaded
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "homals {} --exact --drop School --rank 1 --n-init 3",
+        "gifi {} --exact --drop School",
+        "princals {} --exact --columns IQ,SES,advice,n --level nominal",
+        "morals {} --exact --drop School -y IQ",
+        "criminals {} --drop School -y gender",
+        "multilevel {} --groups School",
+        "multilevel {} --groups School --regression --ndim 1",
+    ],
+)
+def test_a_column_of_weights_counts_rows(line, run, galo, tmp_path):
+    def losses(table, more):
+        table.to_csv(path := tmp_path / "data.csv", index=False)
+        status, out, _ = run(f"{line.format(path)} {more}")
+        assert status == 0
+        return [each for each in out.splitlines() if each.startswith("Loss")]
+
+    rows = galo[:397].assign(n=galo.index[:397].astype(int) % 3 + 1)
+    assert (
+        losses(rows, "--weights n")
+        == losses(rows.loc[rows.index.repeat(rows["n"])], "--drop n")
+        != []
+    )
+
+
+def test_weights_need_the_exact_fit_and_one_column(run):
+    assert "--weights needs --exact" in run("princals galo --weights IQ")[2]
+    assert "one column" in run("homals galo --exact --weights IQ,School")[2]
+    assert "weights must be numbers" in run("homals galo --exact --weights SES")[2]

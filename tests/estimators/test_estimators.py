@@ -17,8 +17,9 @@ from sklearn.utils.estimator_checks import check_estimator
 
 import pyhomals as ph
 from pyhomals.estimators import Criminals, Homals, Morals, Overals, Princals
+from pyhomals.scaling import search
 from r_reference.case import with_gaps
-from tests.support import allow_all_warnings, close, same_axes
+from tests.support import allow_all_warnings, close, quietly, same_axes
 
 PUPILS = ph.datasets.load("galo").iloc[:, :4]
 GAS, IRIS = ph.datasets.load("neumann"), ph.datasets.load("iris")
@@ -118,11 +119,35 @@ def test_morals_finds_a_curve_that_a_line_misses():
     assert cross_val_score(Morals(n_knots=8), x, y, cv=folds).mean() > 0.95
 
 
-def test_more_starts_escape_a_local_minimum():
-    tables = (np.random.default_rng(seed).integers(0, 5, (40, 5)) for seed in range(4, 8))
-    gains = [
-        Princals(tol=1e-7).fit(x).loss_ - Princals(tol=1e-7, n_init=6, random_state=0).fit(x).loss_
-        for x in tables
-    ]
-    assert min(gains) >= 0
-    assert max(gains) > 1e-3
+def test_more_starts_escape_a_local_minimum(monkeypatch):
+    monkeypatch.setattr(search, "_BUDGET", 0)
+    x = ph.datasets.load("galo").iloc[:, :4]
+    usual, more = (Princals(n_init=count, random_state=0).fit(x) for count in (1, 30))
+    assert more.loss_ < usual.loss_ - 1e-3
+    assert (more.result_.f, more.result_.n_starts) == (more.loss_, usual.result_.n_starts + 29)
+
+
+@pytest.mark.parametrize("weights", [None, np.arange(150) % 3])
+@pytest.mark.parametrize("kind", [Homals, Princals, Overals, Morals, Criminals])
+def test_plots_and_interpretation_take_an_estimator(kind, weights):
+    iris = ph.datasets.load("iris")
+    x, y = (
+        iris.iloc[:, :3].round().set_axis(["a", "b", "y"], axis=1),
+        iris.iloc[:, 3 + (kind is Criminals)],
+    )
+    with pytest.raises(ph.PyhomalsError, match="has not been fitted"):
+        ph.variance(kind())
+    model = quietly(kind().fit, x, y, sample_weight=weights)
+    values = ph.variance(model)["eigenvalue"].iloc[:-1]
+    if kind is Morals:
+        close(values, 1 + model.smc_**0.5)
+        close(model.result_.predict(x), model.predict(x))
+        assert 0 < quietly(model.result_.cv, 3, seed=1) < 1
+    elif kind is Criminals:
+        close(values, 1 + model.eigenvalues_**0.5, 1e-7)
+        assert model.result_.predict(x).tolist() == model.predict(x).tolist()
+    else:
+        close(values, model.eigenvalues_ * (3 if kind is Homals else 1))
+        close(model.result_.project(x), model.transform(x))
+    assert ph.plot(model).axes
+    assert quietly(ph.bootstrap, pickle.loads(pickle.dumps(model)), 5, seed=0).n == 5

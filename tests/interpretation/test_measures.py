@@ -73,6 +73,87 @@ def test_with_passive_gaps_they_are_those_of_the_indicator_matrix(require_r):
     close(ph.squared_cosines(fit, "objects"), r["c"])
 
 
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("function", ["homals", "gifi.homals"])
+def test_mixed_data_equals_famd(function, weighted, require_r):
+    require_r("FactoMineR")
+    data = PUPILS.assign(IQ=PUPILS["IQ"].astype(float), order=np.arange(1290.0) % 97)
+    weights = np.random.default_rng(0).uniform(0.2, 3, len(data)) ** weighted
+    r = link.call(
+        """function(data, weights) {
+          fit <- FactoMineR::FAMD(data, ncp = 3, row.w = weights, graph = FALSE)
+          c(ind = fit$ind, numbers = fit$quanti.var, categories = fit$quali.var,
+            list(variables = fit$var$contrib[names(data), ]))
+        }""",
+        data,
+        weights,
+    )
+    numbers, words, options = (
+        ["IQ", "order"],
+        ["gender", "advice", "SES"],
+        {"exact": True, "weights": weights},
+    )
+    if function == "homals":
+        fit = ph.homals(
+            data, 3, dict.fromkeys(numbers, 1), dict.fromkeys(numbers, "numerical"), **options
+        )
+    else:
+        fit = gifi.homals(
+            data, 3, dict.fromkeys(numbers, "metric"), degrees=dict.fromkeys(numbers, 1), **options
+        )
+    same_axes(ph.principal_coordinates(fit), r["ind.coord"])
+    close(ph.contributions(fit, "variables"), r["variables"])
+    close(ph.contributions(fit).sum(), 100)
+    for name, measure in {"contrib": ph.contributions, "cos2": ph.squared_cosines}.items():
+        close(measure(fit, "objects"), r[f"ind.{name}"])
+        close(measure(fit, "variables").loc[numbers], r[f"numbers.{name}"])
+        close(measure(fit).loc[words], r[f"categories.{name}"])
+
+
+def test_princals_has_the_aids_of_the_pca_of_its_transformations(require_r):
+    require_r("FactoMineR")
+    fit = quietly(gifi.princals, with_gaps(SCALES, 5), 3, missing="m", exact=True)
+    source = "function(x) with(FactoMineR::PCA(x, ncp = 3, graph = FALSE), c(ind = ind, var = var))"
+    r = link.call(source, fit.transform)
+    same_axes(ph.principal_coordinates(fit), r["ind.coord"])
+    for name, measure in {"contrib": ph.contributions, "cos2": ph.squared_cosines}.items():
+        close(measure(fit, "objects"), r[f"ind.{name}"])
+        close(measure(fit, "variables"), r[f"var.{name}"])
+    close(ph.contributions(fit).groupby("variable", sort=False).sum(), r["var.contrib"])
+    assert "NA" in ph.contributions(fit).index.get_level_values("category")
+    assert ph.contributions(PCA).index[0][1] == "(all)"
+
+
+def test_gifis_homals_has_the_aids_of_mca(require_r):
+    require_r("FactoMineR")
+    source = "function(x) with(FactoMineR::MCA(x, ncp = 2, graph = FALSE), c(ind = ind, var = var))"
+    r, fit = link.call(source, GAPS), gifi.homals(GAPS, exact=True)
+    same_axes(ph.principal_coordinates(fit), r["ind.coord"])
+    for name, measure in {"contrib": ph.contributions, "cos2": ph.squared_cosines}.items():
+        close(measure(fit, "objects"), r[f"ind.{name}"])
+        close(np.sort(measure(fit), axis=0), np.sort(r[f"var.{name}"], axis=0))
+    close(ph.inertia(fit), ph.inertia(ph.homals(GAPS, exact=True, missing="category")))
+
+
+@allow_all_warnings
+def test_with_passive_gaps_variance_is_accounted_for_in_the_answers_given():
+    data = SCALES.astype(float)
+    data.iloc[:80, 1:] = np.nan
+    fit, explained = gifi.princals(data, 3, levels="metric", missing="passive"), np.zeros(3)
+    for _, column in data.items():
+        y = column.dropna()
+        for count in (1, 2, 3):
+            x = np.column_stack([np.ones(len(y)), fit.objectscores.loc[y.index].iloc[:, :count]])
+            explained[count - 1] += 1 - np.linalg.lstsq(x, y, rcond=None)[1][0] / (
+                len(y) * y.var(ddof=0)
+            )
+    table, same = ph.variance(fit), ph.homals(data, 3, 1, "numerical", exact=True)
+    close(table["cumulative"][:3], 100 * explained / 6)
+    close(table["alpha"]["total"], 6 / 5 * (1 - 1 / explained[-1]))
+    close(ph.variance(same), table)
+    assert f"{100 * explained[0] / 6:.4f}" in fit.summary()
+
+
 def test_corrected_inertia_equals_ca(require_r):
     require_r("ca")
     r = link.call(
@@ -166,7 +247,23 @@ def test_passive_princals_minimises_the_loss_over_the_answers_given():
         (lambda: ph.varimax(pd.DataFrame()), "got a DataFrame"),
         (lambda: ph.inertia(PCA), "is for MCA"),
         (lambda: ph.inertia(ph.homals(GAPS, exact=True)), "missing='category'"),
-        (lambda: ph.contributions(ph.homals(PUPILS, rank=1, exact=True)), "restricts 'IQ'"),
+        (lambda: ph.squared_cosines(ph.homals(GAPS, rank=1, exact=True)), "complete answers"),
+        (
+            lambda: ph.contributions(gifi.overals(PUPILS, [1, 1, 2, 2], levels="nominal")),
+            "which variance, boot",
+        ),
+        (lambda: ph.varimax(gifi.morals(SCALES.iloc[:, 0], SCALES.iloc[:, 1], [], [])), "sets"),
+        (
+            lambda: ph.variance(ph.multilevel.homals(PUPILS, "gender")),
+            "pyhomals.gifi.*MultilevelResult",
+        ),
+        (lambda: ph.bootstrap(MCA, weights_are="survey"), "weights_are must be one of"),
+        (
+            lambda: ph.bootstrap(
+                ph.homals(PUPILS, exact=True, weights=np.full(1290, 0.5)), weights_are="counts"
+            ),
+            "whole",
+        ),
         (lambda: ph.contributions(MCA, "rows"), "of must be one of"),
         (lambda: ph.promax(ph.homals(PUPILS, sets=[[1, 2], [3, 4]], exact=True)), "sets"),
         (lambda: ph.promax(MCA, m=0.5), "m must be from 1"),
@@ -175,7 +272,7 @@ def test_passive_princals_minimises_the_loss_over_the_answers_given():
         (lambda: ph.permutation_test(MCA, 10), "Raise n"),
         (lambda: ph.bootstrap(MCA, n=10**7), "n must be"),
         (lambda: ph.bootstrap(MCA, level=95), "between 0 and 1"),
-        (lambda: ph.bootstrap(MCA, 5).ellipses(plot_dim=(1, 4)), "plot_dim"),
+        (lambda: quietly(ph.bootstrap, MCA, 5).ellipses(plot_dim=(1, 4)), "plot_dim"),
     ],
 )
 def test_mistakes_name_their_cause(attempt, message):

@@ -9,13 +9,14 @@ import pytest
 from scipy import stats
 
 import pyhomals as ph
-from benchmarks import resampling as simulation
+from benchmarks import inference as simulation
 from pyhomals import gifi
+from pyhomals.interpretation import resampling
 from r_reference.case import with_gaps
-from tests.support import allow_all_warnings, close
+from tests.support import allow_all_warnings, close, quietly, with_warnings
 
 PUPILS, GAS = ph.datasets.load("galo").iloc[:, :4], ph.datasets.load("neumann")
-GAPS = with_gaps(PUPILS, 5)
+GAPS, ITEMS = with_gaps(PUPILS, 5), simulation.respondents().iloc[:500, :4]
 MODELS = {
     "gaps": lambda: ph.homals(GAPS, active={"SES": False}, exact=True),
     "sets": lambda: ph.homals(GAPS, sets=[[1, 2], [3, 4]], rank=1, exact=True),
@@ -24,7 +25,16 @@ MODELS = {
     "passive princals": lambda: gifi.princals(GAPS, missing="passive", levels="nominal"),
     "ties": lambda: gifi.princals(PUPILS[["IQ", "SES", "gender"]][:300], 1, ties="p", degrees=-1),
     "splines": lambda: gifi.princals(GAS, knots=gifi.knotsGifi(GAS), degrees=2),
+    "exact splines": lambda: gifi.princals(GAS, knots=gifi.knotsGifi(GAS), degrees=2, exact=True),
     "gifi.homals": lambda: gifi.homals(PUPILS, exact=True),
+    "ties and copies": lambda: gifi.homals(ITEMS[:100], 1, "ordinal", ties="p", exact=True),
+    "inactive": lambda: gifi.princals(ITEMS, active={1: False}, exact=True),
+    "overals": lambda: gifi.overals(ITEMS, [1, 1, 2, 2], 1, copies=[1, 2, 1, 1]),
+    "R's morals": lambda: gifi.morals(ITEMS.iloc[:, 1:], ITEMS[0], xdegrees=-1, ydegrees=-1),
+    "canals": lambda: gifi.canals(
+        ITEMS.iloc[:, :2], ITEMS.iloc[:, 2:], 1, xlevels="nominal", ylevels="ordinal"
+    ),
+    "criminals": lambda: gifi.criminals(ITEMS.iloc[:, 1:], ITEMS[0], 1, xlevels="ordinal"),
 }
 
 
@@ -40,11 +50,107 @@ def test_the_error_of_an_eigenvalue_is_that_of_normal_theory():
     close(found[["lower", "upper"]], 1 + r + 1.96 * error * np.array([-1, 1]), 0.5 * error)
 
 
-def test_the_regions_cover_the_population():
-    """A short run of the simulation in the benchmarks, judged by its own standard errors."""
-    shares = pd.DataFrame([simulation.covered("homals", 100, seed) for seed in range(25)])
-    assert (shares.mean() + 2 * shares.sem() > 0.85).all()
-    assert (shares.mean() - 2 * shares.sem() < 0.97).all()
+@pytest.mark.parametrize("model", ["homals", "princals", "morals"])
+def test_the_regions_cover_the_population(model):
+    """A shorter run of the simulation in the benchmarks."""
+    shares = pd.DataFrame([simulation.covered(model, 99, seed) for seed in range(80)]).mean()
+    assert shares.between(0.92, 0.99).all(), shares
+
+
+def test_linear_coefficients_have_the_errors_of_plain_resampled_regressions():
+    data, random = ph.datasets.load("epi_bfi").iloc[:, 5:9], np.random.default_rng(0)
+    fit = gifi.morals(data.iloc[:, 1:], data.iloc[:, 0], [], [], 1, 1, False, False, exact=True)
+
+    def standardised(rows):
+        correlations = np.corrcoef(rows.T)
+        beta = np.linalg.solve(correlations[1:, 1:], correlations[1:, 0])
+        return [*beta, np.sqrt(beta @ correlations[1:, 0])]
+
+    errors = np.std([standardised(random.choice(data, len(data))) for _ in range(2000)], axis=0)
+    found = ph.bootstrap(fit, 600, seed=0)
+    table = pd.concat([found.coefficients, found.correlations])
+    close(table["estimate"], standardised(data.to_numpy()))
+    close(table["se"] / errors, 1, 0.1)
+    assert "Coefficients:" in repr(found)
+
+
+@pytest.mark.parametrize(
+    "name", ["overals", "canals", "criminals", "ties and copies", "gaps", "exact splines"]
+)
+def test_a_resample_is_the_fit_of_its_rows(name, monkeypatch):
+    """Where every row is drawn once, that is the fit itself."""
+    draws = resampling.with_replacement
+    monkeypatch.setattr(
+        resampling,
+        "with_replacement",
+        lambda *given: (own := draws(*given))._replace(draw=lambda: own.table),
+    )
+    found = quietly(ph.bootstrap, quietly(MODELS[name]), 2)
+    for table in found.samples:
+        close(
+            found[table]["bias"],
+            0,
+            2e-3 * np.abs(found[table]["estimate"].to_numpy()).max(initial=1),
+        )
+
+
+def test_survey_weights_are_not_taken_for_people_in_silence():
+    plain = ph.bootstrap(gifi.princals(ITEMS, 1, exact=True), 200, seed=0).eigenvalues["se"].iloc[0]
+    weights = np.random.default_rng(0).integers(50, 151, 500)
+    fit = gifi.princals(ITEMS, 1, exact=True, weights=weights)
+    kish = np.sqrt(np.mean(weights**2)) / weights.mean()
+    close(
+        ph.bootstrap(fit, 200, seed=0, weights_are="sampling").eigenvalues["se"] / plain, kish, 0.15
+    )
+    counted = ph.bootstrap(fit, 200, seed=0, weights_are="counts").eigenvalues
+    close(counted["se"] / plain, 0.1, 0.02)
+    with pytest.warns(ph.DataWarning, match="500 rows were taken for.*10.* times too small"):
+        close(ph.bootstrap(fit, 200, seed=0).eigenvalues, counted)
+    with pytest.warns(ph.DataWarning, match="weights_are='sampling'"):
+        ph.permutation_test(fit, 19, seed=0)
+
+
+def test_eigenvalues_that_nearly_tie_get_a_warning():
+    rng = np.random.default_rng(0)
+    data = np.digitize(
+        rng.standard_normal((400, 2)).repeat(3, axis=1) + rng.standard_normal((400, 6)), [-1, 0, 1]
+    )
+    with pytest.warns(ph.DataWarning, match="nearly tie at 'D1'"):
+        ph.bootstrap(
+            gifi.princals(np.vstack([data, data[:, ::-1]]), 1, "metric", exact=True), 50, seed=0
+        )
+
+
+@pytest.mark.parametrize(
+    ("model", "design"),
+    [
+        ("homals", "a skipped block"),
+        ("princals", "a skipped block"),
+        ("homals", "weights that depend on an answer"),
+    ],
+)
+def test_the_permutation_test_seldom_finds_a_dimension_in_noise(model, design):
+    """At a rate of 5%, 7 alarms or more in 40 trials have the probability 0.003."""
+    assert sum(simulation.alarmed(model, design, seed) for seed in range(40)) < 7
+
+
+def test_the_permutation_test_of_a_linear_regression_is_the_f_test():
+    rng = np.random.default_rng(1)
+    x, y = rng.standard_normal((60, 3)), rng.standard_normal(60)
+    fit = gifi.morals(x, y + 0.2 * x[:, 0], [], [], 1, 1, exact=True)
+    expected = stats.f.sf(fit.smc / 3 / (1 - fit.smc) * 56, 3, 56)
+    assert 0.02 < expected < 0.6
+    close(ph.permutation_test(fit, 999, seed=0).table["p_value"], expected, 0.04)
+
+
+def test_a_dimension_behind_one_of_gaps_is_pointed_out():
+    data = simulation.respondents()[:300].astype(float)
+    data.iloc[:100, 2:] = np.nan
+    found = ph.permutation_test(
+        ph.homals(data, 3, exact=True, missing="category"), 39, seed=0, alpha=0.025
+    )
+    assert found.table["p_value"].iloc[1] == 0.025
+    assert found.table["mean"].iloc[0] > 6
 
 
 @allow_all_warnings
@@ -53,13 +159,14 @@ def test_resamples_gather_round_the_fit(name):
     fit = MODELS[name]()
     found = pickle.loads(pickle.dumps(ph.bootstrap(fit, 25, seed=1)))
     close(found.eigenvalues["estimate"], ph.variance(fit)["eigenvalue"][:-1])
-    for table in (found.loadings, found.categories, found.eigenvalues):
+    for table in (found[name] for name in found.samples):
         assert (table["bias"].abs() <= 2 * table["se"] + 1e-6).all()
     assert found.loadings["se"].median() < 0.12
-    assert len(found.categories) == 0 if name == "splines" else len(found.categories) > 10
+    assert len(found.categories) == 0 if "splines" in name else len(found.categories) > 10
     assert "25 resamples" in repr(found)
 
 
+@allow_all_warnings
 def test_a_seed_repeats_and_counts_stand_for_rows():
     table = PUPILS.groupby(list(PUPILS), observed=True, sort=False).size().reset_index(name="n")
     fits = (
@@ -71,6 +178,7 @@ def test_a_seed_repeats_and_counts_stand_for_rows():
     assert not first.equals(ph.bootstrap(fits[0], 20, seed=4).categories)
 
 
+@allow_all_warnings
 def test_an_ellipse_holds_its_share_of_the_resamples():
     found = ph.bootstrap(ph.homals(PUPILS, 3, exact=True), 200, seed=0, level=0.8)
     x, y, major, minor, angle = found.ellipses("categories", (3, 1)).to_numpy().T
@@ -81,8 +189,9 @@ def test_an_ellipse_holds_its_share_of_the_resamples():
 
 def test_resamples_in_which_a_variable_is_constant_are_drawn_again():
     data = PUPILS[:60].assign(rare=np.arange(60) < 2)
-    with pytest.warns(ph.DataWarning, match="were redrawn.*'rare'"):
-        assert ph.bootstrap(ph.homals(data, exact=True), 50, seed=0).n == 50
+    found, caught = with_warnings(ph.bootstrap, ph.homals(data, exact=True), 50, seed=0)
+    assert found.n == 50
+    assert "were redrawn ('rare'" in str(caught[0])
     with pytest.raises(ph.PyhomalsError, match="Most resamples cannot be fitted"):
         ph.bootstrap(ph.homals(np.eye(30)[:, :12], exact=True), seed=0)
 
@@ -101,7 +210,7 @@ def test_a_rare_inactive_answer_changes_no_resample(function):
 def test_the_permutation_test_of_a_two_by_two_table_is_fishers():
     table = pd.DataFrame({"a": list("xxyy"), "b": list("pqpq"), "n": [13, 7, 7, 13]})
     fit = ph.homals(table[["a", "b"]], 1, exact=True, weights=table["n"])
-    found = ph.permutation_test(fit, 1500, seed=0)
+    found = ph.permutation_test(fit, 1500, seed=0, weights_are="counts")
     close(found.table["p_value"], stats.fisher_exact([[13, 7], [7, 13]])[1], 0.025)
 
 
@@ -116,6 +225,7 @@ def test_the_permutation_test_finds_the_planted_dimensions(factors):
 
 
 @pytest.mark.parametrize("plot_dim", [(2, 1), 2])
+@allow_all_warnings
 def test_plots_draw_the_tables(plot_dim):
     fit = ph.homals(PUPILS.rename(columns={"IQ": "$IQ$"}), exact=True)
     found, rotation = ph.bootstrap(fit, 20, seed=0), ph.promax(fit)
@@ -137,6 +247,12 @@ def test_plots_draw_the_tables(plot_dim):
             1e-3,
         )
     assert drawn(found, "screeplot", "intervals")
+    found = ph.bootstrap(gifi.princals(GAS, 1, knots=gifi.knotsGifi(GAS), degrees=2), 20, seed=0)
+    (ax,) = found.plot("transplot", 1, "density").axes
+    (regions,) = (each for each in ax.collections if each.get_gid() == "intervals")
+    own = found.transformations.loc["density"]
+    close([path.vertices[:, 1] for path in regions.get_paths()], own[["lower", "upper"]])
+    close([path.vertices[0, 0] for path in regions.get_paths()], own.index.astype(float))
     for plot_type, role in {
         "loadplot": "variables" if plot_dim == 2 else "arrows",
         "catplot": "categories",

@@ -218,11 +218,8 @@ def test_the_iteration_limit_warns(galo):
     assert (fit.niter, fit.converged) == (3, False)
 
 
-def test_more_starts_escape_a_local_minimum():
-    def loss(seed, n_init):
-        data = pd.DataFrame(np.random.default_rng(seed).integers(4, size=(120, 4)))
-        return quietly(ph.multilevel.regression, data, np.arange(120) % 6, n_init=n_init).loss
-
-    gains = [loss(seed, 1) - loss(seed, 8) for seed in range(6)]
-    assert min(gains) >= 0
-    assert max(gains) > 1e-3
+def test_more_starts_escape_a_local_minimum(galo):
+    one, eight = (multilevel.regression(galo, "School", sets=SETS, n_init=n) for n in (1, 8))
+    assert eight.loss < one.loss - 1e-3
+    assert (one.n_starts, one.n_best, eight.n_starts) == (1, 1, 8)
+    assert 1 <= eight.n_best < 8

@@ -138,6 +138,52 @@ def test_a_lazy_fit_plots_predicts_and_pickles():
     same_as_in_memory(pickle.loads(pickle.dumps(lazy)), fit)
 
 
+@allow_all_warnings
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize(
+    ("function", "options"),
+    [
+        (ph.gifi.homals, {"active": {"School": False}}),
+        (ph.gifi.princals, {"levels": {"advice": "nominal", "SES": "nominal", "IQ": "metric"}}),
+        (ph.gifi.princals, {"levels": "nominal", "missing": "a", "normobj_z": False}),
+        (ph.gifi.princals, {"levels": "nominal", "missing": "drop"}),
+    ],
+)
+def test_gifi_fits_equal_those_in_memory(function, options, weighted):
+    frame = GAPS.assign(w=np.arange(len(GAPS)) % 3 + 0.5)
+    lazy, fit = (
+        function(
+            each[list(GAPS)],
+            exact=True,
+            eps=1e-12,
+            weights=each["w"] if weighted else None,
+            **options,
+        )
+        for each in (in_parts(frame), frame)
+    )
+    lazy = pickle.loads(pickle.dumps(lazy))
+    close(lazy.objectscores.compute(), fit.objectscores, 1e-5)
+    close(lazy.evals[:2], fit.evals[:2], 1e-6)
+    close(ph.variance(lazy), ph.variance(fit), 1e-4)
+    for name, table in fit.quantifications.items():
+        assert lazy.quantifications[name].index.tolist() == table.index.tolist()
+        close(lazy.quantifications[name], table, 1e-6)
+    assert lazy.plot("objplot").axes
+    assert lazy.plot("transplot").axes
+    assert lazy.summary()
+
+
+def test_weighted_clusters_equal_those_in_memory():
+    frame = PLAIN.assign(w=(np.arange(len(PLAIN)) % 3 + 0.5) * (PLAIN["School"] != 3))
+    lazy, fit = (
+        ph.multilevel.homals(each[list(PLAIN)], "School", weights=each["w"])
+        for each in (in_parts(frame), frame)
+    )
+    for field in ("cluster_eigenvalues", "cluster_sizes", "discrim"):
+        close(lazy[field], fit[field])
+    close(lazy.objscores.compute(), fit.objscores)
+
+
 def test_rows_without_answers_are_counted():
     frame = PLAIN.reindex(range(len(PLAIN) + 2))
     _, (warning,) = with_warnings(ph.homals, in_parts(frame), exact=True)
@@ -154,6 +200,10 @@ def test_rows_without_answers_are_counted():
         (lambda data: ph.homals(data, exact=True).predict(), "compute"),
         (lambda data: ph.bootstrap(ph.homals(data, exact=True)), "rows in memory"),
         (lambda data: ph.gifi.princals(data), "compute"),
+        (lambda data: ph.gifi.homals(data, exact=True).transform, "compute"),
+        (lambda data: ph.contributions(ph.gifi.homals(data, exact=True)), "rows in memory"),
+        (lambda data: ph.gifi.homals(in_parts(GAPS), exact=True, missing="m"), "value of its own"),
+        (lambda data: ph.variance(ph.homals(in_parts(GAPS), rank=1, exact=True)), "passive gaps"),
         (lambda data: ph.multilevel.regression(data, "School"), "compute"),
     ],
 )

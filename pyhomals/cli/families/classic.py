@@ -20,6 +20,7 @@ def _options(add: Add) -> None:
     add("--eps", type=float, default=1e-6, help="the stopping tolerance (default: 1e-6)")
     add("--itermax", type=int, default=1000, help="the most iterations (default: 1000)")
     flags.exact(add)
+    flags.search(add)
     add("--r-version", default="1.0-11", help="1.0-11 (default) or 1.0-0, the paper's")
 
 
@@ -39,7 +40,8 @@ def _plan(given: "Input", options: Options) -> Plan:
         level=given.setting("--level", options.level, "nominal"),
         sets=given.sets(options.set),
         active=given.active(options.inactive),
-        **passed(options, "ndim", "eps", "itermax", "exact", "r_version"),
+        **passed(options, "ndim", "eps", "itermax", "exact", "r_version", "n_init"),
+        weights=given.weights,
     )
 
 

@@ -26,7 +26,7 @@ def _component_options(default_level: str, *more: Callable[[Add], None]) -> Call
         flags.level(add, f"nominal, ordinal or metric (default: {default_level})")
         add("--ties", choices=list("spt"), help="secondary (default), primary or tertiary")
         _gaps(add, "s")
-        for each in (flags.inactive, flags.stopping, *more):
+        for each in (flags.inactive, flags.stopping, *more, flags.search):
             each(add)
 
     return options
@@ -36,7 +36,7 @@ def _two_sided_options(response: str, *more: Callable[[Add], None]) -> Callable[
     def options(add: Add) -> None:
         add("-y", "--y", "--response", required=True, metavar="COLUMNS", help=response)
         _gaps(add, "m")
-        for each in (flags.spline_options, flags.stopping, *more):
+        for each in (flags.spline_options, flags.stopping, *more, flags.search):
             each(add)
 
     return options
@@ -64,7 +64,8 @@ def _components(function: str, default_level: str) -> Planner:
             degrees=brief(degrees, usual),
             missing=options.gaps,
             active=given.active(options.inactive),
-            **passed(options, "ndim", "ties", "itmax", "eps", "exact"),
+            **passed(options, "ndim", "ties", "itmax", "eps", "exact", "n_init"),
+            weights=given.weights,
         )
 
     return plan
@@ -92,10 +93,16 @@ def _two_sided(function: str) -> Planner:
             f"gifi.{function}",
             *tables,
             **shapes,
-            **passed(options, "ndim", "itmax", "eps", "exact"),
+            **passed(options, "ndim", "itmax", "eps", "exact", "n_init"),
+            weights=given.weights,
         )
 
     return plan
+
+
+def _in_one_pass(options: Options) -> bool:
+    """Not where a row can have a value of its own."""
+    return options.exact and options.gaps != "m" and options.ties in (None, "s")
 
 
 COMMANDS = {
@@ -104,6 +111,7 @@ COMMANDS = {
         _component_options("nominal", flags.exact),
         ["hartigan --out results"],
         _components("homals", "nominal"),
+        in_one_pass=_in_one_pass,
     ),
     "princals": Command(
         "nonlinear principal components, as in Gifi",
@@ -113,6 +121,7 @@ COMMANDS = {
             "survey.sav --level age=metric --report fit.html",
         ],
         _components("princals", "ordinal"),
+        in_one_pass=_in_one_pass,
     ),
     "overals": Command(
         "nonlinear canonical analysis of several sets",

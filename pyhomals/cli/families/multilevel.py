@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 from pyhomals.cli import flags
 from pyhomals.cli.flags import Add
 from pyhomals.cli.plans import Command, Options, Plan, passed
-from pyhomals.core.errors import PyhomalsError
 
 if TYPE_CHECKING:
     from pyhomals.cli.inputs import Input
@@ -24,6 +23,7 @@ def _options(add: Add) -> None:
     add("--slopes", choices=["diagonal", "triangular"], help="of the regression model")
     flags.columns(add, "--set", "a set with its own slopes; the other columns form one more")
     flags.columns(add, "--design", "covariates of the clusters, on which the slopes are regressed")
+    flags.weights(add)
     add(
         "--drop-unusable",
         action="store_true",
@@ -36,9 +36,7 @@ def _is_unrestricted(options: Options) -> bool:
 
 
 def _plan(given: "Input", options: Options) -> Plan:
-    groups, *more = given.columns("--groups", [options.groups])
-    if more:
-        raise PyhomalsError(f"--groups must be one column; got {len(more) + 1}.")
+    groups = given.column("--groups", options.groups)
     covariates = given.columns("--design", options.design)
     variables = [name for name in given.kept if name != groups and name not in covariates]
     sets = [given.columns("--set", [text]) for text in options.set]
@@ -50,6 +48,7 @@ def _plan(given: "Input", options: Options) -> Plan:
         sets=sets + [rest] * bool(rest) if sets else None,
         design=given.chosen([groups, *covariates]) if covariates else None,
         **passed(options, "ndim", "target", "normalization", "slopes", "drop_unusable"),
+        weights=given.weights,
     )
 
 
