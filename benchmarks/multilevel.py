@@ -54,9 +54,9 @@ def peer() -> None:
     table = ROWS, CLUSTERS
     report.comparison_header()
     own = measure(ours, "homals", table, {})
-    report.against("homals", own, measure(prince_loop, table) if here else None, 20)
+    report.against("homals", own, measure(prince_loop, table) if here else None)
 
-    report.header("regression", "time", "memory", "loss", "times homals's", "target")
+    report.header("regression", "time", "memory", "loss", "times homals's")
     for work, kind, options in [
         ("default", "survey", {}),
         ("triangular slopes", "survey", {"slopes": "triangular"}),
@@ -67,7 +67,7 @@ def peer() -> None:
     ]:
         free = measure(ours, "homals", (*table, kind), {})
         found = measure(ours, "regression", (*table, kind), options)
-        report.row(work, *report.cells(found), f"{found.seconds / free.seconds:.1f}", "10 or less")
+        report.row(work, *report.cells(found), f"{found.seconds / free.seconds:.1f}")
 
 
 def growth() -> None:

@@ -13,7 +13,6 @@ from benchmarks.tables import Survey
 from r_reference import link
 
 TYPES = ("objplot", "jointplot", "starplot", "hullplot")
-TARGET_SECONDS = 5
 # R draws a line or a name for every object, so it is compared on fewer.
 PEER_ROWS = 10_000
 
@@ -37,12 +36,12 @@ def main() -> None:
     report.machine("numpy", "scipy", "pandas", "matplotlib", "textalloc")
     r_is_here = report.present(apart(link.why_unavailable, "homals", "1.0-11"))
     few = f"{PEER_ROWS:,} rows"
-    report.header("plot", "1,000,000 rows", "memory", "target", few, f"R, {few}")
+    report.header("plot", "1,000,000 rows", "memory", few, f"R, {few}")
     for plot_type in TYPES:
         large, small = (measure(ours, rows, plot_type) for rows in (1_000_000, PEER_ROWS))
         peer = measure(r_plot, PEER_ROWS, plot_type) if r_is_here else None
         times = [report.cells(each)[0] for each in (small, peer)]
-        report.row(plot_type, *report.cells(large)[:2], f"{TARGET_SECONDS} s", *times)
+        report.row(plot_type, *report.cells(large)[:2], *times)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """smacof beside R's scripts, in one run. Prints Markdown tables.
 
-python -m benchmarks.smacof [manual] [first_call] [rows] [clear_hits]
+python -m benchmarks.smacof [manual] [first_call] [rows] [clear_hits] [merging]
 """
 
 import os
@@ -12,8 +12,10 @@ from functools import partial
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
+import pandas as pd
+
 import pyhomals as ph
-from benchmarks import report
+from benchmarks import panel, report
 from benchmarks.measuring import apart, measure
 from benchmarks.tables import Survey
 from r_reference.case import Case, table, why_no_table
@@ -59,14 +61,14 @@ def manual() -> None:
     }.items():
         if report.present(case.why_no_data()):
             own = measure(our_case, case)
-            report.against(work, own, measure(Case.prepared_in_r, case) if here else None, 200)
+            report.against(work, own, measure(Case.prepared_in_r, case) if here else None)
 
 
 def first_call() -> None:
-    report.header("first call in a process", "time", "target")
+    report.header("first call in a process", "time")
     with TemporaryDirectory() as cache:
-        for work, target in [("with an empty cache", "15 s"), ("with the kernels on disk", "")]:
-            report.row(work, f"{seconds_of_first_call(cache):.1f} s", target)
+        for work in ("with an empty cache", "with the kernels on disk"):
+            report.row(work, f"{seconds_of_first_call(cache):.1f} s")
 
 
 def rows() -> None:
@@ -86,13 +88,33 @@ def clear_hits() -> None:
         partial(ph.smacof.smacofHO, verbose=False),
         ph.smacof.voronoi,
     )
-    report.header("data", "answers", "homogeneity", "smacofHO", "voronoi", "target")
-    for name, target in {"cetacea": 450, "votes": 1910, "galo4": 3950}.items():
+    report.header("data", "answers", "homogeneity", "smacofHO", "voronoi")
+    for name in ("cetacea", "votes", "galo4"):
         if report.present(why_no_table(name)):
             data = table(name)
-            counts = data.count().sum(), *(fit(data).clear_hits.sum() for fit in fits), target
+            counts = data.count().sum(), *(fit(data).clear_hits.sum() for fit in fits)
             report.row(name, *(f"{count:,}" for count in counts))
 
 
+def merging() -> None:
+    """On the real tables of the panel, but for galo, with numbers cut at their quartiles."""
+    warnings.simplefilter("ignore")
+    tables = []
+    for name in (name for name in [*panel.SHIPPED, *panel.IN_R] if name != "galo4"):
+        cut = partial(pd.qcut, q=4, labels=False, duplicates="drop")
+        data = panel.numbers(name).apply(
+            lambda each, cut=cut: cut(each) if each.nunique() > 9 else each
+        )
+        tables.append(data.loc[:, data.nunique() > 1])
+    answers = sum(data.count().sum() for data in tables)
+    report.header("fit", "tables", "with merged categories", "clear hits")
+    for name in ("smacofHO", "voronoi"):
+        fits = [getattr(ph.smacof, name)(data, verbose=False) for data in tables]
+        share = sum(fit.clear_hits.sum() for fit in fits) / answers
+        report.row(
+            f"`{name}`", str(len(fits)), str(sum(bool(fit.merged) for fit in fits)), f"{share:.0%}"
+        )
+
+
 if __name__ == "__main__":
-    report.run([manual, first_call, rows, clear_hits], __doc__, "numpy", "scipy", "numba")
+    report.run([manual, first_call, rows, clear_hits, merging], __doc__, "numpy", "scipy", "numba")

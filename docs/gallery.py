@@ -156,11 +156,13 @@ def multilevel_family() -> Pictures:
 
 def interpretation() -> Pictures:
     galo, scales = ph.datasets.load("galo").iloc[:, :4], ph.datasets.load("epi_bfi").iloc[:, 5:]
-    mca = ph.bootstrap(ph.homals(galo, 3, exact=True), 300, seed=1)
+    mca = ph.bootstrap(ph.homals(galo, 1, exact=True), 300, seed=1)
     pca = ph.gifi.princals(scales, levels="metric", exact=True)
+    gas = ph.datasets.load("neumann")
+    regression = ph.gifi.morals(gas.iloc[:, :2], gas["density"], exact=True)
     figure, axes = page(2, 2)
-    mca.plot("catplot", var_subset=["gender", "advice"], ax=axes[0])
-    mca.plot("screeplot", ax=axes[1])
+    mca.plot("catplot", 1, ["gender", "advice"], ax=axes[0])
+    ph.bootstrap(regression, 200, seed=1).plot("transplot", 1, "temperature", ax=axes[1])
     ph.bootstrap(pca, 200, seed=1).plot("loadplot", ax=axes[2])
     ph.varimax(pca).plot("loadplot", ax=axes[3])
     yield "interpretation", figure

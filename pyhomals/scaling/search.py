@@ -74,11 +74,11 @@ class Optimum:
 
 def lowest_minimum(problem: Problem, control: Control, effort: Effort) -> Optimum:
     """`control.eps` is on the scale of the loss: `ndim` less the sum of the eigenvalues."""
+    if not (problem.active & ~problem.free).any():
+        unmoved = Transformations(starts.plain(problem, mixed=False)[0], np.nan)
+        if direct := finished(problem, Descent(unmoved, [np.nan], True), only_directly=True):
+            return direct
     start = starts.plain(problem)
-    if not (problem.active & ~problem.free).any() and (
-        direct := finished(problem, unmoved(start[0]), only_directly=True)
-    ):
-        return direct
     size, columns = problem.sizes.sum(), problem.copies.sum()
     # Equal rows may have been merged into weights, so the work is judged without the rows.
     count = int(
@@ -109,8 +109,7 @@ def lowest_minimum(problem: Problem, control: Control, effort: Effort) -> Optimu
         best = best_of(found, control.eps)
         n_best = reached((each.point.loss for each in found), control.eps)
         while problem.tighten(best.point.z):
-            z = problem.allowed(best.point.z[None], start, problem.whole)
-            (best,) = race(z)
+            (best,) = race(problem.allowed(best.point.z[None], start, problem.whole))
     optimum = finished(problem, best)
     assert optimum is not None
     return replace(optimum, n_starts=len(found), n_best=n_best)
@@ -128,16 +127,14 @@ def _race(
         order = np.argsort(descents.loss[members].round(8), kind="stable")
         members, most = np.sort(members[order[: max(len(members) // 2, _FINALISTS)]]), 2 * most
     descents.run(members, control.itmax, eps, progress)
-    return [descents.descent(member, control.eps) for member in range(len(z))]
+    # The finalists come first, so that one that dropped out cannot tie with them and win.
+    dropped = np.setdiff1d(np.arange(len(z)), members)
+    return [descents.descent(member, control.eps) for member in [*members, *dropped]]
 
 
 def thorough(eps: float) -> float:
     """Descents go on to a hundredth of `eps`, since in a flat valley small gains add up."""
     return max(eps / 100, 1e-14)
-
-
-def unmoved(z: Floats) -> Descent[Transformations]:
-    return Descent(Transformations(z, np.nan), [np.nan], stopped=True)
 
 
 def finished(

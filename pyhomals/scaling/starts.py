@@ -11,12 +11,12 @@ from pyhomals.tables.units import Unit
 _SETTLING_STEPS = 200
 
 
-def plain(problem: Problem) -> Floats:
-    """Each unit's own start, with fixed mixtures of its steps as further copies. A batch of 1."""
+def plain(problem: Problem, mixed: bool = True) -> Floats:
+    """Each unit's own start, as a batch of 1. Further copies are `mixed` of its steps, or noise."""
     z = np.zeros((2, 1, problem.sizes.sum(), problem.used.shape[1]))
     for frame, block, copies in zip(problem.frames, problem.blocks, problem.copies, strict=True):
         z[0, 0, block, :1] = frame.of(frame.unit.start)
-        if copies > 1:
+        if copies > 1 and mixed:
             # A spline's steps may be too few to span it, so its coordinates are spares.
             z[0, 0, block, 1:copies] = frame.steps @ fixed_noise(frame.steps.shape[1], copies - 1)
         z[1, 0, block, :copies] = fixed_noise(frame.unit.size, copies)

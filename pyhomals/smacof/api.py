@@ -54,7 +54,7 @@ def smacofHO(
     """The Voronoi model: every object is nearer to its own categories than to the others.
 
     The fit tends to reach no stress by merging category points, and then warns. `voronoi` fits the
-    same model without that fault.
+    same model, and seldom has that fault.
 
     Parameters
     ----------
@@ -197,7 +197,7 @@ def voronoi(
     eps: float = 1e-9,
     verbose: bool = False,
 ) -> SmacofSpecification:
-    """The Voronoi model, by a method of pyhomals's own that keeps the categories apart.
+    """The Voronoi model, by a method of pyhomals's own that seldom merges categories.
 
     It lowers a penalised likelihood, which `history` records. `stress` is that of `smacofHO` at the
     points found, and the categories are in their natural order.

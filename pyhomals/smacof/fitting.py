@@ -31,7 +31,7 @@ def fit(specification: SmacofSpecification, call: str) -> SmacofResult:
     else:
         found = models.MODELS[settings.model](models.SmacofTask(data.variables, profiles, settings))
         stress = found.history[-1]
-        cure = "smacof.voronoi fits the Voronoi model without merging them."
+        cure = "smacof.voronoi fits the Voronoi model, and seldom merges them."
     result = label(data, profiles, found, stress, settings.model, call, settings)
     if not (found.converged or found.rise):
         warn_of_limit("itmax", result.itel)

@@ -19,6 +19,10 @@ PACKING_ROWS = 2_000
 # Rows handled at a time: their temporaries stay in the processor's cache.
 CHUNK_ROWS = 1 << 16
 _BYTE_VALUES = 256
+# From this many rows times packs squared, about a second of bincount, bits are counted instead.
+WORK_FOR_BITS = 8e8
+# They lose where packs have more categories than this, or where the weights have more values.
+_CATEGORIES_IN_PACK, _MOST_CLASSES = 20, 64
 
 
 class Indicator(ABC):
@@ -163,6 +167,10 @@ class PackedIndicator(Indicator):
 
     def cross(self, weights: Floats | None, dense: bool) -> Any:
         size = len(self._packs)
+        if dense and (classes := self._classes_for_bits(weights)):
+            from pyhomals.tables.counting import cross_by_bits
+
+            return cross_by_bits(self.variables, classes)
         table = np.empty((self.n_categories, self.n_categories) if dense else (0, 0))
         pieces = np.empty((size, size), dtype=object)
         with Progress("Counting cross-tables", size * (size + 1) // 2) as progress:
@@ -178,6 +186,17 @@ class PackedIndicator(Indicator):
                         pieces[i, j] = sparse.coo_array(piece)
                     progress.step()
         return table if dense else sparse.block_array(pieces, format="csr")
+
+    def _classes_for_bits(self, weights: Floats | None) -> list[tuple[Any, float]]:
+        """The rows of each weight, if counting bits is worth loading a compiler for."""
+        size = len(self._packs)
+        if self.n_rows * size**2 < WORK_FOR_BITS or self.n_categories > _CATEGORIES_IN_PACK * size:
+            return []
+        if weights is None:
+            return [(slice(None), 1.0)]
+        values = np.unique(weights).tolist()
+        few = len(values) <= min(_MOST_CLASSES, self.n_rows // PACKING_ROWS + 1)
+        return [(np.flatnonzero(weights == value), value) for value in values * few]
 
 
 def _pack(variables: Sequence[Variable], radices: Sequence[int], block: slice) -> _Pack:

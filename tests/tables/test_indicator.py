@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
+from pyhomals.tables import counting, indicator
 from pyhomals.tables.coding import Variable
 from pyhomals.tables.indicator import PackedIndicator, SparseIndicator
 from tests.support import close
@@ -39,3 +40,23 @@ def test_products_equal_those_of_the_dense_matrix(form, sizes, seed, weighted):
     table = indicator.cross(weights, dense=False)
     assert sparse.issparse(table)
     close(table.toarray(), dense.T * diagonal @ dense)
+
+
+@given(st.integers(0, 10**6), st.sampled_from([None, 1, 3]))
+def test_counting_bits_gives_the_cross_table(seed, kinds):
+    rng = np.random.default_rng(seed)
+    rows, sizes = int(rng.integers(1, 200)), rng.integers(1, 6, 14)
+    codes = [rng.integers(-1, size, rows).astype(np.int8) for size in sizes]
+    variables = [Variable(at, own, pd.RangeIndex(sizes[at])) for at, own in enumerate(codes)]
+    weights = kinds and 1 / rng.integers(1, kinds + 1, rows)
+    dense = np.hstack(
+        [own[:, None] == np.arange(size) for own, size in zip(codes, sizes, strict=True)]
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(indicator, "WORK_FOR_BITS", 0)
+        patch.setattr(indicator, "PACKING_ROWS", 0.1)
+        patch.setattr(indicator, "_CATEGORIES_IN_PACK", 99)
+        patch.setattr(indicator, "_joint", None)
+        patch.setattr(counting, "_ROWS_AT_A_TIME", 128)
+        found = indicator.PackedIndicator(variables).cross(weights, dense=True)
+    close(found, dense.T * (1.0 if weights is None else weights) @ dense)

@@ -17,7 +17,7 @@ def _options(add: Add) -> None:
     add(
         "--model",
         choices=SMACOF_MODELS,
-        help="voronoi (default), which does not degenerate, or one of R's: "
+        help="voronoi (default), which seldom degenerates, or one of R's: "
         "homogeneity, HO (the default of parity), HC, HS",
     )
     flags.columns(add, "--rank", "of the categories, in HO and HS", "[COLUMNS=]RANK")
