@@ -47,7 +47,7 @@ def population(model: str) -> Any:
 
 
 def true_values(model: str, sample: pd.DataFrame, fit: Any) -> dict[str, np.ndarray]:
-    """The population's, from the fields of its fit, turned to the sample's axes as resamples are."""
+    """The population's, from its fit's fields, turned to the sample's axes as resamples are."""
     rows, truth = respondents(), population(model)
     theirs, ours = truth.project(sample).to_numpy(), fit.project(sample).to_numpy()
     turn = orthogonal_procrustes(theirs, ours)[0]

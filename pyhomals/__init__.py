@@ -39,6 +39,7 @@ if TYPE_CHECKING:
         varimax,
     )
     from pyhomals.reading import read_table
+    from pyhomals.tables.answers import blank_as_no, split_answers
 
 __version__ = "0.1.0"
 
@@ -52,6 +53,7 @@ __all__ = [
     "PyhomalsError",
     "PyhomalsWarning",
     "RCompatibilityWarning",
+    "blank_as_no",
     "bootstrap",
     "contributions",
     "datasets",
@@ -70,6 +72,7 @@ __all__ = [
     "read_table",
     "smacof",
     "splines",
+    "split_answers",
     "squared_cosines",
     "summary",
     "variance",
@@ -81,6 +84,7 @@ _SUBMODULES = {"datasets", "estimators", "interpretation", "r"}
 _HOMES = {
     "homals": "classic.api",
     "principal_coordinates": "interpretation",
+    **dict.fromkeys(["blank_as_no", "split_answers"], "tables.answers"),
     "read_table": "reading",
     "HomalsResult": "classic.result",
     "HomalsPrediction": "classic.prediction",

@@ -3,21 +3,29 @@
 import io
 import os
 import re
+import shlex
 import sys
 import warnings
+from ast import literal_eval
 from collections.abc import Sequence
+from typing import Any
 
 from pyhomals import PyhomalsError, PyhomalsWarning
 from pyhomals.cli.parser import parse
 
-_IN_FLAGS = {
+_IN_FLAGS: dict[str, Any] = {
     r"an ordered Categorical": "--order",
     r"\b(exact|drop_unusable)=True": r"--\1",
     r"\bheader=False": "--no-header",
+    r"\bheader=\((\d+), (\d+)\)": r"--header \1,\2",
+    r"pyhomals\.blank_as_no\(data, (\[.*\])\)": lambda found: " ".join(
+        f"--blank-is-no {shlex.quote(str(name))}" for name in literal_eval(found[1])
+    ),
+    r"\bsplit_answers\b": "--split",
     r"\b(sheet|encoding|delimiter|decimal|header|missing)=(?=[ .,]|$)": r"--\1",
     r"\b(sheet|encoding|delimiter|decimal|header|normalization)=": r"--\1 ",
     r"\bSet (x?missing|xmissing and ymissing) to 'a'": "Pass --gaps a",
-    r"Pass lazy=True\.": "Only homals --exact and multilevel take more.",
+    r"Pass lazy=True\.": "Only multilevel, and homals, gifi and princals with --exact, take more.",
     r"--drop_unusable": "--drop-unusable",
     r"^Glyph \d+ .* missing from (current )?font.*": "The plots' font lacks some letters.",
     r"\bsmacof\.voronoi": "--model voronoi",

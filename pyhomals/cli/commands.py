@@ -40,7 +40,9 @@ def _analyse(arguments: argparse.Namespace, warned: list[str]) -> None:
     fit = plan.fit()
     printouts = fit.printouts(arguments.summary)
 
-    found = exports.tables_of(fit) if tables or page else {}
+    found = (
+        exports.tables_of(fit, given.table.rows, given.given.get("index")) if tables or page else {}
+    )
     files: dict[Path, Any] = {}
     for name, table in found.items() if arguments.out else ():
         files[Path(arguments.out, f"{name}.csv")] = exports.as_file(fit, name, table)

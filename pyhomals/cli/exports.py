@@ -7,7 +7,10 @@ from io import BytesIO
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
 
+from pyhomals.core.arrays import Ints
 from pyhomals.core.progress import Progress
 from pyhomals.rcompat.text import as_character
 from pyhomals.results.contract import Fit
@@ -21,17 +24,26 @@ _NOT_LEFT_ALONE = re.compile(
 )
 
 
-def tables_of(fit: Fit) -> dict[str, pd.DataFrame]:
-    """What the fit exports. Of scores that come in parts, this has the first."""
+def tables_of(
+    fit: Fit, rows: Ints | None = None, identifier: str | None = None
+) -> dict[str, pd.DataFrame]:
+    """What the fit exports. Of scores that come in parts, this has the first.
+
+    `rows` has each object's number in the file, and `identifier` is the column that names them.
+    """
     scores, groups = fit.object_points(), fit.object_groups()
     first = next(_parts(scores, groups)) if is_dask(scores) else _scores(scores, groups)
+    if rows is not None:
+        first = first.set_index(pd.Index(rows[scores.index], name="row"), append=True)
+    if identifier is not None:
+        first = first.rename_axis([identifier, *first.index.names[1:]])
     return {"scores": first, **fit.tables()}
 
 
 def as_file(fit: Fit, name: str, table: pd.DataFrame) -> bytes | Iterator[bytes]:
     if name == "scores" and is_dask(scores := fit.object_points()):
-        return _scores_in_parts(scores, fit.object_groups())
-    return as_csv(table)
+        return _scores_in_parts(scores, fit.object_groups(), table)
+    return as_csv(table[:0]) + _lines(table) if name == "scores" else as_csv(table)
 
 
 def _scores(scores: pd.DataFrame, groups: Any) -> pd.DataFrame:
@@ -50,28 +62,28 @@ def _parts(scores: Any, groups: Any) -> Iterator[pd.DataFrame]:
         yield _scores(*dask.compute(*pair))
 
 
-def _scores_in_parts(scores: Any, groups: Any) -> Iterator[bytes]:
-    """The CSV file of lazy scores, by Arrow's writer, which is far faster than pandas'."""
-    import pyarrow as pa
-    from pyarrow import csv as arrow_csv
-
+def _scores_in_parts(scores: Any, groups: Any, first: pd.DataFrame) -> Iterator[bytes]:
     with Progress("Writing scores", scores.npartitions) as progress:
-        for number, part in enumerate(_parts(scores, groups)):
-            if number == 0:
-                yield as_csv(part[:0])
-            columns = []
-            for level in map(part.index.get_level_values, range(part.index.nlevels)):
-                if level.dtype.kind in "iu":
-                    columns.append(pa.array(level).cast(pa.string()))
-                else:
-                    codes, labels = level.factorize()
-                    texts = pa.array([_cell(each) for each in labels.tolist()], pa.string())
-                    columns.append(texts.take(pa.array(codes, mask=codes < 0)))
-            columns += [pa.array(column) for _, column in part.items()]
-            table, text = pa.table(columns, [""] * len(columns)), BytesIO()
-            arrow_csv.write_csv(table, text, arrow_csv.WriteOptions(include_header=False))
-            yield text.getvalue()
+        yield as_csv(first[:0])
+        for part in _parts(scores, groups):
+            yield _lines(part)
             progress.step()
+
+
+def _lines(scores: pd.DataFrame) -> bytes:
+    """By Arrow's writer, which is far faster than pandas'."""
+    columns = []
+    for level in map(scores.index.get_level_values, range(scores.index.nlevels)):
+        if level.dtype.kind in "iu":
+            columns.append(pa.array(level).cast(pa.string()))
+        else:
+            codes, labels = level.factorize()
+            texts = [_cell(each).encode(errors="backslashreplace") for each in labels.tolist()]
+            columns.append(pa.array(texts, pa.string()).take(pa.array(codes, mask=codes < 0)))
+    columns += [pa.array(column) for _, column in scores.items()]
+    table, text = pa.table(columns, [""] * len(columns)), BytesIO()
+    arrow_csv.write_csv(table, text, arrow_csv.WriteOptions(include_header=False))
+    return text.getvalue()
 
 
 def as_csv(table: pd.DataFrame) -> bytes:

@@ -4,6 +4,7 @@ import argparse
 import csv
 import os
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +14,12 @@ from pyhomals import datasets, reading
 from pyhomals.cli.plans import Code, Options, brief
 from pyhomals.core.errors import PyhomalsError, listing, suggestion, warn
 from pyhomals.core.options import select
+from pyhomals.rcompat.labelled import numbers_of
 from pyhomals.rcompat.text import as_character
 from pyhomals.reading import parquet
+from pyhomals.reading.folders import is_parquet_file
 from pyhomals.scaling.columns import code_columns
+from pyhomals.tables.answers import blank_as_no, split_answers
 from pyhomals.tables.partitions import is_dask
 
 # Larger Parquet data is read in parts, where the model allows it.
@@ -31,6 +35,7 @@ class Input:
     table : the source as it was read; its kind is "dataset" for one of pyhomals's own
     weights : the column of --weights
     given : the reading options that the user gave
+    steps : the calls that made yes/no columns
     orders : the categories, from low to high, of each column in --order
     """
 
@@ -41,14 +46,19 @@ class Input:
         self.given = {
             name: value for name in _READING if (value := getattr(arguments, name)) is not None
         }
-        if in_one_pass and _is_large(source):
+        if texts := self.given.get("missing"):
+            self.given["missing"] = partial(self._missing, texts)
+        if arguments.id is not None:
+            self.given["index"] = partial(self._id, arguments.id)
+        if in_one_pass and not (arguments.split or arguments.blank_is_no) and _is_large(source):
             self.given["lazy"] = True
-        self.table = _load(source, self.given)
+        self.table = _load(source, dict(self.given))
         self.data = self.table.frame.copy(deep=False)
-        _check_missing(
-            arguments.missing or [], self.first_rows() if arguments.missing else self.data
-        )
         self.names: list[str] = list(self.data.columns)
+        # Positions count the columns of the file, and a column that was split stands for its parts.
+        self._parts = {name: [name] for name in self.names}
+        self.steps: list[str] = []
+        self._make_yes_or_no(arguments)
         self.orders: dict[str, list[Any]] = {}
         for setting in arguments.order:
             columns, _, labels = setting.partition("=")
@@ -58,6 +68,14 @@ class Input:
                 self.data[name] = self.data[name].astype(object).astype(order)
         self.weights: Code | None = None
         dropped = self.columns("--drop", arguments.drop)
+        if arguments.id is not None:
+            dropped.append(self.given["index"])
+            index = self.first_rows().index
+            if index.hasnans or not index.is_unique:
+                warn(
+                    f"--id {index.name} is blank or repeats in some rows, so it does not tell "
+                    "them all apart."
+                )
         if (text := getattr(arguments, "weights", None)) is not None:
             if not getattr(arguments, "exact", True):
                 raise PyhomalsError("--weights needs --exact, because R has no case weights.")
@@ -73,14 +91,42 @@ class Input:
 
     def columns(self, flag: str, texts: Iterable[str]) -> list[str]:
         """The columns that the values of an option name, or count to."""
-        found = []
-        for text in texts:
-            parts = [text] if text in self.names else [part.strip() for part in text.split(",")]
-            chosen = [
-                int(part) if part.isdecimal() and part not in self.names else part for part in parts
-            ]
-            found += [self.names[place] for place in select(flag, chosen, self.names)]
-        return found
+        names = [*self._parts, *(name for name in self.names if name not in self._parts)]
+        named = (name for text in texts for name in _named(flag, text, names))
+        return [part for name in named for part in self._parts.get(name, [name])]
+
+    def _missing(self, settings: list[str], names: list[str]) -> Any:
+        """As `read_table` takes it. A text with "=" is a code, unless it starts with columns."""
+        by_key: dict[Any, list[str]] = {}
+        for setting in settings:
+            columns, equals, code = setting.rpartition("=")
+            try:
+                key = tuple(_named("--missing", columns, names)) if equals else None
+            except PyhomalsError:
+                key, code = None, setting
+            by_key.setdefault(key, []).append(code)
+        self.given["missing"] = by_key[None] if list(by_key) == [None] else by_key
+        return self.given["missing"]
+
+    def _id(self, text: str, names: list[str]) -> str:
+        self.given["index"], *more = _named("--id", text, names)
+        if more:
+            raise PyhomalsError(f"--id must be one column; got {len(more) + 1}.")
+        return self.given["index"]
+
+    def _make_yes_or_no(self, arguments: argparse.Namespace) -> None:
+        for setting in arguments.split:
+            columns, _, mark = (
+                (setting, "", "") if setting in self.names else setting.partition("=")
+            )
+            for name in self.columns("--split", [columns]):
+                self.data = split_answers(self.data, name, mark or None)
+                self._parts[name] = [each for each in self.data.columns if each not in self.names]
+                self.names = list(self.data.columns)
+                self.steps.append(f"split_answers(data, {name!r}{f', {mark!r}' * bool(mark)})")
+        if boxes := self.columns("--blank-is-no", arguments.blank_is_no):
+            self.data = blank_as_no(self.data, boxes)
+            self.steps.append(f"blank_as_no(data, {boxes!r})")
 
     def column(self, flag: str, text: str) -> str:
         if len(found := self.columns(flag, [text])) > 1:
@@ -123,14 +169,19 @@ class Input:
         words = {each.name for each in columns if each.kind != "numbers"}
         free = {each.name for each in columns if each.name in words and not each.variable.ordered}
         free |= set(self.columns("--nominal", options.nominal))
-        degrees = self.per_column("--degree", options.degree, dict.fromkeys(names, 2))
-        degrees |= {name: -1 for name in names if name in words}
+        usual = {name: -1 if name in words else 2 for name in names}
+        degrees = self.per_column("--degree", options.degree, usual)
+        # A labelled scale is a spline of its codes only on request.
+        coded = {each.name for each in columns if numbers_of(each.variable.labels)}
+        degrees |= {name: -1 for name in names if name in words - coded}
         return degrees, {name: name not in free for name in names}
 
 
 def _is_large(source: str) -> bool:
     try:
-        return reading.is_parquet(Path(source)) and parquet.cells(Path(source)) > STREAMED_CELLS
+        return (
+            Path(source).is_dir() or (Path(source).is_file() and is_parquet_file(Path(source)))
+        ) and parquet.cells(Path(source)) > STREAMED_CELLS
     except (OSError, ValueError, TypeError):
         return False  # the reader says what is wrong
 
@@ -138,9 +189,12 @@ def _is_large(source: str) -> bool:
 def _load(source: str, given: dict[str, Any]) -> reading.Table:
     names = datasets.names()
     if source.replace("epi.bfi", "epi_bfi") in names and not os.path.isfile(source):
-        if unused := given.keys() - {"encoding"}:
+        if unused := given.keys() - {"encoding", "index"}:
             raise PyhomalsError(f"--{unused.pop()} is for files, and {source!r} is a dataset.")
-        return reading.Table(datasets.load(source), "dataset")
+        frame = datasets.load(source)
+        if "index" in given:
+            frame = frame.set_index(given["index"](list(frame.columns)), drop=False)
+        return reading.Table(frame, "dataset")
     if not os.path.exists(source):
         raise PyhomalsError(
             f"{source!r} is neither a file nor a dataset.{suggestion(source, names)} "
@@ -149,17 +203,10 @@ def _load(source: str, given: dict[str, Any]) -> reading.Table:
     return reading.read(source, **given)
 
 
-def _check_missing(texts: list[str], frame: pd.DataFrame) -> None:
-    """Other options take lists with commas, but a text for a missing value may hold one."""
-    if lists := [text for text in texts if "," in text]:
-        present = {
-            as_character(each) for _, column in frame.items() for each in column.dropna().unique()
-        }
-        for text in (text for text in lists if set(text.split(",")) <= present):
-            warn(
-                f"--missing {text} is one text, so {listing(text.split(','))} stay in the data. "
-                "Repeat --missing for each."
-            )
+def _named(flag: str, text: str, names: list[str]) -> list[str]:
+    parts = [text] if text in names else [part.strip() for part in text.split(",")]
+    chosen = [int(part) if part.isdecimal() and part not in names else part for part in parts]
+    return [names[place] for place in select(flag, chosen, names)]
 
 
 def _in_order(column: "pd.Series[Any]", listed: str) -> list[Any]:

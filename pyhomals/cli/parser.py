@@ -47,8 +47,8 @@ def parse(argv: list[str]) -> argparse.Namespace:
         command.add_argument(
             "data",
             nargs=nargs,
-            help="a CSV, TSV, Excel, Parquet, SPSS, Stata or R file, or a dataset "
-            "(see: pyhomals datasets)",
+            help="a CSV, TSV, Excel, Parquet, Feather, SPSS, Stata, SAS or R file, a zip with one, "
+            "or a dataset (see: pyhomals datasets)",
         )
         return command
 
@@ -85,21 +85,39 @@ def parse(argv: list[str]) -> argparse.Namespace:
     return parser.parse_args(argv)
 
 
+def _lines(text: str) -> int | tuple[int, ...]:
+    try:
+        first, *more = map(int, text.split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is no line number, or list of them") from None
+    return (first, *more) if more else first
+
+
 def _data_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("the data").add_argument
     flags.columns(add, "--columns", "the columns to analyse (default: all)")
     flags.columns(add, "--drop", "columns to leave out altogether")
     flags.columns(add, "--order", "categories from low to high", "COLUMNS=LABELS")
-    add("--sheet", help="a workbook's sheet or an .rda file's table, by name or number")
+    flags.columns(add, "--split", "columns with several answers in a cell", "COLUMNS[=MARK]")
+    flags.columns(add, "--blank-is-no", "tick boxes, in which a blank means no")
+    add("--id", metavar="COLUMN", help="an identifier, which names the rows and is not analysed")
+    add(
+        "--sheet", help="a workbook's sheet, or a table in an .rda file or a zip, by name or number"
+    )
     add("--encoding", help="the file's encoding, such as cp1250, if it is not detected")
     add("--delimiter", help="what parts the cells, such as ';' or tab, if it is not detected")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, '.' or ','")
-    add("--header", type=int, metavar="LINE", help="the line of the column names")
+    add(
+        "--header",
+        type=_lines,
+        metavar="LINES",
+        help="the line of the column names, and then any of questions or items, as in 1,2",
+    )
     add("--no-header", dest="header", action="store_const", const=False, help="there is none")
     add(
         "--missing",
         action="append",
-        metavar="TEXT",
+        metavar="[COLUMNS=]TEXT",
         help="what stands for a missing value, in place of NA; repeat it for several",
     )
 

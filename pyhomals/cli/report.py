@@ -103,7 +103,8 @@ def _source_text(given: Input) -> str:
         for name, value in table.settings.items()
         if value
     ]
-    return f"{given.source} has {size}. It was read as {', '.join([table.kind, *settings])}."
+    source = f"{table.member} in {given.source}" if table.member else given.source
+    return f"{source} has {size}. It was read as {', '.join([table.kind, *settings])}."
 
 
 def _columns(given: Input, plan: Plan) -> pd.DataFrame:
@@ -126,9 +127,12 @@ def _columns(given: Input, plan: Plan) -> pd.DataFrame:
             values = f"{as_character(labels[0])} to {as_character(labels[-1])}"
         counts = len(labels), len(column) - len(seen)
         rows.append([name, "yes" if name in used else "no", kind, *counts, values])
-    return pd.DataFrame(
+    table = pd.DataFrame(
         rows, columns=["column", "used", "read as", "distinct", "missing", "values"]
     )
+    if questions := given.table.questions:
+        table.insert(1, "question", [questions.get(name, "") for name in table["column"]])
+    return table
 
 
 def _table(table: pd.DataFrame, most_rows: int) -> str:

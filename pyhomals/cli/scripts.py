@@ -9,14 +9,24 @@ import pandas as pd
 from pyhomals import datasets
 from pyhomals.cli.inputs import Input
 from pyhomals.cli.plans import Plan
+from pyhomals.core.errors import PyhomalsError
 from pyhomals.r import exchange
 from pyhomals.r.calls import RCall
 from pyhomals.rcompat.text import as_character
 from pyhomals.reading import MISSING_TEXTS, Table
+from pyhomals.reading.missing import number_in
 from pyhomals.results.contract import Fit
 
 _LOGICAL = {
     text: word for word in ("TRUE", "FALSE") for text in (word, word[0], word.lower(), word.title())
+}
+_R_READERS = {
+    "SPSS": "haven::read_spss",
+    "Stata": "haven::read_dta",
+    "sas7bdat": "haven::read_sas",
+    "xport": "haven::read_xpt",
+    "Parquet": "arrow::read_parquet",
+    "Feather": "arrow::read_feather",
 }
 _R_ENCODINGS = {
     "utf-8": "UTF-8-BOM",
@@ -32,6 +42,9 @@ def in_python(given: Input, plan: Plan) -> str:
     load = f"{function}({given.source!r}{options * (given.table.kind != 'dataset')})"
     lines = ["import pandas as pd"] * bool(given.orders)
     lines += ["import pyhomals as ph", "", f"data = ph.{load}"]
+    if given.table.kind == "dataset" and "index" in given.given:
+        lines.append(f"data = data.set_index({given.given['index']!r})")
+    lines += [f"data = ph.{step}" for step in given.steps]
     for name, labels in given.orders.items():
         column = f"data[{name!r}]"
         lines.append(
@@ -42,7 +55,12 @@ def in_python(given: Input, plan: Plan) -> str:
 
 def in_r(given: Input, fit: Fit) -> str:
     """Raises a PyhomalsError, which says why, where R has no such fit."""
-    call = exchange.call_of(fit)
+    call, table = exchange.call_of(fit), given.table
+    if given.steps or table.member or table.settings.get("repeated headers"):
+        raise PyhomalsError(
+            "R's readers cannot make this table from the file. Pass the fit or the data to R with "
+            "pyhomals.r."
+        )
     lines = ['invisible(Sys.setlocale("LC_COLLATE", "C"))', *r_reading(given)]
     for argument, sent in call.inputs.items():
         lines.append(f"{argument} <- source_table[{literal(tuple(sent.columns))}]")
@@ -57,7 +75,13 @@ def in_r(given: Input, fit: Fit) -> str:
 def r_reading(given: Input) -> list[str]:
     """Lines that put the source in `source_table`."""
     table, path = given.table, literal(given.source)
-    missing = literal(("", *given.given["missing"]) if "missing" in given.given else MISSING_TEXTS)
+    missing = literal(
+        ("", *codes)
+        if isinstance(codes := given.given.get("missing"), list)
+        else ("",)
+        if codes
+        else MISSING_TEXTS
+    )
     settings, rows = table.settings, len(table.frame)
     if table.kind == "dataset":
         name = given.source.replace("epi_bfi", "epi.bfi")
@@ -66,6 +90,8 @@ def r_reading(given: Input) -> list[str]:
         return [f"source_table <- get(data({literal(name)}, package = {literal(package)}))"]
     header = f"{literal(settings.get('header', 0) > 0)}"
     skip = max(settings.get("header", 0) - 1, 0)
+    if more := settings.get("data from line"):
+        header, skip = "FALSE", more - 1
     if table.kind == "text":
         encoding = _R_ENCODINGS.get(settings["encoding"], settings["encoding"].upper())
         read = (
@@ -75,27 +101,49 @@ def r_reading(given: Input) -> list[str]:
             "check.names = FALSE\n)"
         )
     elif table.kind == "Excel":
-        names = header if settings["header"] else literal(tuple(table.frame.columns))
+        names = header if settings["header"] and not more else literal(tuple(table.frame.columns))
         read = (
             f"readxl::read_excel(\n  {path}, {literal(settings['sheet'])}, col_names = {names}, "
             f"skip = {skip}, na = {missing}\n)"
         )
-    elif table.kind in ("SPSS", "Stata"):
-        function = "read_dta" if table.kind == "Stata" else "read_spss"
-        read = f"haven::{function}({path})"
-    elif table.kind == "Parquet":
-        read = f"arrow::read_parquet({path})"
+    elif function := _R_READERS.get(settings.get("format", table.kind)):
+        read = f"{function}({path})"
     elif "sheet" in settings:
         read = f"local({{ load({path}); get({literal(settings['sheet'])}) }})"
     else:
         read = f"readRDS({path})"
     read = f"haven::zap_labels({read})" if table.codes else read
     lines = [f"source_table <- as.data.frame({read})"]
+    if more:
+        names = literal(("",) * settings["row names"] + tuple(table.frame.columns))
+        lines.append(f"names(source_table) <- {names}")
     if table.kind in ("text", "Excel"):
         lines.append("# Without blank rows and notes.")
         lines.append(
             f"source_table <- head(source_table[rowSums(!is.na(source_table)) > 0, ], {rows})"
         )
+    for name in table.frame.columns if isinstance(codes, dict) else table.missing:
+        lines += _without_codes(table, str(name), codes)
+    return lines
+
+
+def _without_codes(table: Table, name: str, given: Any) -> list[str]:
+    """R takes missing codes as texts, for all columns, and in text files only."""
+    column, codes = f"source_table[[{literal(name)}]]", table.missing.get(name, [])
+    is_text = table.kind in ("text", "Excel")
+    if is_text and isinstance(given, dict) and not any(key is None or name in key for key in given):
+        codes = list(MISSING_TEXTS[1:])
+    if not codes:
+        return []
+    numbers = tuple(number for code in codes if (number := number_in(code)) is not None)
+    gone = f"{column} %in% {literal(tuple(codes))}"
+    gone += f" | suppressWarnings(as.numeric(paste({column}))) %in% {literal(numbers)}" * bool(
+        numbers
+    )
+    lines = [f"{column}[{gone}] <- NA"]
+    if is_text and table.frame[name].dtype.kind in "if":
+        mark = literal(table.settings["decimal"])
+        lines.append(f"{column} <- type.convert({column}, as.is = TRUE, dec = {mark})")
     return lines
 
 

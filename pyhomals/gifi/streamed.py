@@ -34,7 +34,8 @@ class Counted(NamedTuple):
 def counted(data: Any, exact: bool, weights: Any, complete: Sequence[Hashable]) -> Counted:
     if not exact:
         raise PyhomalsError(
-            "Dask data needs exact=True: R's start has a number for every row. For R's numbers, fit data.compute()."
+            "Dask data needs exact=True: R's start has a number for every row. For R's numbers, "
+            "fit data.compute()."
         )
     if (count := len(data.columns)) < 2:
         raise PyhomalsError(f"The analysis needs 2 or more variables; got {count}.")

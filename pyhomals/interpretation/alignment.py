@@ -35,7 +35,7 @@ class Alignment:
         return found
 
     def of_refit(self, refit: Refit) -> tuple[dict[str, Floats], Floats]:
-        """Its numbers, and the cosines of the fit's dimensions with its own, (its own, the fit's)."""
+        """Its numbers, and the cosines of its dimensions, in rows, with the fit's."""
         (problem, rows, weights, counts), member = refit.table, refit.member
         assert weights is not None
         z, root = refit.fits.z[member], len(problem.sets) ** 0.5

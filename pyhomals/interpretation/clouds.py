@@ -132,7 +132,7 @@ class _Cloud:
         return squares - constants
 
     def squares(self, place: int, of_categories: bool) -> tuple[Floats, Floats]:
-        """By cell and dimension, the squares that are shown, and the whole that they are part of."""
+        """By cell and dimension, the squares that are shown, and the whole of them."""
         analysis, ones = self.analysis, np.ones_like(self.spreads)
         counts, means = self._means(place, np.column_stack([self.scores, 1 / self.answers]))
         if analysis.is_mca and analysis.listed[place]:

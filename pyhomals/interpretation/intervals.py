@@ -132,9 +132,10 @@ def _warn_of_ties(cosines: Floats, dimensions: pd.Index) -> None:
     shares = (np.abs(cosines.diagonal(axis1=1, axis2=2)) < _STEADY).mean(axis=0)
     if (unsteady := shares > _SELDOM).any():
         warn(
-            f"Eigenvalues nearly tie at {listing(dimensions[unsteady])}: in up to {shares.max():.0%} of "
-            "the resamples, such a dimension mixes with another. Its intervals may cover less "
-            "than they say. Read tied dimensions together, and fit all of them or none."
+            f"Eigenvalues nearly tie at {listing(dimensions[unsteady])}: in up to "
+            f"{shares.max():.0%} of the resamples, such a dimension mixes with another. Its "
+            "intervals may cover less than they say. Read tied dimensions together, and fit all "
+            "of them or none."
         )
 
 
@@ -155,5 +156,5 @@ def _allow_for_bias(table: pd.DataFrame, fewest: int, least: float, most: float)
     reaches as far as taking it off the `fewest` times would.
     """
     for end, outer in {"lower": np.minimum, "upper": np.maximum}.items():
-        ends = (table[end] - times * table["bias"] for times in (fewest, 2))
-        table[end] = outer(*ends).clip(least, most)
+        near, far = (table[end] - times * table["bias"] for times in (fewest, 2))
+        table[end] = outer(near, far).clip(least, most)

@@ -63,8 +63,8 @@ def inertia(fit: Any) -> pd.DataFrame:
     analysis.require_no_sets("inertia")
     if not analysis.is_mca:
         raise PyhomalsError(
-            "inertia is for MCA: homals(exact=True) or gifi.homals, with no ranks, levels or splines. "
-            "For this fit, use variance."
+            "inertia is for MCA: homals(exact=True) or gifi.homals, with no ranks, levels or "
+            "splines. For this fit, use variance."
         )
     variables, count = [analysis.cells[place] for place in analysis.active], len(analysis.sets)
     if gaps := analysis.passive_gaps:

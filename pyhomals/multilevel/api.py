@@ -49,7 +49,7 @@ def homals(
         Leave out, with a warning, rows without a label and clusters too small for `ndim`. By
         default they are an error.
     weights : (n,) case weights, optional
-        Whole ones equal repeated rows. A row of weight 0 is left out. With Dask data, a Dask Series.
+        Whole ones equal repeated rows. A 0 leaves a row out. Dask data needs a Dask Series.
 
     Returns
     -------

@@ -89,7 +89,8 @@ class MultilevelResult(MultilevelFields, Fit):
         return [
             f"Call: {self.call}",
             f"Objects: {sizes.sum():,.10g}",
-            f"Clusters: {len(sizes):,}, of {sizes.min():,.10g} to {sizes.max():,.10g} objects{dropped}",
+            f"Clusters: {len(sizes):,}, of {sizes.min():,.10g} to {sizes.max():,.10g} objects"
+            + dropped,
             f"Loss: {self.loss:.7f}",
         ]
 

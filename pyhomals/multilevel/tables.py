@@ -21,7 +21,7 @@ MAX_CELLS = 100_000_000
 
 
 class ClusterTables(ABC):
-    """What the solvers know of the data: the clusters' weights `sizes`, and their marginals `counts`."""
+    """What the solvers know of the data: the clusters' weighted `sizes` and `counts`."""
 
     sizes: Floats
     counts: Floats

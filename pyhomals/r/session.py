@@ -15,7 +15,7 @@ import numpy as np
 
 from pyhomals.core.errors import PyhomalsError, PyhomalsWarning, warn
 from pyhomals.r.interrupts import passed_to_r
-from pyhomals.rcompat.values import RValue, r_value
+from pyhomals.rcompat.values import RValue, from_doubles, r_value
 
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
@@ -162,15 +162,14 @@ def from_sexp(sexp: Any) -> RValue | None:
         values = np.array([None if gap else text for text, gap in pairs], dtype=object)
     elif kind == "REALSXP":
         values = np.array(bare.memoryview() if len(bare) else [], dtype=float)
-        # R's NA is a signalling NaN, which NumPy warns of.
-        values[np.isnan(values)] = np.nan
     else:
         integers = np.array(base["as.integer"](bare).memoryview() if len(bare) else [], np.int32)
         values = np.ma.masked_equal(integers, _NA_INTEGER).astype(bool if kind == "LGLSXP" else int)
     attributes = base["attributes"](sexp)
     names = [] if attributes.typeof.name == "NILSXP" else list(base["names"](attributes))
     found = {name: from_sexp(attributes[place]) for place, name in enumerate(names)}
-    return RValue(values, {name: each for name, each in found.items() if each is not None})
+    kept = {name: each for name, each in found.items() if each is not None}
+    return from_doubles(values, kept) if kind == "REALSXP" else RValue(values, kept)
 
 
 def _checked(text: str | None, interface: Any) -> Any:

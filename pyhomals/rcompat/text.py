@@ -1,12 +1,14 @@
 """Numbers, vectors and matrices written as R writes them."""
 
+import re
 from collections.abc import Iterable, Sequence
 from math import isfinite
-from unicodedata import combining, east_asian_width
+from unicodedata import combining, east_asian_width, normalize
 
 import numpy as np
 import pandas as pd
 
+_INVISIBLE = re.compile("^[\\s\u200b\u200e\u200f\ufeff]+|[\\s\u200b\u200e\u200f\ufeff]+$")
 LINE_WIDTH = 80
 
 
@@ -136,3 +138,8 @@ def _width(text: str) -> int:
 
 def _right(text: str, width: int) -> str:
     return " " * (width - _width(text)) + text
+
+
+def tidy(text: str) -> str:
+    """Without spaces around it, and with accents composed, as a Mac does not save them."""
+    return text.strip() if text.isascii() else normalize("NFC", _INVISIBLE.sub("", text))

@@ -1,7 +1,7 @@
 """R's objects as plain Python data, and data frames both ways. Nothing here needs R."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -11,11 +11,13 @@ import pandas as pd
 
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, listing, warn
+from pyhomals.rcompat.labelled import labelled_column
 from pyhomals.rcompat.text import as_character
 
 LARGEST_INTEGER = 2**31 - 1
 # A factor's levels are text. This attribute holds their values where the text would mislead.
 _TYPED_LEVELS = "pyhomals.levels"
+_YEAR_1, _YEAR_10000 = -62_135_596_800, 253_402_300_800
 _SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
 
 
@@ -166,6 +168,24 @@ def _typed(levels: list[str]) -> pd.Index:
     return pd.Index(levels)
 
 
+def from_doubles(values: Floats, attributes: dict[str, RValue]) -> RValue:
+    """bit64 keeps its integers in the bits of doubles. R's NA is a NaN that NumPy warns of."""
+    if "integer64" in RValue(values, attributes).texts("class"):
+        integers = np.ascontiguousarray(values, float).view(np.int64)
+        return RValue(np.ma.masked_equal(integers, np.iinfo(np.int64).min), attributes)
+    return RValue(np.where(np.isnan(values), np.nan, values), attributes)
+
+
+def from_haven(column: RValue, is_missing: Callable[..., bool] | None = None) -> "pd.Series[Any]":
+    """A column that came into R from SPSS or Stata, as it is read from that file."""
+    codes = column.texts("labels")
+    pairs = zip(codes, column.attributes["labels"].texts("names") if codes else [], strict=True)
+    ranges = [(code, code) for code in column.texts("na_values")]
+    ranges += [(ends[0], ends[1])] if (ends := column.texts("na_range")) else []
+    labels = {code: text for code, text in pairs if pd.notna(code)}
+    return pd.Series(labelled_column(pd.Series(column.values.tolist()), labels, ranges, is_missing))
+
+
 def as_pandas(frame: RValue, typed_levels: bool = True) -> pd.DataFrame:
     """An R data frame. With `typed_levels`, levels such as "1" and "TRUE" become 1 and True."""
     names, index = frame.texts("names"), pd.Index(frame.attributes["row.names"].values.tolist())
@@ -184,6 +204,8 @@ def _series(name: str, column: RValue | None, typed_levels: bool) -> "pd.Series[
             f"Column {name!r} is a list or a matrix in R. Make plain columns of it, or drop it."
         )
     values, classes = column.values, column.texts("class")
+    if "haven_labelled" in classes:
+        return from_haven(column)
     if "factor" in classes:
         levels = column.texts("levels")
         known = [level is not None for level in levels]
@@ -198,10 +220,19 @@ def _series(name: str, column: RValue | None, typed_levels: bool) -> "pd.Series[
         return pd.Series(pd.Categorical.from_codes(codes.astype(int), labels, "ordered" in classes))
     if {"Date", "POSIXct", "difftime"} & set(classes):
         unit = "days" if "Date" in classes else (column.texts("units") or ["secs"])[0]
-        spans = pd.Series(pd.to_timedelta((column.array() * _SECONDS[unit] * 1e6).round(), "us"))
+        seconds = column.array() * _SECONDS[unit]
+        if (beyond := (seconds < _YEAR_1) | (seconds >= _YEAR_10000)).any():
+            warn(
+                f"Column {name!r} has {beyond.sum():,} times outside the years 1 to 9999. "
+                "They are missing."
+            )
+        # In microseconds, since nanoseconds end in 2262.
+        spans = pd.Series(
+            (np.where(beyond, np.nan, seconds) * 1e6).round().astype("timedelta64[us]")
+        )
         if "difftime" in classes:
             return spans
-        times, zone = spans + pd.Timestamp(0), (column.texts("tzone") or [""])[0]
+        times, zone = spans + np.datetime64(0, "us"), (column.texts("tzone") or [""])[0]
         if "Date" in classes:
             return times.dt.date.where(times.notna(), None)
         return times if zone == "GMT" else times.dt.tz_localize("UTC").dt.tz_convert(zone or "UTC")

@@ -8,33 +8,41 @@ from typing import Any
 import pandas as pd
 
 from pyhomals.core import options
-from pyhomals.core.errors import PyhomalsError, listing
+from pyhomals.core.errors import PyhomalsError, listing, warn
 from pyhomals.rcompat.text import as_character
-from pyhomals.reading import parquet
-from pyhomals.reading.cells import check_case
+from pyhomals.reading import kinds, parquet
+from pyhomals.reading.cells import case_warnings
 from pyhomals.reading.delimited import read_delimited
 from pyhomals.reading.labelled import read_labelled
-from pyhomals.reading.r_files import is_r_file, read_r_file
-from pyhomals.reading.request import MAX_FILE_BYTES, MISSING_TEXTS, Request, Table, check_size
+from pyhomals.reading.missing import MISSING_TEXTS, MissingCodes
+from pyhomals.reading.r_files import read_r_file
+from pyhomals.reading.request import MAX_FILE_BYTES, Request, Table
 from pyhomals.reading.workbooks import read_workbook
 
 __all__ = ["MAX_FILE_BYTES", "MISSING_TEXTS", "Table", "read", "read_csv", "read_table"]
 
-_KINDS = {
-    b"PK\x03\x04": "Excel",
-    b"\xd0\xcf\x11\xe0": "Excel",
-    b"$FL2": "SPSS",
-    b"$FL3": "SPSS",
-    b"<stata_dta>": "Stata",
-}
 _OPTIONS_OF = {
     "text": {"encoding", "delimiter", "decimal", "header"},
     "Excel": {"sheet", "decimal", "header"},
     "Parquet": {"lazy"},
-    "SPSS": {"encoding"},
-    "Stata": {"encoding"},
+    "Feather": set(),
     "R": {"sheet", "encoding"},
+    **{kind: {"encoding"} for kind in ("SPSS", "Stata", "SAS")},
 }
+_READERS = {
+    "text": read_delimited,
+    "Excel": read_workbook,
+    "Parquet": parquet.read_parquet,
+    "Feather": parquet.read_feather,
+    "R": read_r_file,
+}
+
+
+class Questions(dict[str, str]):
+    """Texts by column. pandas would copy a plain dict of `attrs` at every step."""
+
+    def __deepcopy__(self, memo: Any) -> "Questions":
+        return self
 
 
 def read_table(
@@ -44,32 +52,39 @@ def read_table(
     encoding: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
-    header: int | bool | None = None,
+    header: int | bool | tuple[int, ...] | None = None,
     missing: Any = None,
+    index: str | int | None = None,
     lazy: bool = False,
 ) -> Any:
-    """The table in a CSV, TSV, Excel, Parquet, SPSS, Stata, .rds or .rda file.
+    """The table in a CSV, TSV, Excel, Parquet, Feather, SPSS, Stata, SAS or R file, or in a zip.
 
     The kind of file is told from its content. The options settle what the file leaves open, and an
-    error names the one that is needed.
+    error names the one that is needed. Question texts and variable labels are in the table's
+    ``attrs["questions"]``.
 
     Parameters
     ----------
     sheet : a name, or a position counted from 1
-        A workbook's sheet, or a table in an .rda file.
+        A workbook's sheet, or one of several tables in an .rda file or a zip.
     encoding, delimiter : str
     decimal : {".", ","}
-    header : int or False
-        The line of the column names, counted from 1. False names the columns V1, V2 and so on.
-    missing : texts or numbers
-        What stands for a missing value, besides an empty cell. It replaces NA, NaN and #N/A.
+    header : a line, several, or False
+        The line of the column names, counted from 1, and then any lines of questions or items.
+        False names the columns V1, V2 and so on.
+    missing : texts or numbers, or a dict of them by column
+        What stands for a missing value, besides an empty cell. It replaces NA, NaN and #N/A. A key
+        is a column, a tuple of columns, or None for all.
+    index : a column
+        An identifier, which names the rows and is then no column. Its text is kept as it is.
     lazy : bool
         Give a Dask DataFrame, for Parquet data of any size. `path` may be a folder of files.
     """
     lazy = options.flag("lazy", lazy)
     given = {name: value for name, value in locals().items() if name != "path"}
     given["lazy"] = lazy or None
-    return read(path, **given).frame
+    frame = read(path, **given).frame
+    return frame if index is None else frame.drop(columns=frame.index.name)
 
 
 def read_csv(path: Path, encoding: str | None = None) -> pd.DataFrame:
@@ -77,49 +92,79 @@ def read_csv(path: Path, encoding: str | None = None) -> pd.DataFrame:
 
 
 def read(path: Any, **given: Any) -> Table:
-    """`read_table`, with an account of how the file was read."""
+    """`read_table`, with an account of how the file was read. An `index` is also a column."""
     request, kind = _checked(path, **given), "data"
     path = request.path
     try:
-        kind = _kind_of(path)
-        taken = _OPTIONS_OF[kind] | {"missing"}
-        if unused := [
-            name for name, value in given.items() if value is not None and name not in taken
-        ]:
-            raise PyhomalsError(f"{unused[0]}= does not apply to {path}, which holds {kind} data.")
-        table = _read(request, kind)
+        with kinds.on_disk(request) as request:
+            kind, extension = kinds.kind_of(request)
+            taken = _OPTIONS_OF[kind] - ({"lazy"} if request.member else set()) | {
+                "missing",
+                "index",
+            }
+            # A zip with several tables has used `sheet` up.
+            asked = (name for name, value in given.items() if value is not None)
+            if unused := [
+                name for name in asked if name not in taken and getattr(request, name) is not None
+            ]:
+                raise PyhomalsError(
+                    f"{unused[0]}= does not apply to {path}, which holds {kind} data."
+                )
+            table = (
+                _READERS[kind](request)
+                if kind in _READERS
+                else read_labelled(request, kind, extension)
+            )
     except PyhomalsError:
         raise
     except MemoryError as error:
         raise PyhomalsError(f"{path} is too large for the memory of this machine.") from error
+    except ImportError as error:
+        raise PyhomalsError(
+            f"Reading {kind} files needs {error.name}. Install pyhomals again."
+        ) from error
     except Exception as error:  # each library has errors of its own for a damaged file
         if isinstance(error, OSError) and error.strerror:
             raise PyhomalsError(f"Cannot read {path}: {error.strerror}.") from error
+        if type(error).__name__ == "PasswordError":
+            kinds.refuse_password(request)
         advice = (
             "Name its encoding with encoding=."
             if isinstance(error, UnicodeError)
             else "In R, save the table alone, with saveRDS()."
             if kind == "R"
-            else "Save it again, without a password."
+            else "It may be damaged: save it again."
         )
         raise PyhomalsError(f"{path} cannot be read as {kind} ({error}). {advice}") from error
+    return table if request.lazy else _finished(replace(table, kind=kind), request)
 
-    if request.lazy:
-        return table
-    frame = table.frame.set_axis([as_character(name) for name in table.frame.columns], axis=1)
+
+def _finished(table: Table, request: Request) -> Table:
+    frame = table.frame
+    frame.columns = pd.Index(names := [as_character(name) for name in frame.columns])
     if not frame.columns.is_unique:
-        raise PyhomalsError(
-            f"{path} repeats the column names {listing(frame.columns[frame.columns.duplicated()])}."
-        )
-    if kind == "R" and given.get("missing") is not None:
-        frame = parquet.blanked(frame, request.missing)
-    for name, column in frame.items():
-        if column.dtype.kind == "O" and pd.api.types.infer_dtype(column, skipna=True) in (
-            "string",
-            "categorical",
+        repeated = listing(frame.columns[frame.columns.duplicated()])
+        raise PyhomalsError(f"{request.path} repeats the column names {repeated}.")
+    if (index := request.index_among(names)) is not None and frame.index.name != index:
+        frame.index = pd.Index(frame[index], name=index)
+    # The labels of text and sheets have been looked at.
+    for name, column in frame.items() if table.kind not in ("text", "Excel") else ():
+        if (
+            column.dtype.kind == "O"
+            and name != frame.index.name
+            and pd.api.types.infer_dtype(column, skipna=True) in ("string", "categorical")
         ):
-            check_case(str(name), column.unique())
-    return replace(table, frame=frame, kind=kind)
+            for message in case_warnings(str(name), column.unique()):
+                warn(message)
+    request.missing.warn_of_unmatched()
+    if table.questions:
+        frame.attrs["questions"] = Questions(table.questions)
+    matched = {
+        name: sorted(code.text for code in own)
+        for name, own in request.missing.matched.items()
+        if own
+    }
+    return replace(table, member=request.member, missing=matched)
 
 
 def _checked(path: Any, **given: Any) -> Request:
@@ -134,53 +179,13 @@ def _checked(path: Any, **given: Any) -> Request:
         )
         if not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n':
             raise PyhomalsError(f"delimiter must be one character, such as ';'; got {delimiter!r}.")
-    if chosen.get("header", False) is not False:
-        header = chosen["header"]
-        chosen["header"] = (
-            1 if header is True else options.whole_number("header, a line number,", header, 1)
-        )
-    if "missing" in chosen:
+    if (header := chosen.get("header", False)) is not False:
         listed = (
-            chosen["missing"] if options.is_sequence(chosen["missing"]) else [chosen["missing"]]
+            header
+            if options.is_sequence(header) and len(header)
+            else [1 if header is True else header]
         )
-        chosen["missing"] = ("", *map(as_character, listed))
-    return Request(Path(path).expanduser(), **chosen)
-
-
-def is_parquet(path: Path) -> bool:
-    """A file, or a folder whose first file is one. Text can start with the same four letters."""
-    if path.is_dir():
-        files = (each for each in path.rglob("[!._]*") if each.is_file())
-        return is_parquet(next(files, Path(os.devnull)))
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        start = file.read(5)
-    return start == b"PAR1\x15" or (start[:4] == b"PAR1" and path.suffix.lower() == ".parquet")
-
-
-def _kind_of(path: Path) -> str:
-    if is_parquet(path):
-        return "Parquet"
-    if path.exists() and not (path.is_file() or path.is_dir()):
-        # A pipe can be read only once.
-        return "text"
-    with path.open("rb") as file:
-        start = file.read(16)
-    check_size(path, path.stat().st_size)
-    if start.startswith(b"%PDF"):
-        raise PyhomalsError(f"{path} is a PDF document. Save the table as CSV.")
-    if found := next((kind for mark, kind in _KINDS.items() if start.startswith(mark)), None):
-        return found
-    # Before version 13, a Stata file starts with its version, its byte order and a 1.
-    if len(start) > 3 and 102 <= start[0] <= 115 and start[1] in (1, 2) and start[2] == 1:
-        return "Stata"
-    return "SPSS" if path.suffix.lower() == ".por" else "R" if is_r_file(path) else "text"
-
-
-def _read(request: Request, kind: str) -> Table:
-    if kind == "Parquet":
-        return parquet.read_parquet(request)
-    if kind in ("SPSS", "Stata"):
-        return read_labelled(request, kind)
-    return {"text": read_delimited, "Excel": read_workbook, "R": read_r_file}[kind](request)
+        lines = [options.whole_number("header, a line number,", each, 1) for each in listed]
+        chosen["header"] = tuple(dict.fromkeys(lines)) if lines[1:] else lines[0]
+    file = Path(path).expanduser()
+    return Request(file, file, MissingCodes(chosen.pop("missing", None)), **chosen)

@@ -1,70 +1,95 @@
-"""CSV, TSV and their kin: finds the delimiter, and splits the text into cells."""
+"""CSV, TSV and their kin: finds the encoding and the delimiter."""
 
 import csv
-import io
 import re
 from collections import Counter, deque
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import chain, islice
+from typing import Any
 
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.core.progress import Progress
-from pyhomals.reading.encodings import decode
-from pyhomals.reading.grid import SAMPLE_ROWS, Row, table_of
-from pyhomals.reading.request import Request, Table, unpacked
+from pyhomals.reading.columns import Shape
+from pyhomals.reading.encodings import as_utf8, encoding_of
+from pyhomals.reading.grid import table_of
+from pyhomals.reading.headers import SAMPLE_ROWS, rows_needed
+from pyhomals.reading.records import Records, whole_lines
+from pyhomals.reading.request import Request, Table
 
 _DELIMITERS = "\t;,|"
+_LONGEST_CELL = 1 << 26
 
 
 def read_delimited(request: Request) -> Table:
-    text, encoding = decode(unpacked(request.path), request)
-    declared = re.match(r'"?sep=([^\r\n"])"?[ \t,;]*(?=[\r\n])', text, re.IGNORECASE)
-    text = text[declared.end() :] if declared else text
-    try:
-        delimiter = request.delimiter or (declared[1] if declared else _delimiter(text, request))
+    encoding, backslashes = encoding_of(request)
+    start = b"".join(islice(whole_lines(as_utf8(request, encoding)), 2)).decode()
+    declared = re.match(r'"?sep=([^\n"])"?[ \t,;]*(?=\n)', start, re.IGNORECASE)
+    skipped = len(declared[0].encode()) if declared else 0
+
+    def blocks() -> Iterator[bytes]:
+        every = whole_lines(as_utf8(request, encoding))
+        return chain([next(every, b"")[skipped:]], every)
+
+    with _long_cells(request):
+        delimiter = request.delimiter or (declared[1] if declared else _delimiter(start, request))
         # R's write.table puts a backslash before a quote, where CSV doubles it.
-        if '\\"' in text and not _is_strict(text, delimiter):
-            doubled = text.replace('\\"', '""')
-            text = doubled if _is_strict(doubled, delimiter) else text
-        rows = list(_rows(text, delimiter))
+        escaped = backslashes and any(b'\\"' in block for block in blocks())
+        doubled = (
+            escaped
+            and not _is_strict(blocks(), delimiter)
+            and _is_strict(_doubled(blocks()), delimiter)
+        )
+
+        def read(shape: Shape | None) -> Any:
+            """The first rows; or given their shape, the blocks of all the others."""
+            records = Records(_doubled(blocks()) if doubled else blocks(), delimiter)
+            first = records.first(rows_needed(request))
+            found = first if shape is None else records.rest(shape)
+            if records.unclosed:
+                raise PyhomalsError(
+                    f"Line {records.unclosed} of {request.path} opens a quote that is never closed."
+                )
+            return found
+
+        table = table_of(read(None), read, request, delimiter)
+    return replace(table, settings={"encoding": encoding, "delimiter": delimiter, **table.settings})
+
+
+@contextmanager
+def _long_cells(request: Request) -> Iterator[None]:
+    usual = csv.field_size_limit(_LONGEST_CELL)
+    try:
+        yield
     except csv.Error as error:
         raise PyhomalsError(
             f"{request.path} cannot be read as CSV: {error}. Is a quote left open?"
         ) from error
-    if rows and any("\n" in cell for cell in rows[-1][1]) and text.count('"') % 2:
-        raise PyhomalsError(
-            f"Line {rows[-1][0]} of {request.path} opens a quote that is never closed."
-        )
-    frame, settings = table_of(rows, request, delimiter)
-    return Table(frame, "text", {"encoding": encoding, "delimiter": delimiter, **settings})
+    finally:
+        csv.field_size_limit(usual)
 
 
-def _is_strict(text: str, delimiter: str) -> bool:
+def _doubled(blocks: Iterable[bytes]) -> Iterator[bytes]:
+    return (block.replace(b'\\"', b'""') for block in blocks)
+
+
+def _is_strict(blocks: Iterable[bytes], delimiter: str) -> bool:
     """Whether every quoted cell ends at a delimiter or a line's end."""
+    lines = (line.decode() for block in blocks for line in block.splitlines(keepends=True))
     try:
-        deque(csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, strict=True), 0)
+        deque(csv.reader(lines, delimiter=delimiter, strict=True), 0)
     except csv.Error:
         return False
     return True
 
 
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
-    """The rows that are not blank, each with the line on which it starts."""
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    with Progress("Reading rows") as progress:
-        for cells in reader:
-            if any(map(str.strip, cells)):
-                yield line, cells
-            line = reader.line_num + 1
-            progress.step()
-
-
 def _delimiter(text: str, request: Request) -> str:
     """The delimiter that splits the first rows most evenly."""
 
+    sample = text.encode()
+
     def widths(delimiter: str) -> list[int]:
-        return [len(cells) for _, cells in islice(_rows(text[: 1 << 20], delimiter), SAMPLE_ROWS)]
+        return [len(row.cells) for row in Records(iter([sample]), delimiter).first(SAMPLE_ROWS)]
 
     def evenness(delimiter: str) -> int:
         return max(Counter(width for width in widths(delimiter) if width > 1).values(), default=0)

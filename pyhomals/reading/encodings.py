@@ -1,10 +1,12 @@
-"""From a text file's bytes to its text."""
+"""From a text file's bytes to UTF-8, a piece at a time."""
 
 import codecs
 import re
+from collections import deque
+from collections.abc import Iterator
 
 from pyhomals.core.errors import PyhomalsError, warn
-from pyhomals.reading.request import Request
+from pyhomals.reading.request import Request, pieces
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -20,67 +22,83 @@ _CODE_PAGES += ["cp932", "gb18030", "cp949", "cp950"]
 _NOT_WESTERN = re.compile(
     r"[\ufffd¤¦¨¯¸]|[À-ÖØ-öø-ÿ]{4}|[^\x00-\x7f\s]{5}|[£¥][^\W\d]{2}|[^\W\d][£¥©ª¬±³¶¹»¼½¾÷]+[^\W\d]"  # noqa: RUF001
 )
-_SAMPLE_BYTES = 1 << 20
+_SPACED = bytes.maketrans(bytes(range(0x30)) + b";", b" " * 0x31)
+_MOST_WORDS, _PLAINLY_A_CODE_PAGE = 50_000, 10_000
 
 
-def decode(raw: bytes, request: Request) -> tuple[str, str]:
-    """The text, and its encoding."""
-    path = request.path
+def encoding_of(request: Request) -> tuple[str, bool]:
+    """Also whether there is a backslash. A file that is too large, or no text, is refused."""
+    path, start = request.path, next(pieces(request), b"")[:100]
     known = request.encoding or next(
-        (name for mark, name in _MARKS.items() if raw.startswith(mark)), None
+        (name for mark, name in _MARKS.items() if start.startswith(mark)), None
     )
-    if known is None and raw[:100].count(0) > len(raw[:100]) // 10:
-        known = "utf-16-be" if raw[:100:2].count(0) > raw[1:100:2].count(0) else "utf-16-le"
-    not_text = PyhomalsError(
-        f"{path} has NUL bytes, so it is not a text file, and it is none of Excel, Parquet, SPSS, "
-        "Stata or R. Save the table as CSV."
-    )
-    if known is None and b"\0" in raw:
-        raise not_text
+    if known is None and start.count(0) > len(start) // 10:
+        known = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
     try:
-        text = raw.decode(known or "utf-8")
+        "a".encode(known or "utf-8")
     except LookupError as error:
         raise PyhomalsError(f"encoding={known!r} is not a known encoding.") from error
-    except UnicodeError as error:
+    plain, backslashes = known in (None, "utf-8"), False
+    for piece in pieces(request):
+        if not known and b"\0" in piece:
+            raise _not_text(request)
+        plain, backslashes = plain and piece.isascii(), backslashes or b"\\" in piece
+    if not plain and (fault := _fault(request, known or "utf-8")):
         if known:
             raise PyhomalsError(
-                f"{path} is not {known} text ({error}). Save the table as CSV, or name its "
+                f"{path} is not {known} text ({fault}). Save the table as CSV, or name its "
                 "encoding with encoding=."
-            ) from error
-        _refuse_damaged_utf8(raw, request)
-        known = _code_page(raw, request)
-        text = raw.decode(known)
-    if "\0" in text:
-        raise not_text
-    return text.lstrip("\ufeff").rstrip("\x1a"), known or "utf-8"
+            )
+        _refuse_damaged_utf8(request)
+        known = _code_page(request)
+    return known or "utf-8", backslashes
 
 
-def _refuse_damaged_utf8(raw: bytes, request: Request) -> None:
+def as_utf8(request: Request, encoding: str) -> Iterator[bytes]:
+    same = encoding == "utf-8"
+    for piece in (
+        pieces(request) if same else map(str.encode, codecs.iterdecode(pieces(request), encoding))
+    ):
+        if b"\0" in piece:
+            raise _not_text(request)
+        yield piece
+
+
+def _not_text(request: Request) -> PyhomalsError:
+    return PyhomalsError(
+        f"{request.path} has NUL bytes, so it is not a text file, and it is no other kind of table "
+        "that is known. Save the table as CSV."
+    )
+
+
+def _refuse_damaged_utf8(request: Request) -> None:
     """No code page makes so many valid UTF-8 letters by chance."""
-    text = raw.decode(errors="replace")
-    damaged = text.count("\ufffd")
-    if len(text) - len(text.encode("ascii", "ignore")) > 2 * damaged:
-        line = text.count("\n", 0, text.index("\ufffd")) + 1
+    damaged, accented, line = 0, 0, 1
+    for text in codecs.iterdecode(pieces(request), "utf-8", "replace"):
+        line += 0 if damaged else text.partition("\ufffd")[0].count("\n")
+        damaged += text.count("\ufffd")
+        accented += len(text) - len(text.encode("ascii", "ignore"))
+        if damaged > _PLAINLY_A_CODE_PAGE:
+            break
+    if accented > 2 * damaged:
         raise PyhomalsError(
             f"{request.path} is UTF-8 but for {damaged:,} of its bytes, the first on line {line}. "
             "Mend that line, or name another encoding with encoding=."
         )
 
 
-def _code_page(raw: bytes, request: Request) -> str:
+def _code_page(request: Request) -> str:
     """A file does not name its code page, so a guess is announced and a toss-up refused."""
     name, found = "Windows-1252", "cp1252"
-    words = list(
-        dict.fromkeys(re.findall(rb"[^\x00-\x2f;]*[\x80-\xff][^\x00-\x2f;]*", raw[:_SAMPLE_BYTES]))
-    )
-    if _NOT_WESTERN.search(b" ".join(words).decode("cp1252", "replace")) or not _decodes(
-        raw, found
-    ):
+    raw = next(piece for piece in pieces(request) if not piece.isascii())
+    tokens = dict.fromkeys(raw.translate(_SPACED).split())
+    words = [word for word in tokens if not word.isascii()][:_MOST_WORDS]
+    if _NOT_WESTERN.search(b" ".join(words).decode("cp1252", "replace")) or _fault(request, found):
         from charset_normalizer import from_bytes
 
         sample = b" ".join(words)
         likely = from_bytes(sample, cp_isolation=_CODE_PAGES)
-        guesses = [each for each in likely if _decodes(raw, each.encoding)]
+        guesses = [each for each in likely if not _fault(request, each.encoding)]
         if (
             not guesses
             or not (guesses[0].coherence or guesses[0].multi_byte_usage)
@@ -101,9 +119,10 @@ def _code_page(raw: bytes, request: Request) -> str:
     return found
 
 
-def _decodes(raw: bytes, encoding: str) -> bool:
+def _fault(request: Request, encoding: str) -> str:
+    """Why the file is not in this encoding, or nothing."""
     try:
-        raw.decode(encoding)
-    except UnicodeError:
-        return False
-    return True
+        deque(codecs.iterdecode(pieces(request), encoding), 0)
+    except UnicodeError as error:
+        return str(error)
+    return ""

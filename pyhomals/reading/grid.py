@@ -1,157 +1,218 @@
-"""Rows of text, from a CSV file or a sheet: finds the header, the body and the row names."""
+"""From the rows of a CSV file or a sheet to its table: what is data, and which are row names."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from pyhomals.core.errors import PyhomalsError, listing, warn
-from pyhomals.reading.cells import tidy, typed_columns
-from pyhomals.reading.request import Request
+from pyhomals.core.arrays import Flags, Ints
+from pyhomals.core.errors import PyhomalsError, warn
+from pyhomals.rcompat.text import tidy
+from pyhomals.reading.cells import as_labels, typed_columns
+from pyhomals.reading.columns import Block, Column, Row, Shape, in_threads, joined
+from pyhomals.reading.headers import Header, header_of
+from pyhomals.reading.measurements import Measured, NotPlainError, mark_of
+from pyhomals.reading.missing import MISSING_TEXTS, number_in
+from pyhomals.reading.request import Request, Table
 
-SAMPLE_ROWS = 200
 _NOTE = re.compile(r"\s*(source|note)s?\s*[:.]\s*\S", re.IGNORECASE)
 _SUMMARY = re.compile(r"\s*((grand )?total|sum|mean|average|median)s?:?\s*", re.IGNORECASE)
 
-Row = tuple[int, list[str]]  # a line number and the cells on it
+# Reads the rows after the first ones. It may be called again, with another shape.
+Rest = Callable[[Shape], list[Block]]
 
 
-def table_of(
-    rows: list[Row], request: Request, delimiter: str
-) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """The table, and how it was found. `delimiter` suggests how numbers are written."""
-    path = request.path
-    line, names, body = _header_and_body(rows, request)
-    body = _evened(_without_notes(body, names, request), names, request)
-    index, columns = None, {}
-    for place, (name, cells) in enumerate(
-        zip(names, zip(*(cells for _, cells in body), strict=True), strict=True)
+def table_of(first: list[Row], rest: Rest, request: Request, delimiter: str) -> Table:
+    """`first` are the first rows that are not blank. `delimiter` hints at the decimal mark."""
+    header = header_of(first, request)
+    names, line = header.names, header.rows[0].line if header.rows else 0
+    columns, blocks = _body(header, rest, request, delimiter)
+    lines, numbers = (np.concatenate([block[place] for block in blocks]) for place in (1, 2))
+    width = len(columns)
+    blanks, is_blank = np.zeros(len(lines), dtype=np.int32), []
+    for column in columns:
+        blanks += (blank := column.among([""]))
+        is_blank.append(bool(blank.all()))
+    if shifted := width > len(names) and not is_blank[-1]:
+        names = ["", *names]
+    names = names + [""] * (width - len(names))
+    if not header.rows:
+        used = len(names) - is_blank[::-1].index(False)
+        names[used:] = [""] * (len(names) - used)
+
+    needed = max(place for place, name in enumerate(names, start=1) if name)
+    repeated = _repeated_headers(header, columns[shifted:], lines, request)
+    kept = (blanks < width) & ~repeated
+    if kept.any():
+        kept[_first_note(columns[0], kept, width - blanks, lines, needed, request) :] = False
+    _require_even(blocks, width, lines[kept], needed, request)
+    if not kept.any():
+        raise PyhomalsError(f"{request.path} has no rows of data below a header.")
+    if not kept.all():
+        for place, column in enumerate(columns):
+            columns[place] = column.at_rows(kept)
+    _caution_totals(columns[0], lines[kept], request)
+
+    named, index = _named(names, columns, line, request)
+    columns.clear()
+    settings: dict[str, Any] = {"header": line, "row names": index is not None}
+    if (name := request.index_among(list(named))) is not None:
+        index = pd.Index(as_labels(named[name], [""]), name=name)
+    typed, decimal = typed_columns(named, request, delimiter, name)
+    frame = pd.DataFrame(typed, pd.RangeIndex(int(kept.sum())), copy=False)
+    settings |= {"decimal": decimal, "repeated headers": bool(repeated.any())}
+    if header.rows[1:]:
+        settings["data from line"] = header.below[0].line
+    numbers, start = numbers[kept], max((row.number for row in header.rows), default=0)
+    apart = index is None and numbers[-1] - start > len(numbers)
+    return Table(
+        frame if index is None else frame.set_axis(index),
+        "text",
+        settings,
+        header.questions,
+        numbers if apart else None,
+    )
+
+
+def _body(
+    header: Header, rest: Rest, request: Request, delimiter: str
+) -> tuple[list[Column], list[Block]]:
+    names, rows = header.names, header.below
+    # R leaves out the name above its row names, and some programs end a row with a delimiter.
+    lengths = {len(row.cells) for row in rows if sum(map(bool, row.cells)) > 1}
+    width = len(names) + (len(rows[0].cells) > len(names) and lengths <= {len(names) + 1})
+    missing = MISSING_TEXTS[: None if request.missing.given is None else 1]
+    marks, allowed = {}, (request.decimal or ".,").replace(delimiter, "")
+    kept_as_text = request.index_among([name for name in names if name])
+    for place, cells in enumerate(
+        zip(*(row.cells for row in rows if len(row.cells) == width), strict=True)
     ):
-        if name in columns:
-            raise PyhomalsError(
-                f"Line {line} of {path} has the column name {name!r} twice. Rename one; or if that "
-                "line is not the header, pass header= its line number, or header=False."
+        # With a cell more than names, a column's name is one of two.
+        own = ["", *names, ""][place + 1 - (width > len(names)) : place + 2]
+        is_named = own[0] and not any(
+            name == kept_as_text or number_in(name) is not None for name in own
+        )
+        if is_named and (mark := mark_of(cells, allowed, missing)) is not None:
+            marks[place] = mark
+    first_count = len(marks)
+    while True:
+        shape = Shape(width, marks, missing)
+        try:
+            blocks = shape.of_rows(rows) + rest(shape)
+        except NotPlainError as error:
+            # Where one column is not plain, others tend to follow, and each would cost a pass.
+            marks = (
+                {}
+                if len(marks) < first_count
+                else {place: marks[place] for place in marks.keys() - error.args[0]}
             )
-        if name:
-            columns[name] = cells
-        elif not any(map(str.strip, cells)):
             continue
-        elif not columns and index is None:
-            index = pd.Index([tidy(cell) for cell in cells])  # R's row names
+        columns = in_threads(partial(joined, blocks), range(width))
+        twice = in_threads(
+            lambda own: isinstance(own, Measured) and own.has_two_spellings(), columns
+        )
+        if not any(twice):
+            return columns, blocks
+        marks = {place: mark for place, mark in marks.items() if not twice[place]}
+
+
+def _named(
+    names: list[str], columns: list[Column], line: int, request: Request
+) -> tuple[dict[str, Column], pd.Index | None]:
+    """The columns that have names, and R's row names."""
+    found: dict[str, Column] = {}
+    index = None
+    for place, (name, column) in enumerate(zip(names, columns, strict=True)):
+        if name:
+            found[name] = column
+        elif column.among([""]).all():
+            continue
+        elif not found and index is None:
+            index = pd.Index(as_labels(column, []))
         else:
             raise PyhomalsError(
-                f"Column {place + 1} of {path} has values but no name on line {line}. Name it, or "
-                "pass header= the line of the names."
+                f"Column {place + 1} of {request.path} has values but no name on line {line}. Name "
+                f"it; or pass header=({line}, {line + 1}) if the next line has the items of the "
+                "questions, or header= the line of the names."
             )
-    typed, decimal = typed_columns(columns, request, delimiter)
-    frame = pd.DataFrame(typed, pd.RangeIndex(len(body)))
-    settings = {"header": line, "decimal": decimal, "row names": index is not None}
-    return frame if index is None else frame.set_axis(index), settings
+    return found, index
 
 
-def _header_and_body(rows: list[Row], request: Request) -> tuple[int, list[str], list[Row]]:
-    path, header = request.path, request.header
-    if len(rows) < 1 + (header is not False):
-        raise PyhomalsError(f"{path} has no rows of data below a header.")
-    if header is False:
-        width = max(_used_width(cells) for _, cells in rows)
-        return 0, [f"V{number}" for number in range(1, width + 1)], rows
-    lines = [line for line, _ in rows[:-1]]
-    if header is not None and header not in lines:
-        raise PyhomalsError(
-            f"header={header}, but {path} has no names with data below on that line."
-        )
-    first = _after_title(rows) if header is None else lines.index(header)
-    if first and header is None:
-        warn(
-            f"The text above line {lines[first]} of {path} was taken for a title. If it is not, "
-            "pass header= the line of the column names."
-        )
-    names, body = [tidy(cell) for cell in rows[first][1]], rows[first + 1 :]
-    if header is None:
-        _refuse_data_as_names(names, body, request)
-    if all(len(cells) == len(names) + 1 for _, cells in body):
-        ends_in_delimiter = not any(cells[-1].strip() for _, cells in body)
-        names = [*names, ""] if ends_in_delimiter else ["", *names]
-    return lines[first], names, body
-
-
-def _after_title(rows: list[Row]) -> int:
-    """A title fills little of its line. R's header may lack one cell, above the row names."""
-    sample = [cells for _, cells in rows[:SAMPLE_ROWS]]
-    used = [_used_width(cells) for cells in sample]
-    filled = [sum(map(bool, map(str.strip, cells))) for cells in sample]
-    usual, fullest = sorted(used)[len(used) // 2], sorted(filled)[len(filled) // 2]
-    first = next(
-        (
-            place
-            for place, (width, count) in enumerate(zip(used, filled, strict=True))
-            if width >= max(usual - 1, min(usual, 2)) and count >= min(fullest - 1, 2)
-        ),
-        0,
+def _repeated_headers(
+    header: Header, columns: list[Column], lines: Ints, request: Request
+) -> Flags:
+    """Files that were joined each bring their header. A name that is also an answer shows none."""
+    found = np.zeros(len(lines), dtype=bool)
+    rows = [[tidy(cell) for cell in row.cells] for row in header.rows]
+    named = (
+        [(name, column) for name, column in zip(rows[0], columns, strict=False) if name]
+        if rows
+        else []
     )
-    # A title with a delimiter in it can pass for that header, but then stands apart.
-    if (
-        first + 2 < len(sample)
-        and used[first] < used[first + 1]
-        and rows[first + 1][0] > rows[first][0] + 1
+    if not named or not named[0][1].among(names := [name for name, _ in named]).any():
+        return found
+    starts = np.logical_and.reduce(
+        [np.broadcast_to(column.among(names), len(lines)) for _, column in named]
+    )
+    if not 0 < 2 * starts.sum() < len(lines) or any(
+        (column.among(names) & ~starts).any() for _, column in named
     ):
-        first += rows[first + 2][0] == rows[first + 1][0] + 1
-    return 0 if first == len(rows) - 1 else first
-
-
-def _refuse_data_as_names(names: list[str], body: list[Row], request: Request) -> None:
-    """The first line is data if its cells come back in their columns, or are repeating numbers."""
-    below = [
-        set(map(str.strip, column))
-        for column in zip(*(cells for _, cells in body[:SAMPLE_ROWS]), strict=False)
-    ]
-    named = [name for name in names if name]
-    numbers = all(re.fullmatch(r"[-+]?[\d.,]+", name) for name in named)
-    recurring = all(name in column for name, column in zip(names, below, strict=False) if name)
-    repeated_header = any(
-        [tidy(cell) for cell in cells] == names for _, cells in body[:SAMPLE_ROWS]
-    )
-    if (numbers and len(set(named)) < len(named)) or (len(named) > 1 and recurring and not numbers):
-        what = "is repeated further down" if repeated_header else "looks like data"
-        raise PyhomalsError(
-            f"The first line of {request.path} ({listing(named, 4)}) {what}. Add a first line of "
-            "column names, or pass header=False if there is none, or header= its line if it is one."
-        )
-
-
-def _without_notes(body: list[Row], names: list[str], request: Request) -> list[Row]:
-    """Notes are lines of one cell at the end, below a blank line or marked as notes."""
-    end = len(body)
-    while end > 1 and sum(map(bool, map(str.strip, body[end - 1][1]))) == 1:
-        end -= 1
-    apart = 1 < end < len(body) and body[end][0] - body[end - 1][0] > body[1][0] - body[0][0]
-    if not apart:
-        end = next((at for at in range(end, len(body)) if _NOTE.match(body[at][1][0])), len(body))
-    if end < len(body) and _used_width(names) > 1:
-        warn(f"The text from line {body[end][0]} of {request.path} on was taken for notes.")
-        body = body[:end]
-    line, (first, *_) = body[-1]
-    if _SUMMARY.fullmatch(first) and all(cells[0] != first for _, cells in body[:-1]):
+        return found
+    for start in np.flatnonzero(starts).tolist():
+        if (again := [column.at(start) for _, column in named]) != names:
+            if sorted(again) != sorted(names):
+                continue
+            raise PyhomalsError(
+                f"Line {lines[start]} of {request.path} has the column names in another order, as "
+                "when files are joined. Give their columns one order."
+            )
+        for row, cells in enumerate(rows[: len(lines) - start], start):
+            found[row] = all(
+                column.at(row) == cell for column, cell in zip(columns, cells, strict=False)
+            )
+    if found.any():
         warn(
-            f"Line {line} of {request.path} looks like a row of totals or means, but is analysed "
-            "as data. Remove it if it is one."
+            f"{request.path} repeats its header on line {lines[found][0]}, as joined files do. "
+            "Such lines were left out."
         )
-    return body
+    return found
 
 
-def _evened(body: list[Row], names: list[str], request: Request) -> list[Row]:
-    needed = _used_width(names)
-    for line, cells in body:
-        if len(cells) != len(names):
-            if len(cells) < needed or _used_width(cells) > len(names):
-                raise PyhomalsError(
-                    f"Line {line} of {request.path} has {len(cells)} values, but the header has "
-                    f"{needed}. Mend or remove that line, or pass delimiter= or header=."
-                )
-            cells[:] = [*cells, *[""] * len(names)][: len(names)]
-    return body
+def _first_note(
+    first: Column, kept: Flags, filled: Ints, lines: Ints, width: int, request: Request
+) -> int:
+    """Notes are lines of one cell at the end, below a blank line or marked as notes."""
+    rows = np.flatnonzero(kept)
+    end = 1 + int(np.flatnonzero(filled[rows] > 1).max(initial=0))
+    steps = np.diff(lines[rows[[0, min(1, len(rows) - 1), end - 1, min(end, len(rows) - 1)]]])
+    if width > 1 and not (1 < end < len(rows) and steps[2] > steps[0]):
+        end = next(
+            (at for at in range(end, len(rows)) if _NOTE.match(first.at(rows[at]))), len(rows)
+        )
+    if end == len(rows) or width == 1:
+        return len(kept)
+    warn(f"The text from line {lines[rows[end]]} of {request.path} on was taken for notes.")
+    return int(rows[end])
 
 
-def _used_width(cells: list[str]) -> int:
-    return max((place for place, cell in enumerate(cells, start=1) if cell.strip()), default=0)
+def _caution_totals(first: Column, lines: Ints, request: Request) -> None:
+    last = first.at(len(lines) - 1)
+    if _SUMMARY.fullmatch(last) and np.count_nonzero(first.among([last])) == 1:
+        warn(
+            f"Line {lines[-1]} of {request.path} looks like a row of totals or means, but is "
+            "analysed as data. Remove it if it is one."
+        )
+
+
+def _require_even(
+    blocks: list[Block], width: int, lines: Ints, needed: int, request: Request
+) -> None:
+    for line, count, used in (each for block in blocks for each in block.uneven):
+        if used > width or (count < needed and line in lines):
+            raise PyhomalsError(
+                f"Line {line} of {request.path} has {count} values, but the header has {needed}. "
+                "Mend or remove that line, or pass delimiter= or header=."
+            )

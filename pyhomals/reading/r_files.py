@@ -1,17 +1,16 @@
 """R's .rds and .rda files, read without R."""
 
 import warnings
+from collections import deque
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.rcompat.values import RValue, as_pandas, r_value
-from pyhomals.reading.labelled import labelled_column
-from pyhomals.reading.request import Request, Table, opened, reader, unpacked
-from pyhomals.reading.workbooks import chosen
+from pyhomals.rcompat.text import as_character
+from pyhomals.rcompat.values import RValue, as_pandas, from_doubles, from_haven, r_value
+from pyhomals.reading.request import Request, Table, chosen, opened, pieces
 
 _STARTS = (b"RDX", b"RDA", b"X\n\0", b"A\n2\n", b"A\n3\n")
 
@@ -27,8 +26,11 @@ def is_r_file(path: Path) -> bool:
 
 
 def read_r_file(request: Request) -> Table:
-    rdata, path = reader("rdata", "R"), request.path
-    raw = unpacked(path)
+    import rdata
+
+    # The first pass refuses a file past the limit.
+    deque(pieces(request), 0)
+    path, raw = request.path, b"".join(pieces(request))
     is_workspace = raw.startswith(b"RD")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -42,29 +44,16 @@ def read_r_file(request: Request) -> Table:
         raise PyhomalsError(f"{path} holds no data frame or matrix. In R, save one with saveRDS().")
     name = chosen(list(tables), request, "tables")
     frame = as_pandas(tables[name], typed_levels=False)
-    codes = {}
-    for place, column in enumerate(tables[name].values):
-        if column is not None and "haven_labelled" in column.texts("class"):
-            values, codes[frame.columns[place]] = _from_haven(column, request)
-            frame.isetitem(place, values)
-    return Table(frame, "R", {"sheet": name} if is_workspace else {}, codes)
-
-
-def _from_haven(column: RValue, request: Request) -> tuple[Any, dict[str, Any]]:
-    """A column that came into R from SPSS or Stata, read as from that file."""
-
-    def listed(name: str) -> list[Any]:
-        return column.attributes[name].values.tolist() if name in column.attributes else []
-
-    texts = column.attributes["labels"].texts("names") if listed("labels") else []
-    labels = {
-        code: text for code, text in zip(listed("labels"), texts, strict=True) if pd.notna(code)
-    }
-    ranges = [{"lo": code, "hi": code} for code in listed("na_values")]
-    if ends := listed("na_range"):
-        ranges.append({"lo": ends[0], "hi": ends[1]})
-    values, codes = labelled_column(pd.Series(column.values.tolist()), labels, ranges, request)
-    return pd.Series(values).array, codes
+    request.missing.resolve(names := [as_character(each) for each in frame.columns])
+    questions = {}
+    for place, (own, column) in enumerate(zip(names, tables[name].values, strict=True)):
+        if texts := column.texts("label"):
+            questions[own] = str(texts[0])
+        if request.missing.of(own) and "haven_labelled" in column.texts("class"):
+            frame.isetitem(place, from_haven(column, request.missing.test(own)).array)
+        elif request.missing.of(own):
+            frame.isetitem(place, request.missing.blanked(own, frame.iloc[:, place]).array)
+    return Table(frame, "R", {"sheet": name} if is_workspace else {}, questions)
 
 
 def _as_frame(value: RValue | None) -> RValue | None:
@@ -101,16 +90,15 @@ class _Converter:
             values = [self.value(each) for each in values]
         elif kind == "STR":
             values = np.array([self._text(each) for each in values], dtype=object)
-        elif kind == "REAL":
-            values = np.where(np.isnan(values), np.nan, values)
-        elif kind not in ("INT", "LGL"):
+        elif kind not in ("REAL", "INT", "LGL"):
             return None
         attributes = {name: self.value(each) for name, each in self.pairs(node.attributes).items()}
         rows = attributes.get("row.names")
         if rows is not None and len(rows.values) == 2 and np.ma.is_masked(rows.values):
             # R stores the row names 1 to n as NA and -n.
             attributes["row.names"] = r_value(np.arange(abs(rows.values[1])) + 1)
-        return RValue(values, {name: each for name, each in attributes.items() if each is not None})
+        kept = {name: each for name, each in attributes.items() if each is not None}
+        return from_doubles(values, kept) if kind == "REAL" else RValue(values, kept)
 
     def _text(self, node: Any) -> str | None:
         if node.value is None:

@@ -4,51 +4,83 @@ import bz2
 import gzip
 import lzma
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from pyhomals.core.errors import PyhomalsError
+from pyhomals.core import options
+from pyhomals.core.arrays import Ints
+from pyhomals.core.errors import PyhomalsError, listing, suggestion
+from pyhomals.rcompat.labelled import Labelled
+from pyhomals.reading.missing import MissingCodes
 
 MAX_FILE_BYTES = 2_000_000_000
-MISSING_TEXTS = ("", "NA", "NaN", "#N/A")
+PIECE_BYTES = 1 << 22
 _PACKINGS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh[1-9]1AY&SY": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
-_PIECE = 1 << 24
 
 
 @dataclass(frozen=True)
 class Request:
-    """The arguments of `read_table`, checked."""
+    """The arguments of `read_table`, checked. Messages name `path`, and `file` is what is read."""
 
     path: Path
+    file: Path
+    missing: MissingCodes
     sheet: str | int | None = None
     encoding: str | None = None
     delimiter: str | None = None
     decimal: str | None = None
-    header: int | bool | None = None
-    missing: tuple[str, ...] = MISSING_TEXTS
+    header: int | bool | tuple[int, ...] | None = None
+    # A column, or a function that picks one from the names.
+    index: Any = None
     lazy: bool = False
+    # The name of the file within a zip.
+    member: str = ""
+
+    def index_among(self, names: list[str]) -> str | None:
+        if self.index is None or callable(self.index):
+            return self.index and self.index(names)
+        return names[options.locate("index", self.index, names)]
 
 
 @dataclass(frozen=True)
 class Table:
     """A file's table, its kind, and the settings with which it was read, given or found.
 
-    `codes` has, for each column with value labels, the code in the file of each category.
+    Attributes
+    ----------
+    questions : the text that the file has for a column, besides its name
+    member : the file's name within a zip
+    missing : by column, the codes that were asked for and found
+    rows : where the table leaves rows of a sheet out, the number of each that it has, from 1
     """
 
     frame: pd.DataFrame
     kind: str
     settings: dict[str, Any] = field(default_factory=dict)
-    codes: dict[str, dict[str, Any]] = field(default_factory=dict)
+    questions: dict[str, str] = field(default_factory=dict)
+    rows: Ints | None = None
+    member: str = ""
+    missing: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def codes(self) -> dict[str, dict[str, Any]]:
+        """For each column with value labels, the code in the file of each category."""
+        labels = {
+            str(name): getattr(dtype, "categories", ()) for name, dtype in self.frame.dtypes.items()
+        }
+        found = {
+            name: {str(each): each.code for each in own if isinstance(each, Labelled)}
+            for name, own in labels.items()
+        }
+        return {name: own for name, own in found.items() if own}
 
 
 def check_size(path: Path, size: int) -> None:
@@ -66,21 +98,29 @@ def opened(path: Path) -> Any:
     return next(openers, open)(path, "rb")
 
 
-def unpacked(path: Path) -> bytes:
-    if not path.is_file():
-        return path.read_bytes()
-    raw = bytearray()
-    with opened(path) as file:
-        while piece := file.read(min(_PIECE, MAX_FILE_BYTES + 1)):
-            raw += piece
-            check_size(path, len(raw))
-    return bytes(raw)
+def pieces(request: Request) -> Iterator[bytes]:
+    """The file's bytes, unpacked. Nothing is kept, so a file past the limit costs no memory."""
+    size = 0
+    with opened(request.file) as file:
+        while piece := file.read(PIECE_BYTES):
+            check_size(request.path, size := size + len(piece))
+            yield piece
 
 
-def reader(module: str, kind: str) -> Any:
-    try:
-        return import_module(module)
-    except ImportError as error:
+def chosen(names: list[str], request: Request, what: str) -> str:
+    """The one that `sheet` names or counts to, from 1; without it, the only one."""
+    sheet = request.sheet
+    if sheet is None and len(names) == 1:
+        return names[0]
+    if sheet is None:
         raise PyhomalsError(
-            f'Reading {kind} files needs {module}. Run: pip install "pyhomals[files]"'
-        ) from error
+            f"{request.path} has {len(names)} {what} ({listing(names)}). Choose one with sheet=."
+        )
+    if str(sheet) in names and not options.is_whole(sheet):
+        return str(sheet)
+    if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
+        return names[int(sheet) - 1]
+    raise PyhomalsError(
+        f"sheet={sheet!r} is not among the {what} of {request.path}, which are {listing(names)}, "
+        f"counted from 1.{suggestion(sheet, names)}"
+    )

@@ -1,20 +1,22 @@
 """Excel and OpenDocument workbooks. A sheet is read as the CSV file that it would be saved as."""
 
 import zipfile
+from dataclasses import replace
 from datetime import datetime, time
 from typing import Any
 
-from pyhomals.core import options
-from pyhomals.core.errors import PyhomalsError, listing, suggestion
-from pyhomals.reading.grid import Row, table_of
-from pyhomals.reading.request import Request, Table, check_size, reader
+from pyhomals.reading.columns import Row
+from pyhomals.reading.grid import table_of
+from pyhomals.reading.headers import rows_needed
+from pyhomals.reading.request import Request, Table, check_size, chosen
 
 
 def read_workbook(request: Request) -> Table:
-    calamine, path = reader("python_calamine", "Excel"), request.path
-    if zipfile.is_zipfile(path):
+    import python_calamine as calamine
+
+    if zipfile.is_zipfile(path := request.file):
         with zipfile.ZipFile(path) as archive:
-            check_size(path, sum(member.file_size for member in archive.infolist()))
+            check_size(request.path, sum(member.file_size for member in archive.infolist()))
     with path.open("rb") as file:
         book = calamine.CalamineWorkbook.from_filelike(file)
     names = [each.name for each in book.sheets_metadata]
@@ -32,30 +34,24 @@ def read_workbook(request: Request) -> Table:
     name = chosen(names, request, "sheets")
     sheet = book.get_sheet_by_name(name)
     rows: list[Row] = []
-    for line, cells in enumerate(sheet.to_python(), start=(sheet.start or (0, 0))[0] + 1):
+    for line, cells in enumerate(_unmerged(sheet), start=(sheet.start or (0, 0))[0] + 1):
         if any(map(str.strip, texts := [_text(cell, request.decimal or ".") for cell in cells])):
-            rows.append((line, texts))
-    frame, settings = table_of(rows, request, ",")
-    return Table(frame, "Excel", {"sheet": name, **settings})
+            rows.append(Row(line, line, texts))
+    count = rows_needed(request)
+    table = table_of(rows[:count], lambda shape: shape.of_rows(rows[count:]), request, ",")
+    return replace(table, settings={"sheet": name, **table.settings})
 
 
-def chosen(names: list[str], request: Request, what: str) -> str:
-    """The one that `sheet` names or counts to, from 1; without it, the only one."""
-    sheet = request.sheet
-    if sheet is None and len(names) == 1:
-        return names[0]
-    if sheet is None:
-        raise PyhomalsError(
-            f"{request.path} has {len(names)} {what} ({listing(names)}). Choose one with sheet=."
-        )
-    if str(sheet) in names and not options.is_whole(sheet):
-        return str(sheet)
-    if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
-        return names[int(sheet) - 1]
-    raise PyhomalsError(
-        f"sheet={sheet!r} is not among the {what} of {request.path}, which are {listing(names)}, "
-        f"counted from 1.{suggestion(sheet, names)}"
-    )
+def _unmerged(sheet: Any) -> list[list[Any]]:
+    """Every cell of a merged range has its value, but for a title or note alone in its row."""
+    cells, (top, left) = sheet.to_python(), sheet.start or (0, 0)
+    for (first, start), (last, end) in sheet.merged_cell_ranges or ():
+        if 0 <= first - top < len(cells) and 0 <= start - left < len(own := cells[first - top]):
+            alone = end > start and sum(cell != "" for cell in own) == 1
+            for row in () if alone else cells[first - top : last - top + 1]:
+                span = slice(start - left, end - left + 1)
+                row[span] = [own[start - left]] * len(row[span])
+    return cells
 
 
 def _text(cell: Any, decimal: str) -> str:

@@ -8,13 +8,15 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.core.arrays import Floats
+from pyhomals.rcompat.labelled import Labelled
+from pyhomals.rcompat.text import as_character
 from pyhomals.tables.coding import Variable, encode_frame
 from pyhomals.tables.frames import as_frame, came_as_categorical
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`values` rise with the categories. For words they are positions, counted from 1."""
+    """`values` rise with the categories. For words they are codes, or positions from 1."""
 
     variable: Variable
     values: Floats
@@ -46,7 +48,12 @@ def code_columns(frame: pd.DataFrame) -> list[Column]:
     for variable, dtype in zip(encode_frame(frame), frame.dtypes, strict=True):
         values = variable.values()
         if values is not None and (np.diff(values) > 0).all():
-            columns.append(Column(variable, values, "numbers"))
+            # Codes that all have labels are a scale, and a measurement if only some do.
+            scale = all(
+                isinstance(each, Labelled) and each != as_character(each.code)
+                for each in variable.labels
+            )
+            columns.append(Column(variable, values, "factor" if scale else "numbers"))
         elif isinstance(dtype, pd.CategoricalDtype) and came_as_categorical(frame, variable.name):
             # As in R, a level that no row has still takes up its position.
             positions = np.sort(dtype.categories.get_indexer(variable.labels)) + 1.0

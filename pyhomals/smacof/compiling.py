@@ -1,12 +1,13 @@
 """Compiles the kernels with numba, and keeps them on disk where that is possible."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 from zlib import crc32
 
 import numba
+
+from pyhomals.core.kernels import cached
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
@@ -27,9 +28,7 @@ def inner(function: Kernel) -> Kernel:
 
 
 def compiled(function: Kernel) -> Kernel:
-    """A kernel that Python calls. With nowhere to cache it, each process compiles it afresh."""
+    """A kernel that Python calls."""
     # numba notices a change in a kernel's own file only, but it names the cache after the kernel.
     function.__qualname__ += f"_{_SOURCES:08x}"
-    with suppress(RuntimeError):
-        return numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    return numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    return cast(Kernel, cached(function, no_cfunc_wrapper=True, **_OPTIONS))

@@ -173,7 +173,12 @@ def iterate(model: LoopModel, x: Floats, y: Floats, controls: NestedControls) ->
         np.array([control.eps for control in controls]),
     )
     steps = np.clip(_DISTANCES_IN_BATCH // (distances.size * ndim), 1, _MOST_STEPS_IN_BATCH)
-    log, stresses, radii, ended = np.zeros(steps, _STEP), [stress], [radius], False
+    log, stresses, radii, ended = (
+        np.zeros(steps, _STEP).view(np.recarray),
+        [stress],
+        [radius],
+        False,
+    )
     with Progress("Lowering the stress") as progress:
         while not ended:
             written, ended = _advance(model, state, rounds, log)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.core.control import Control
+from pyhomals.rcompat.labelled import numbers_of
 from pyhomals.scaling import checks
 from pyhomals.scaling.knots import given_knots, require_inside
 from pyhomals.scaling.spaces import Term
@@ -37,7 +38,7 @@ def checked_terms(
         checks.copies_of("copies", copies, names),
         strict=True,
     ):
-        if degree >= 0 and column.kind != "numbers":
+        if degree >= 0 and column.kind != "numbers" and not numbers_of(column.variable.labels):
             checks.refuse_spline_on_words(column, degree)
         own = np.empty(0) if given is None or degree < 0 else given
         require_inside(column, own)

@@ -13,6 +13,7 @@ import pandas as pd
 from pyhomals.core.arrays import Flags, Floats, Ints
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.core.progress import Progress
+from pyhomals.rcompat.labelled import numbers_of
 from pyhomals.rcompat.text import as_character
 
 MISSING = -1
@@ -58,7 +59,7 @@ class Variable:
         return [as_character(label) for label in self.labels.tolist()]
 
     def values(self) -> Floats | None:
-        """The labels as numbers, if they all are numbers or times."""
+        """The labels as numbers, if they all are numbers or times, or label numeric codes."""
         return _as_numbers(self.labels)
 
     def with_categories(self, kept: Ints) -> "Variable":
@@ -199,6 +200,8 @@ def _as_numbers(labels: pd.Index) -> Floats | None:
     if labels.dtype.kind in "iufb":
         return labels.to_numpy(dtype=float)
     listed = labels.tolist()
+    if codes := numbers_of(listed):
+        return np.array(codes)
     if all(
         _NUMBER.fullmatch(label) if isinstance(label, str) else isinstance(label, Real | Decimal)
         for label in listed

@@ -1,9 +1,8 @@
 """Compiled counting, which threads can share. NumPy's bincount would hold Python's lock."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -12,6 +11,7 @@ import numpy as np
 from numba.extending import intrinsic
 
 from pyhomals.core.arrays import Floats, Ints, chunks
+from pyhomals.core.kernels import cached
 from pyhomals.core.progress import Progress
 from pyhomals.tables.coding import Variable
 
@@ -19,12 +19,7 @@ from pyhomals.tables.coding import Variable
 _ROWS_AT_A_TIME, _CATEGORIES_AT_A_TIME = 1 << 17, 32
 
 
-def _compiled(function: Callable[..., None]) -> Any:
-    kernel = numba.njit(nogil=True)(function)
-    # With nowhere to keep it, each process compiles it afresh.
-    with suppress(RuntimeError):
-        kernel.enable_caching()
-    return kernel
+_compiled = partial(cached, nogil=True)
 
 
 @_compiled

@@ -136,7 +136,7 @@ class PackedIndicator(Indicator):
 
     def __init__(self, variables: Sequence[Variable], threaded: bool = False) -> None:
         super().__init__(variables)
-        compiled = threaded and self.n_rows >= CHUNK_ROWS
+        compiled = threaded and self.n_rows >= CHUNK_ROWS and _can_compile()
         radices = [variable.size + variable.has_missing() for variable in variables]
         self._packs = []
         first = 0
@@ -192,11 +192,20 @@ class PackedIndicator(Indicator):
         size = len(self._packs)
         if self.n_rows * size**2 < WORK_FOR_BITS or self.n_categories > _CATEGORIES_IN_PACK * size:
             return []
+        if not _can_compile():
+            return []
         if weights is None:
             return [(slice(None), 1.0)]
         values = np.unique(weights).tolist()
         few = len(values) <= min(_MOST_CLASSES, self.n_rows // PACKING_ROWS + 1)
         return [(np.flatnonzero(weights == value), value) for value in values * few]
+
+
+def _can_compile() -> bool:
+    """Not under NUMBA_DISABLE_JIT, where a kernel would loop over the rows in Python."""
+    from numba import config
+
+    return not config.DISABLE_JIT
 
 
 def _pack(variables: Sequence[Variable], radices: Sequence[int], block: slice) -> _Pack:

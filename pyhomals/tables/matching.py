@@ -10,6 +10,7 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Flags, Floats, Ints
 from pyhomals.core.errors import PyhomalsError, listing, suggestion, warn
+from pyhomals.rcompat.labelled import numbers_of
 from pyhomals.rcompat.text import label_texts
 from pyhomals.tables.coding import Variable, encode
 from pyhomals.tables.frames import as_frame
@@ -173,6 +174,8 @@ def _numbers(fitted: Variable, new: Variable) -> Floats | None:
             return None
     if new.labels.dtype.kind in "mM":
         return None
+    if codes := numbers_of(new.labels):
+        return np.concatenate([known, codes])
     return np.concatenate(
         [known, pd.to_numeric(pd.Series(new.labels, dtype=object), errors="coerce").astype(float)]
     )

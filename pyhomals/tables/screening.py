@@ -24,6 +24,16 @@ def require_variation(
             subject, pronoun = (
                 ("Column {} is", "it") if len(names) == 1 else ("Columns {} are", "them")
             )
+            if (
+                size
+                and not circumstance
+                and (
+                    boxes := [
+                        each.name for each in variables if each.size == 1 and each.has_missing()
+                    ]
+                )
+            ):
+                remedy += f'. If a blank means "no", use pyhomals.blank_as_no(data, {boxes!r})'
             raise PyhomalsError(
                 f"{subject.format(listing(names))} {fault}{circumstance}. A variable needs at "
                 f"least two categories: drop {pronoun}{remedy}."

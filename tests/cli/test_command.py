@@ -44,7 +44,7 @@ def test_a_file_gives_the_fit_of_its_dataset(run, galo, tmp_path):
         ("homals galo --level ratio", "'numerical'"),
         ("homals galo --rank one", "rank must be"),
         ("homals galo --order gender=F", "leaves out 'M'"),
-        ("homals .", "Cannot read"),
+        ("homals docs", "no Parquet files"),
     ],
 )
 def test_a_mistake_is_one_line(run, line, message):

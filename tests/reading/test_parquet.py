@@ -1,10 +1,16 @@
 """Parquet data read in parts, by `read_table` and by the command."""
 
 import shlex
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import pyhomals as ph
 from pyhomals.cli import inputs, main
@@ -60,7 +66,7 @@ def test_the_command_writes_the_same_files_from_parts(line, monkeypatch):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("princals data", "Only homals --exact and multilevel take more"),
+        ("princals data", "princals with --exact, take more"),
         ("homals data --exact --out data/out", "inside the input folder"),
     ],
 )
@@ -122,3 +128,67 @@ def test_files_that_store_a_column_differently_lose_nothing(first, second, expec
 def test_files_that_disagree_on_a_column_name_it(first, second):
     with pytest.raises(ph.PyhomalsError, match=r"'a' is stored as|different orders for 'a'"):
         ph.read_table(waves(first, second))
+
+
+def listed(frame):
+    return {
+        name: [None if pd.isna(each) else each for each in column.tolist()]
+        for name, column in frame.items()
+    }
+
+
+KINDS = {
+    pa.bool_(): st.booleans(),
+    pa.int64(): st.sampled_from([1, 2**53, 2**53 + 1]),
+    pa.float64(): st.sampled_from([0.5, 2.0]),
+    pa.string(): st.sampled_from(["a", "False"]),
+    pa.date32(): st.sampled_from([date(2020, 1, 2), date(9999, 12, 31)]),
+}
+
+
+@given(st.data(), st.sampled_from(list(KINDS)), st.booleans())
+def test_lazy_and_whole_reading_are_equal(tmp_path_factory, data, kind, with_statistics):
+    folder, values = tmp_path_factory.mktemp("parts"), []
+    parts = data.draw(
+        st.lists(st.lists(KINDS[kind] | st.none(), min_size=1, max_size=3), min_size=1, max_size=4)
+    )
+    for number, part in enumerate(parts):
+        table = pa.table(
+            {"a": pa.array(part, kind), "b": range(len(values), len(values) + len(part))}
+        )
+        pq.write_table(
+            table, folder / f"part.{number * 5}.parquet", write_statistics=with_statistics
+        )
+        values += part
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(parquet, "PARTITION_CELLS", 2)
+        whole, lazy = (ph.read_table(folder, lazy=each) for each in (False, True))
+    pd.testing.assert_frame_equal(lazy.compute(), whole, check_index_type=False)
+    assert listed(whole) == {"a": values, "b": list(range(len(values)))}
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_folders_as_tools_and_people_leave_them(lazy):
+    def read(path):
+        frame = ph.read_table(path, lazy=lazy)
+        return frame.compute() if lazy else frame
+
+    table = {"key": ["01", "1", "a/b", None], "n": [10, 2, 2, 10], "x": [1, 2, 3, 4]}
+    pl.DataFrame(table).write_parquet("polars", partition_by=["key", "n"])
+    pq.write_to_dataset(pa.table(table), "arrow", ["key", "n"])
+    for folder in ("polars", "arrow"):
+        Path(folder, "README.md").write_text("The data")
+        Path(folder, "Thumbs.db").write_bytes(bytes(9))
+        assert listed(read(folder).sort_values("x")[list(table)]) == table
+    Path("arrow/_delta_log").mkdir()
+    with pytest.raises(ph.PyhomalsError, match="Delta Lake"):
+        read("arrow")
+
+    Path("index").mkdir()
+    pd.DataFrame({"x": [1, 2]}).to_parquet("index/1.parquet")
+    pd.DataFrame({"x": [3, 4, 5]}, [7, 3, 9]).to_parquet("index/2.parquet")
+    assert read("index").to_dict() == {"x": dict(enumerate([1, 2, 3, 4, 5]))}
+    pd.DataFrame({"x": [1, 2, 0]}, [8, 1, 2]).to_parquet("index/1.parquet")
+    assert read("index").index.tolist() == [8, 1, 2, 7, 3, 9]
+    pd.DataFrame({"x": [1, 2]}, pd.RangeIndex(5, 7)).to_parquet("one.parquet")
+    assert read("one.parquet").index.tolist() == [5, 6]

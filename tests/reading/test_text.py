@@ -1,16 +1,20 @@
 """A file as people save it gives the clean file's table."""
 
+import csv
 import gzip
+import io
+import tracemalloc
 import unicodedata
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import pyhomals as ph
-from pyhomals.reading import request
-from tests.support import quietly
+from pyhomals.reading import headers, measurements, records, request
+from tests.support import quietly, with_warnings
 
 CLEAN = "town,advice,score\nMalmö,None,1.5\nGraz,Uni,-2\nGraz,,1200.25\nMalmö,no,NA\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
@@ -19,16 +23,6 @@ TABLE = {
     "advice": ["None", "Uni", None, "no"],
     "score": [1.5, -2, 1200.25, None],
 }
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "table.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return ph.read_table(path, **options)
-
-    return read
 
 
 def cells(frame):
@@ -200,3 +194,94 @@ def test_cells_that_look_like_something_else(read, content, first):
 def test_a_comma_has_one_meaning_in_a_file(read):
     frame = quietly(read, 'a,c\n"1,500","1,5"\n"2,250","2,25"\n')
     assert cells(frame) == {"a": [1.5, 2.25], "c": [1.5, 2.25]}
+
+
+def test_errors_of_a_spreadsheet_are_missing(read):
+    frame = read("a,b\n#DIV/0!,x\n1,#REF!\n#WERT!,#1\n#NAME?,Err:502\n", missing="x")
+    assert cells(frame) == {"a": [None, 1, None, None], "b": [None, None, "#1", None]}
+
+
+def test_a_code_is_matched_however_it_is_spelled(read):
+    frame = read("a;b;c\n-9,0;x;9,000\n1;-9,0;2,5\n2;y;-09\n", missing=[-9, 9])
+    assert cells(frame) == {"a": [None, 1, 2], "b": ["x", None, "y"], "c": [None, 2.5, None]}
+    assert frame["a"].dtype == "Int64"
+
+
+def test_an_index_keeps_its_text(read):
+    frame = read("a,id\n1,007\n2,7\n3,NA\n", index="id")
+    assert (frame.index.tolist(), list(frame)) == (["007", "7", "NA"], ["a"])
+
+
+def test_a_compressed_file_past_the_limit_is_not_held_in_memory(read, monkeypatch):
+    content = gzip.compress(b"a,b\n" * 10**7)
+    monkeypatch.setattr(request, "MAX_FILE_BYTES", 3 * 10**7)
+    monkeypatch.setattr(request, "PIECE_BYTES", 10**5)
+    tracemalloc.start()
+    with pytest.raises(ph.PyhomalsError, match="too large"):
+        read(content)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 10**7
+
+
+CELLS = ["1", "2.5", "x", "", " y ", '"a,b"', '"two\nlines"', '"q""q"', '5"', ' "c,d"', "é", "NA"]
+
+
+@given(
+    st.lists(st.lists(st.sampled_from(CELLS), min_size=3, max_size=3) | st.just([]), max_size=30),
+    st.integers(1, 200),
+    st.sampled_from(["\n", "\r\n", "\r"]),
+)
+def test_blocks_of_any_size_give_what_pythons_reader_gives(read, rows, size, ending):
+    text = "a,b,c\nx,x,x\n" + "".join(",".join(row) + "\n" for row in rows) + "z,z,z"
+    parsed = list(csv.reader(io.StringIO(text), skipinitialspace=True))
+    expected = [
+        [None if cell.strip() in ("", "NA") else cell.strip() for cell in row]
+        for row in parsed[1:]
+        if any(row)
+    ]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(request, "PIECE_BYTES", size)
+        patch.setattr(headers, "SAMPLE_ROWS", 1)
+        patch.setattr(records, "_ROWS_TO_JUDGE", 2)
+        frame = quietly(read, text.replace("\n", ending), header=1, delimiter=",")
+        with pytest.raises(
+            ph.PyhomalsError, match=f"Line {text.count(chr(10)) + 2} .* has 2 values"
+        ):
+            read((text + "\nz,z").replace("\n", ending), header=1, delimiter=",")
+    assert list(map(list, zip(*cells(frame).values(), strict=True))) == expected
+
+
+@pytest.mark.parametrize(
+    ("last", "message"), [("n/a", "but for 'n/a'"), ("0.50", "'0.5' and '0.50'")]
+)
+def test_the_rules_hold_far_down_a_column_of_distinct_values(read, last, message, monkeypatch):
+    monkeypatch.setattr(request, "PIECE_BYTES", 30_000)
+    body = "".join(f"{number / 2},x\n" for number in range(20_000))
+    assert read(f"a,b\n{body}")["a"].tolist() == [number / 2 for number in range(20_000)]
+    with pytest.warns(ph.DataWarning, match=message):
+        read(f"a,b\n{body}{last},y\n")
+
+
+@given(
+    st.integers(0, 10**6),
+    st.sampled_from([",.", ";,", ";."]),
+    st.sampled_from([0, 2, 3, 9]),
+    st.sampled_from(["", "NA", "-99", "1e3", "+4", " 7", "nan", "1.234", "1,234", "00"]),
+)
+def test_measurements_are_read_as_any_other_numbers(read, seed, marks, digits, odd):
+    values = np.random.default_rng(seed).normal(0, 900, 600)
+    column = [f"{value:.{digits}f}".replace(".", marks[1]) for value in values]
+    column[seed % 600] = f'"{odd}"'
+    text = f"a{marks[0]}b\n" + "".join(f"{cell}{marks[0]}x\n" for cell in column)
+
+    def outcome(fewest):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(measurements, "FEWEST_VALUES", fewest)
+            try:
+                frame, caught = with_warnings(read, text, missing=[-99] if seed % 2 else None)
+            except ph.PyhomalsError as error:
+                return str(error)
+        return cells(frame), frame["a"].dtype, list(map(str, caught))
+
+    assert outcome(100) == outcome(10**9)
