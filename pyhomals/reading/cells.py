@@ -67,13 +67,13 @@ class _Cells:
         absent = flags(
             pc.is_in(column.texts, pa.array(self.missing.texts_of(name), column.texts.type))
         )
-        found = column.texts.filter(absent).unique().to_pylist()
+        found = column.texts.filter(pa.array(absent)).unique().to_pylist()
         self.missing.note(name, (code for code in self.missing.of(name) if code.text in found))
         if may_hold(column.texts, b"#", b":"):
             absent |= flags(_matches(column.texts, _SHEET_ERROR))
         self.present = ~absent
         self.texts = self.plain = (
-            column.texts.filter(self.present) if absent.any() else column.texts
+            column.texts.filter(pa.array(self.present)) if absent.any() else column.texts
         )
         if may_hold(self.texts, b"", b" ", b"'"):
             self.plain = mapped(self.texts, _matches(self.texts, _NUMBER_WITH_SIGNS), _plain)
@@ -96,7 +96,10 @@ class _Cells:
     def leave_out(self, gone: Flags) -> None:
         """Of the texts that are present."""
         self.present[np.flatnonzero(self.present)[gone]] = False
-        self.texts, self.plain = self.texts.filter(~gone), self.plain.filter(~gone)
+        self.texts, self.plain = (
+            self.texts.filter(pa.array(~gone)),
+            self.plain.filter(pa.array(~gone)),
+        )
 
 
 def _plain(text: str) -> str:
@@ -193,7 +196,7 @@ def _typed(column: _Cells, spelling: _Spelling | None, delimiter: str) -> Any:
         return _labels(column.column, column.present)
     if (gone := column.missing.among(column.name, values)).any():
         column.leave_out(gone)
-        values, numbers = values[~gone], numbers.filter(~gone)
+        values, numbers = values[~gone], numbers.filter(pa.array(~gone))
     _check_numbers(column, values, delimiter, spelling)
     whole = len(values) > 0 and _is_whole(numbers)
     by_text = (
@@ -216,7 +219,8 @@ def _without_numbers_coded(column: _Cells) -> None:
         simple = flags(_matches(column.plain, r"^[-+]?\d{1,15}([.,](\d{0,2}|\d{4,}))?$"))
         gone = np.zeros(len(simple), dtype=bool)
         gone[simple] = column.missing.among(
-            column.name, _floats(_numbers(column.plain.filter(simple), _Spelling("", "", ",")))
+            column.name,
+            _floats(_numbers(column.plain.filter(pa.array(simple)), _Spelling("", "", ","))),
         )
         column.leave_out(gone)
 
@@ -236,12 +240,12 @@ def _check_words(column: _Cells) -> None:
     """A few words among many numbers are slips, even where the numbers take few values."""
     misses = (~flags(_matches(column.plain, each.pattern)) for each in column.allowed)
     is_word = min(misses, key=np.count_nonzero)
-    words, by_text = column.texts.filter(is_word).unique(), np.zeros_like(column.present)
+    words, by_text = column.texts.filter(pa.array(is_word)).unique(), np.zeros_like(column.present)
     by_text[column.present] = is_word
     rows = (np.count_nonzero(column.column.by_row(each)) for each in (by_text, column.present))
     rare = len(words) <= 2 and 2 * next(rows) < next(rows)
     negative = _first(words, r"^(\([\d.,]+\)|[\d.,]+-)$") >= 0
-    if rare or negative or len(words) < len(column.texts.filter(~is_word).unique()):
+    if rare or negative or len(words) < len(column.texts.filter(pa.array(~is_word)).unique()):
         column.warnings.append(
             f"Column {column.name!r} holds numbers but for {listing(words.to_pylist())}, so it is "
             "read as text. Write those as plain numbers, or if they are missing, list them in "

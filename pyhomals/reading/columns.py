@@ -56,9 +56,11 @@ class Texts(NamedTuple):
 
     def at_rows(self, rows: Flags) -> "Texts":
         if self.codes is None:
-            return Texts(self.texts.filter(rows), None)
+            return Texts(self.texts.filter(pa.array(rows)), None)
         used = np.bincount(codes := self.codes[rows], minlength=len(self.texts)) > 0
-        return Texts(self.texts.filter(used), (used.cumsum() - 1).astype(codes.dtype).take(codes))
+        return Texts(
+            self.texts.filter(pa.array(used)), (used.cumsum() - 1).astype(codes.dtype).take(codes)
+        )
 
 
 Column = Texts | Measured

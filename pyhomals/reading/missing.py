@@ -25,7 +25,7 @@ def number_in(value: Any) -> int | float | None:
     return value if isinstance(value, int | float) and not isinstance(value, bool) else None
 
 
-class Code(NamedTuple):
+class MissingCode(NamedTuple):
     """`columns` are those that it was given for, or None for all."""
 
     text: str
@@ -41,9 +41,9 @@ class MissingCodes:
 
     def __init__(self, given: Any) -> None:
         self.given = given
-        self.codes: list[Code] = []
+        self.codes: list[MissingCode] = []
         # For each column, the codes that its cells held.
-        self.matched: dict[str, set[Code]] = {}
+        self.matched: dict[str, set[MissingCode]] = {}
         self._named: set[str | None] = set()
 
     def resolve(self, names: Sequence[str]) -> None:
@@ -55,9 +55,9 @@ class MissingCodes:
             self._named |= set(columns or [None])
             for value in values if options.is_sequence(values) else [values]:
                 text = as_character(value).strip()
-                self.codes.append(Code(text, number_in(text), columns))
+                self.codes.append(MissingCode(text, number_in(text), columns))
 
-    def of(self, name: str) -> list[Code]:
+    def of(self, name: str) -> list[MissingCode]:
         return [code for code in self.codes if code.columns is None or name in code.columns]
 
     def texts_of(self, name: str) -> list[str]:
@@ -65,7 +65,7 @@ class MissingCodes:
         usual = MISSING_TEXTS[: 1 if {name, None} & self._named else None]
         return [*usual, *(code.text for code in self.of(name))]
 
-    def note(self, name: str, codes: Iterable[Code]) -> None:
+    def note(self, name: str, codes: Iterable[MissingCode]) -> None:
         self.matched.setdefault(name, set()).update(codes)
 
     def test(self, name: str) -> Callable[..., bool]:
@@ -97,7 +97,7 @@ class MissingCodes:
             values = values[
                 pd.Series(values)
                 .isin([each.number for each in codes if each.number is not None])
-                .to_numpy()
+                .to_numpy(bool)
             ]
         gone = [each for each in values.tolist() if is_missing(each)]
         if isinstance(column.dtype, pd.CategoricalDtype):

@@ -199,3 +199,14 @@ def test_tables_too_large_to_store_give_the_same_fit(monkeypatch):
 def test_the_largest_loading_on_each_axis_is_positive():
     loadings = gifi.princals(ABC, 4, exact=True).loadings
     assert (loadings.max() > -loadings.min()).all()
+
+
+def test_cubic_splines_rise_between_the_points_that_are_watched_at_first():
+    x = np.linspace(-2, 2, 3000)
+    fit = gifi.morals(x, x**3 - x, [], [], xdegrees=5, ydegrees=1, exact=True)
+    assert -1e-12 < np.diff(fit.xhat.iloc[:, 0]).min() < 1e-9
+
+
+def test_a_nominal_transformation_faces_as_its_variable_does(pupils):
+    fit = gifi.princals(pupils, levels="nominal", exact=True)
+    assert (fit.transform.corrwith(gifi.makeNumeric(pupils)) > 0).all()

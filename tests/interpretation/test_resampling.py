@@ -259,3 +259,18 @@ def test_plots_draw_the_tables(plot_dim):
         "objplot": "objects",
     }.items():
         assert drawn(rotation, plot_type, role)
+
+
+def test_resamples_keep_their_sampling_weights():
+    """Unweighted, the two items are unrelated."""
+    table = pd.DataFrame({"a": list("xxyy") * 100, "b": list("pqpq") * 100})
+    fit = ph.homals(table, 1, exact=True, weights=[4.5, 0.5, 0.5, 4.5] * 100)
+    close(ph.bootstrap(fit, 50, seed=0).samples["eigenvalues"].mean(), 1.8, 0.02)
+
+
+def test_an_inactive_variable_is_refitted_in_each_resample():
+    """Its transformation is the standardised centroids, which vary as means of the scores do."""
+    fit = gifi.princals(ITEMS, 1, "nominal", active={0: False}, exact=True)
+    errors = ph.bootstrap(fit, 200, seed=0).transformations["se"][0]
+    rough = (ITEMS[0].value_counts().sort_index() ** -0.5).to_numpy() / fit.loadings.iloc[0, 0]
+    assert (errors / np.abs(rough)).between(0.45, 1.2).all()

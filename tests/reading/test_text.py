@@ -253,7 +253,8 @@ def test_blocks_of_any_size_give_what_pythons_reader_gives(read, rows, size, end
 
 
 @pytest.mark.parametrize(
-    ("last", "message"), [("n/a", "but for 'n/a'"), ("0.50", "'0.5' and '0.50'")]
+    ("last", "message"),
+    [("n/a", "but for 'n/a'"), ("infinity", "but for 'infinity'"), ("0.50", "'0.5' and '0.50'")],
 )
 def test_the_rules_hold_far_down_a_column_of_distinct_values(read, last, message, monkeypatch):
     monkeypatch.setattr(request, "PIECE_BYTES", 30_000)
