@@ -150,7 +150,7 @@ def _transformations(result: BootstrapFields, view: InterpretationView) -> Pictu
             Dots("categories", line, colour),
         ]
         panels.append(Panel(marks, text, ticks=ticks))
-    title = f"Transformation, {100 * result.level:g}% confidence"
+    title = f"Transformation and {100 * result.level:g}% intervals"
     return Picture(title, panels, ["Observed", "Transformed"], is_map=False, shared=False)
 
 

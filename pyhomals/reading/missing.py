@@ -54,7 +54,7 @@ class MissingCodes:
             columns = None if key is None else tuple(names[place] for place in places)
             self._named |= set(columns or [None])
             for value in values if options.is_sequence(values) else [values]:
-                text = as_character(value).strip()
+                text = "" if pd.isna(value) is True else as_character(value).strip()
                 self.codes.append(MissingCode(text, number_in(text), columns))
 
     def of(self, name: str) -> list[MissingCode]:
