@@ -100,13 +100,19 @@ def summing_pass(make_data: MakeData) -> Callable[[], float]:
     return lambda: float(sum(column.to_numpy().sum() for _, column in data.items()))
 
 
+def ours_again(make_data: MakeData, arguments: dict[str, Any]) -> Callable[[], float]:
+    """After a first fit, which loads the compiled counting."""
+    (work := ours(make_data, arguments))()
+    return work
+
+
 def wide() -> None:
     data = Survey(100_000, variables=500)
     one_pass = measure(summing_pass, data)
     report.header("work", "time", "memory", "times the pass")
     report.row("summing every column", *report.cells(one_pass)[:2], "1")
     for work, mode in {"default": {}, "exact": EXACT}.items():
-        own = measure(ours, data, mode)
+        own = measure(ours_again, data, mode)
         report.row(work, *report.cells(own)[:2], f"{own.seconds / one_pass.seconds:.0f}")
 
 

@@ -34,9 +34,9 @@ def five_in_r(model: str) -> Callable[[], float]:
 
 def speed() -> None:
     report.header("galo", "1,000 resamples", "five fits in R", "ratio")
-    for model, package in {"homals": "homals", "princals": "Gifi"}.items():
+    for model, package in {"homals": ("homals", "1.0-11"), "princals": ("Gifi",)}.items():
         own = measure(ours, model)
-        if report.present(apart(link.why_unavailable, package)):
+        if report.present(apart(link.why_unavailable, *package)):
             peer = measure(five_in_r, model)
             times = (report.cells(each)[0] for each in (own, peer))
             report.row(f"`{model}`", *times, f"{own.seconds / peer.seconds:.2f}")

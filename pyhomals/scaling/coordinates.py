@@ -93,10 +93,17 @@ class Frame:
 
 
 class Operator:
-    """A symmetric matrix that is too large to multiply out, known by its product."""
+    """A symmetric matrix that is too large to multiply out, known by its product.
 
-    def __init__(self, multiply: Callable[[Floats], Floats]) -> None:
-        self._multiply = multiply
+    `gram`, if there is one, is a faster way from each unit's centred columns Z_j to Z'TZ.
+    """
+
+    def __init__(
+        self,
+        multiply: Callable[[Floats], Floats],
+        gram: Callable[[Sequence[Floats]], Floats] | None = None,
+    ) -> None:
+        self._multiply, self.gram = multiply, gram
 
     def __matmul__(self, columns: Floats) -> Floats:
         """Also for a batch of matrices, in the first axis."""
@@ -140,7 +147,28 @@ def in_coordinates(
         ]
         return centred(np.vstack(found)) * scale
 
-    return Operator(multiply)
+    def gram(columns: Sequence[Floats]) -> Floats:
+        """The transformed rows take one look-up for each column, and not one in every unit."""
+        assert isinstance(table, RowOperator)
+        # A row with no cell takes the 0 at the end.
+        values = [
+            np.pad(own.values(z), ((0, 1), (0, 0))).T
+            for own, z in zip(frames, columns, strict=True)
+        ]
+        total: Any = 0.0
+        for rows in chunks(table.indicator.n_rows, _ROWS_AT_A_TIME):
+            piece = np.vstack(
+                [
+                    own.take(frame.unit.cells.codes[rows], axis=1)
+                    for own, frame in zip(values, frames, strict=True)
+                ]
+            )
+            total = (
+                total + piece * (1.0 if table.weights is None else table.weights[rows]) @ piece.T
+            )
+        return np.asarray(total) * scale
+
+    return Operator(multiply, gram if isinstance(table, RowOperator) else None)
 
 
 def _of_coefficients(table: CrossTable, units: Sequence[Unit]) -> Floats:

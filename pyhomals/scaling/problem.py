@@ -180,12 +180,16 @@ class Problem:
     def axes(self, z: Floats) -> Axes:
         """The best X and A for Z. The loadings of an inactive unit are those of its own fit."""
         owners, numbers, _ = self._columns
-        sums, products, factor = self._eigenproblem(z)
+        columns, products, factor = self._eigenproblem(z)
         values, vectors = np.linalg.eigh(products)
         values, vectors = values[:, ::-1], vectors[:, :, ::-1][:, :, : self.ndim]
         vectors = vectors if factor is None else factor @ vectors
         roots = np.sqrt(values[:, None, : self.ndim].clip(1e-14))
-        sums, loadings = sums @ vectors / roots, np.zeros((len(z), *self.used.shape, self.ndim))
+        combined, loadings = (
+            columns @ (vectors / roots),
+            np.zeros((len(z), *self.used.shape, self.ndim)),
+        )
+        sums = self.table @ combined - self.trivial[:, :, None] * (self.trivial[:, None] @ combined)
         if not self.active.all():
             loadings = loadings_of(z, sums, self.whole)
         loadings[:, owners, numbers] = vectors * roots
@@ -195,19 +199,26 @@ class Problem:
         return self.ndim - np.linalg.eigvalsh(self._eigenproblem(z)[1])[:, -self.ndim :].sum(axis=1)
 
     def _eigenproblem(self, z: Floats) -> tuple[Floats, Floats, Floats | None]:
-        """TZ, F'Z'TZF, and the F that whitens Z'WZ if that is not the identity."""
+        """The active copies side by side, F'Z'TZF, and the F that whitens Z'WZ, if any."""
         _, numbers, mask = self._columns
         columns = z[:, :, numbers] * mask
         back = columns.transpose(0, 2, 1)
-        sums = self.table @ columns
+        if self.is_dense or self.table.gram is None:
+            products = back @ (self.table @ columns)
+        else:
+            spans = list(zip(self.blocks, self.copies * self.active, strict=True))
+            products = np.array(
+                [self.table.gram([own[at, :count] for at, count in spans]) for own in z]
+            )
         if self.trivial.any():
-            sums -= self.trivial[:, :, None] * (self.trivial[:, None] @ columns)
+            along = self.trivial[:, None] @ columns
+            products -= along.transpose(0, 2, 1) @ along
         if self.within is None:
-            return sums, back @ sums, None
+            return columns, products, None
         lower = np.linalg.cholesky(back @ (self.within @ columns) + _RIDGE * np.eye(len(numbers)))
         inverse = np.linalg.inv(lower)
         factor = inverse.transpose(0, 2, 1)
-        return sums, inverse @ (back @ sums) @ factor, factor
+        return columns, inverse @ products @ factor, factor
 
     def step(self, z: Floats) -> Floats:
         """A better Z_j for each active unit in turn, given X and the rest of its set."""
