@@ -7,26 +7,29 @@ from typing import Any
 import numba
 
 
-def cached(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
+class CachedKernel:
     """A kernel that Python calls. With no cache to be had, each process compiles it afresh."""
-    fresh = numba.njit(**options)(function)
-    try:
-        kernels = [numba.njit(cache=True, **options)(function)]
-    except RuntimeError:
-        return fresh
 
-    def call(*arguments: Any) -> Any:
-        kernel = kernels[0]
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        self._kernel = self._fresh = numba.njit(**options)(function)
+        with suppress(RuntimeError):
+            self._kernel = numba.njit(cache=True, **options)(function)
+
+    @property
+    def stats(self) -> Any:
+        """numba's counts of what it found in the cache."""
+        return self._kernel.stats
+
+    def __call__(self, *arguments: Any) -> Any:
+        kernel = self._kernel
         try:
             return kernel(*arguments)
         except Exception:
             # Any error can come of a damaged file, but only before the kernel has been loaded.
-            if kernel is fresh or tuple(map(numba.typeof, arguments)) in kernel.signatures:
+            if kernel is self._fresh or tuple(map(numba.typeof, arguments)) in kernel.signatures:
                 raise
-        kernels[0] = fresh
+        self._kernel = self._fresh
         # This empties the cache's index, so that the next process mends it.
         with suppress(OSError):
             kernel.recompile()
-        return fresh(*arguments)
-
-    return call
+        return self._fresh(*arguments)

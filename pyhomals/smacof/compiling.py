@@ -7,7 +7,7 @@ from zlib import crc32
 
 import numba
 
-from pyhomals.core.kernels import cached
+from pyhomals.core.kernels import CachedKernel
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
@@ -31,4 +31,4 @@ def compiled(function: Kernel) -> Kernel:
     """A kernel that Python calls."""
     # numba notices a change in a kernel's own file only, but it names the cache after the kernel.
     function.__qualname__ += f"_{_SOURCES:08x}"
-    return cast(Kernel, cached(function, no_cfunc_wrapper=True, **_OPTIONS))
+    return cast(Kernel, CachedKernel(function, no_cfunc_wrapper=True, **_OPTIONS))

@@ -11,7 +11,7 @@ import numpy as np
 from numba.extending import intrinsic
 
 from pyhomals.core.arrays import Floats, Ints, chunks
-from pyhomals.core.kernels import cached
+from pyhomals.core.kernels import CachedKernel
 from pyhomals.core.progress import Progress
 from pyhomals.tables.coding import Variable
 
@@ -19,7 +19,7 @@ from pyhomals.tables.coding import Variable
 _ROWS_AT_A_TIME, _CATEGORIES_AT_A_TIME = 1 << 17, 32
 
 
-_compiled = partial(cached, nogil=True)
+_compiled = partial(CachedKernel, nogil=True)
 
 
 @_compiled
