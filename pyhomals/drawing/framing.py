@@ -40,7 +40,8 @@ def _frame(points: Floats, panel: Panel, picture: Picture, style: Style) -> Floa
         if not len(positions):
             continue
         step = np.ptp(positions) / (len(positions) - 1) if len(positions) > 1 else 1.0
-        frame[:, axis] = positions.min() - 0.6 * step, positions.max() + 0.6 * step
+        ends = min(positions.min() - 0.6 * step, low[axis]), positions.max() + 0.6 * step
+        frame[:, axis] = ends
     for axis, given in enumerate(style.limits[: frame.shape[1]]):
         if given:
             frame[:, axis] = given

@@ -9,13 +9,13 @@ import textalloc
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.transforms import IdentityTransform, ScaledTranslation
 from mpl_toolkits.mplot3d import proj3d
 
 from pyhomals.core.arrays import Floats
+from pyhomals.drawing.layout import StandaloneFigure
 from pyhomals.drawing.marks import Labels
 from pyhomals.drawing.palettes import is_dark, legible
 from pyhomals.drawing.texts import AS_TYPED, POINTS_PER_INCH, characters_in, wrapped
@@ -131,8 +131,7 @@ class Labeller(Artist):
     def _allocate(self, wishes: list[_Wish], anchors: Floats, size: Floats) -> Floats:
         """Each label's lower left and upper right corner, in points from its anchor."""
         # On an empty figure, since textalloc first draws the whole figure that it is given.
-        page = Figure(tuple(size / POINTS_PER_INCH), dpi=self._dpi())
-        page.set_layout_engine("none")
+        page = StandaloneFigure(tuple(size / POINTS_PER_INCH), dpi=self._dpi())
         FigureCanvasAgg(page)
         ax = page.add_axes((0, 0, 1, 1), xlim=(0, size[0]), ylim=(0, size[1]))
         ax.set_axis_off()

@@ -29,6 +29,13 @@ class StandaloneFigure(Figure):
 
     margins: "Margins | None" = None
 
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **{"layout": "none", **options})
+
+    def set_layout_engine(self, layout: Any = None, **options: Any) -> None:
+        """None, which saving also sets, would stand for the engine in the user's settings."""
+        super().set_layout_engine(layout or "none", **options)
+
     def set_size_inches(self, *size: Any, **options: Any) -> None:
         super().set_size_inches(*size, **options)
         if self.margins is not None:
@@ -65,7 +72,6 @@ class Grid:
 
     def figure(self, n_panels: int, three_d: bool) -> tuple[StandaloneFigure, list[Any]]:
         figure = StandaloneFigure()
-        figure.set_layout_engine("none")
         FigureCanvasAgg(figure)
         cells = figure.add_gridspec(self.rows, self.columns)
         options = {"projection": "3d", "computed_zorder": False} if three_d else {}

@@ -1,5 +1,6 @@
 """Objects, categories, stars, hulls, trees and lines, from arrays to marks."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -54,7 +55,20 @@ def of_variables(points: Floats, texts: list[list[str]], looks: Palette) -> tupl
     names = [f"{looks.texts[owner]}:{text}" for owner, text in zip(owners, flat, strict=True)]
     colours, markers = looks.colours[owners], [looks.markers[owner] for owner in owners]
     dots = Dots("categories", points, colours, markers, names)
-    return dots, Labels("category names", points, flat, colours)
+    shown = told_apart([looks.texts[owner] for owner in owners], flat)
+    return dots, Labels("category names", points, shown, colours)
+
+
+def told_apart(owners: Sequence[str], texts: Sequence[str]) -> list[str]:
+    """The labels of categories, with the variable's name if it shares any of them with another.
+
+    >>> told_apart(["a", "a", "b", "c"], ["no", "maybe", "no", "red"])
+    ['a.no', 'a.maybe', 'b.no', 'red']
+    """
+    pairs = list(zip(owners, texts, strict=True))
+    uses = Counter(text for _, text in set(pairs))
+    named = {owner for owner, text in pairs if uses[text] > 1}
+    return [f"{owner}.{text}" if owner in named else text for owner, text in pairs]
 
 
 def arrows(

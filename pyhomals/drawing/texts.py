@@ -46,7 +46,9 @@ def name_ticks(
     limits = axis.get_view_interval().copy()
     per_unit = length / np.ptp(limits)
     room = per_unit * np.median(np.abs(np.diff(positions))) if len(positions) > 1 else length
-    numbers = all(text.lstrip("-").replace(".", "", 1).isdecimal() for text in texts)
+    numbers = all(
+        text.lstrip("-").replace(".", "", 1).isdecimal() for text in texts if text != "NA"
+    )
     turned: dict[str, Any] = {}
     if axis.axis_name == "x":
         needed = _CHARACTER_WIDTH * max(map(len, texts)) + (1.0 if numbers else 0.5)
@@ -64,6 +66,8 @@ def name_ticks(
     for place, position in enumerate(positions):
         if per_unit * abs(position - positions[shown[-1]]) >= 0.999 * needed * size:
             shown.append(place)
+    if texts[-1] == "NA" and shown[-1] != len(texts) - 1:
+        shown[-1] = len(texts) - 1
     chosen = [texts[place] for place in shown]
     axis.set_ticks(positions[shown], chosen, fontsize=size, **turned, **AS_TYPED)
     axis.set_view_interval(*limits, ignore=True)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import MaxNLocator
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats, Ints
@@ -61,16 +62,19 @@ def transformation_plot(
         if not term.is_categorical and 0 < len(term.knots) <= _MOST_KNOTS_SHOWN:
             feet = np.column_stack([term.knots, 0 * term.knots])
             marks.append(Rules("knots", feet, np.array([0.0, 1.0]), GREY * [1, 1, 1, 0.5]))
-        keys = []
+        keys, fitted_gaps = [], term.missing != "passive" and term.column.variable.has_missing()
         for number, (name, by_cell) in enumerate(own.items()):
             colour, dashed = looks.colours[[number]], number % 2 == 1
             points = _curve(part, part.by_category(by_cell[:, None])[:, 0], stepped)
             marks.append(Curve("transformation", points, colour, stepped, dashed))
             if term.breaks_ties:
                 marks.append(_against(term.column, by_cell[part.cells], colour, len(parts)))
+            if fitted_gaps:
+                marks.append(_gaps(part, by_cell, colour, len(parts)))
             keys.append(Key(name, tuple(colour[0]), "", "dashed" if dashed else "solid"))
         name = as_character(part.name)
-        panels.append(Panel(marks, name, keys * (len(keys) > 1), _ticks(term.column, stepped)))
+        ticks = _ticks_with_gaps(term.column) if fitted_gaps else _ticks(term.column, stepped)
+        panels.append(Panel(marks, name, keys * (len(keys) > 1), ticks))
     return Picture(
         "Transformation plot", panels, ["Observed", "Transformed"], is_map=False, shared=False
     )
@@ -178,3 +182,25 @@ def _against(column: Column, heights: Floats, colour: Floats, times: int) -> Dot
 def _ticks(column: Column, stepped: bool) -> dict[int, tuple[Floats, Sequence[str]]]:
     few = stepped and column.variable.size <= 12
     return {0: (column.values, column.variable.texts())} if column.kind != "numbers" or few else {}
+
+
+def _place_of_gaps(column: Column) -> float:
+    """To the right of the scale, by about one and a half of its steps."""
+    return column.values[-1] + 1.5 * np.ptp(column.values) / min(len(column.values) - 1, 6)
+
+
+def _gaps(part: Transformed, by_cell: Floats, colour: Floats, times: int) -> Dots:
+    """The value of the missing answers, or where each has its own, all of them."""
+    heights = by_cell[np.unique(part.cells[part.term.column.variable.codes < 0])]
+    heights = heights[Crowd(heights[:, None], times=10 * times).spots().rows]
+    points = np.column_stack([np.full(len(heights), _place_of_gaps(part.term.column)), heights])
+    return Dots("missing", points, colour, ["open o"])
+
+
+def _ticks_with_gaps(column: Column) -> dict[int, tuple[Floats, Sequence[str]]]:
+    low, high = column.values[[0, -1]]
+    rounded = np.asarray(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high))
+    rounded = rounded[(rounded >= low) & (rounded <= high)]
+    plain = rounded, [f"{each:g}" for each in rounded]
+    positions, texts = _ticks(column, True).get(0, plain)
+    return {0: (np.append(positions, _place_of_gaps(column)), [*texts, "NA"])}

@@ -177,7 +177,9 @@ def all_categories(
     names = [f"{owner}: {text}" for owner, text in zip(owners, texts, strict=True)]
     marks: list[Mark] = [
         Dots("categories", points, colours, markers, names),
-        Labels("category names", points, texts, colours, bold=True),
+        Labels(
+            "category names", points, pieces.told_apart(owners.tolist(), texts), colours, bold=True
+        ),
     ]
     if len(palettes) == 1:
         return marks, palettes[0].keys()
