@@ -171,8 +171,8 @@ def interpretation() -> Pictures:
 def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     with warnings.catch_warnings():
-        for expected in (ph.RCompatibilityWarning, ph.DegeneracyWarning, ph.ConvergenceWarning):
-            warnings.simplefilter("ignore", expected)
+        # Some of these fits are shown for their faults.
+        warnings.simplefilter("ignore", ph.PyhomalsWarning)
         for name, figure in (
             *paper(),
             *others(),

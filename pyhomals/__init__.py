@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     )
     from pyhomals.reading import read_table
     from pyhomals.tables.answers import blank_as_no, split_answers
+    from pyhomals.tables.editing import as_missing, omit, with_order
 
 __version__ = "0.1.0"
 
@@ -53,6 +54,7 @@ __all__ = [
     "PyhomalsError",
     "PyhomalsWarning",
     "RCompatibilityWarning",
+    "as_missing",
     "blank_as_no",
     "bootstrap",
     "contributions",
@@ -61,6 +63,7 @@ __all__ = [
     "homals",
     "inertia",
     "multilevel",
+    "omit",
     "permutation_test",
     "plot",
     "plot3d",
@@ -77,6 +80,7 @@ __all__ = [
     "summary",
     "variance",
     "varimax",
+    "with_order",
 ]
 
 # Loaded on first use, so that importing the package costs nothing.
@@ -85,6 +89,7 @@ _HOMES = {
     "homals": "classic.api",
     "principal_coordinates": "interpretation",
     **dict.fromkeys(["blank_as_no", "split_answers"], "tables.answers"),
+    **dict.fromkeys(["as_missing", "omit", "with_order"], "tables.editing"),
     "read_table": "reading",
     "HomalsResult": "classic.result",
     "HomalsPrediction": "classic.prediction",

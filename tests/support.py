@@ -8,6 +8,7 @@ import pytest
 import pyhomals as ph
 
 allow_r_defects = pytest.mark.filterwarnings("ignore::pyhomals.RCompatibilityWarning")
+allow_findings = pytest.mark.filterwarnings("ignore::pyhomals.DataWarning")
 allow_all_warnings = pytest.mark.filterwarnings("ignore::pyhomals.PyhomalsWarning")
 
 

@@ -1,6 +1,7 @@
 """An exact fit as it is interpreted and resampled."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from pyhomals.classic.exact_levels import Restriction
 from pyhomals.classic.fields import HomalsFields
-from pyhomals.core.arrays import Floats, Ints
+from pyhomals.core.arrays import Floats, Ints, consecutive_slices
 from pyhomals.core.control import Control
 from pyhomals.results.analysis import Analysis, Estimates
 from pyhomals.results.base import dimension_labels
@@ -59,3 +60,38 @@ class HomalsAnalysis(Analysis):
             )
             found.append((restriction.unit(place, self.set_of.get(place)), values))
         return found
+
+
+def standardised(fit: HomalsFields) -> HomalsFields:
+    """R's own solution on the scales of an exact one, by regressing its scores on each set."""
+    scores = fit._coordinates(fit.objscores)
+    placed = ~np.isnan(scores[:, 0])
+    variables = {each.name: each.at_rows(placed) for each in fit._variables}
+    active, count = set(fit.active.index[fit.active]), placed.sum()
+    sets = [own for names in fit.sets if (own := [name for name in names if name in active])]
+    answered = sum(variables[own[0]].codes >= 0 for own in sets) / len(sets)
+    scores = scores / np.sqrt(answered @ scores[placed] ** 2 / count)
+
+    low_rank, loadings, eigenvalues = {}, {}, np.zeros(fit.ndim)
+    for names in sets + [[name] for name in variables if name not in active]:
+        columns = []
+        for name in names:
+            values, codes = fit.low_rank[name], variables[name].codes
+            lengths = np.sqrt(variables[name].counts() @ values.to_numpy() ** 2 / count)
+            low_rank[name] = values.div(np.where(lengths > 0, lengths, 1))
+            columns.append(low_rank[name].to_numpy()[codes] * (codes >= 0)[:, None])
+        design = np.hstack(columns)
+        products = design.T @ scores[placed] / count
+        weights = np.linalg.lstsq(design.T @ design / count, products, rcond=1e-10)[0]
+        eigenvalues += (weights * products).sum(axis=0) * (names[0] in active) / len(sets)
+        for name, rows in zip(
+            names, consecutive_slices(own.shape[1] for own in columns), strict=True
+        ):
+            loadings[name] = pd.DataFrame(weights[rows], columns=dimension_labels(fit.ndim))
+    return replace(
+        fit,
+        objscores=pd.DataFrame(scores, fit.objscores.index, dimension_labels(fit.ndim)),
+        low_rank=low_rank,
+        loadings=loadings,
+        eigenvalues=pd.Series(eigenvalues, dimension_labels(fit.ndim)),
+    )

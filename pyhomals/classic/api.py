@@ -13,6 +13,7 @@ from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.results.calls import fitted_by
 from pyhomals.scaling.search import checked_effort
+from pyhomals.tables.editing import in_order
 from pyhomals.tables.frames import as_frame
 from pyhomals.tables.missing import TREATMENTS
 from pyhomals.tables.partitions import first_rows, is_dask
@@ -43,6 +44,7 @@ def homals(
     r_version: str = "1.0-11",
     missing: str = "passive",
     n_init: int = 1,
+    order: Any = None,
 ) -> HomalsSpecification:
     """Homogeneity analysis (MCA), nonlinear PCA, canonical analysis and regression.
 
@@ -86,6 +88,8 @@ def homals(
         on an active variable, takes its whole row out of the fit and the result.
     n_init : int
         With ``exact=True``, this adds n_init - 1 random starts to the usual search.
+    order : list of labels, or dict of such lists by column, optional
+        The categories from low to high, for all columns that have them. See `with_order`.
 
     Returns
     -------
@@ -100,6 +104,7 @@ def homals(
     >>> ph.homals(galo, active={"School": False}, exact=True).eigenvalues.round(4).tolist()
     [0.5392, 0.3915]
     """
+    data = in_order(data, order)
     frame = first_rows(data) if is_dask(data) else as_frame(data)
     model = checked_model(frame, ndim, rank, level, sets, active)
     eps, itermax = options.tolerance("eps", eps), options.whole_number("itermax", itermax, 1)

@@ -76,7 +76,6 @@ def code_responses(
         "catscores", sum(variable.size for variable in variables), model.ndim, "Lower ndim."
     )
     screening.warn_of_silent_rows(frame.index[~responses.placed], len(frame), "No active answers")
-    caution_variables(responses.variables, model, frame)
     return responses
 
 
@@ -108,14 +107,3 @@ def _require_variation_in_sets(
                 rows = f" in the rows that also answer {names}, of the same set"
                 remedy = ", or move it to another set"
                 screening.require_variation([responses.variables[place]], rows, remedy)
-
-
-def caution_variables(variables: list[Variable], model: HomalsModel, frame: pd.DataFrame) -> None:
-    uses = []
-    for place, (variable, level) in enumerate(zip(variables, model.levels, strict=True)):
-        # Past the first, the columns of an ordinal or numerical variable are free.
-        single = level != "nominal" and model.rank(place, variable.size) == 1
-        uses.append(
-            (variable, model.active[place], single or level == "polynomial", level != "nominal")
-        )
-    screening.screen(frame, uses, "an ordinal or numerical level and rank 1")

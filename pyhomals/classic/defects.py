@@ -11,6 +11,7 @@ from pyhomals.classic.data import Responses
 from pyhomals.classic.specification import HomalsModel
 from pyhomals.core.errors import listing, warn_of_defect
 from pyhomals.tables.coding import Variable, text_order
+from pyhomals.tables.orders import dictionary_keys
 from pyhomals.tables.screening import order_text
 
 EIGENVALUE_NOTE = (
@@ -53,13 +54,13 @@ def in_text_order(responses: Responses, model: HomalsModel) -> Responses:
         warn_of_defect(
             f"R sorts categories as text, which puts those of {_names(disordered)} out of their "
             f"natural order ({order_text(disordered[0])}), and the level is imposed on that order. "
-            "Use exact=True, or declare the order with an ordered Categorical."
+            "Use exact=True, or declare the order with order=."
         )
     if local:
         warn_of_defect(
             f"R's order for the categories of {_names(local)} depends on its locale, and so does "
             f"this fit. It is R's in the C locale ({order_text(local[0])}). Declare the order with "
-            "an ordered Categorical, which holds with and without exact=True."
+            "order=, which holds with and without exact=True."
         )
     return replace(responses, variables=variables)
 
@@ -139,14 +140,7 @@ def check_rates(reported: "pd.Series[float]", true: "pd.Series[float]") -> None:
 
 def _depends_on_locale(variable: Variable) -> bool:
     """Whether a dictionary, which looks past case, accents and signs, has another order."""
-    from unicodedata import normalize
-
-    if variable.values() is not None:
-        return False
-    keys = [
-        ("".join(filter(str.isalnum, normalize("NFKD", text))).casefold(), text.swapcase())
-        for text in variable.texts()
-    ]
+    keys = dictionary_keys(variable.texts()) if variable.values() is None else []
     return keys != sorted(keys)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from pyhomals.algebra.bases import orthogonal_polynomials
 from pyhomals.core.arrays import Floats
-from pyhomals.tables.coding import Variable
+from pyhomals.tables.coding import Variable, rising_codes
 from pyhomals.tables.units import Order, Unit
 
 _ORDERS: dict[str, Order] = {"nominal": "", "ordinal": "s", "numerical": "fixed", "polynomial": ""}
@@ -40,7 +40,8 @@ class Restriction:
             steps = np.diff(values)
             if (steps > 0).all() or (steps < 0).all():
                 return values * np.sign(steps[0])
-        return np.arange(len(self._counts), dtype=float)
+        codes = None if self.level == "nominal" else rising_codes(self._variable)
+        return np.arange(len(self._counts), dtype=float) if codes is None else codes
 
     @cached_property
     def polynomials(self) -> Floats:

@@ -123,7 +123,8 @@ def classify_new(
             codes = np.where(placed, match(frame, [variable], ["unseen"], "ignore")[0].codes, -1)
         observed.append(replace(variable, codes=codes))
         if (codes >= 0).any():
-            rates[variable.name] = _agreement(codes[placed], guesses[placed], weights)
+            own = None if weights is None else weights[placed]
+            rates[variable.name] = _agreement(codes[placed], guesses[placed], own)
     cr_vec = pd.Series(list(rates.values()), pd.Index(list(rates), tupleize_cols=False), float)
     return HomalsPrediction(cr_vec, observed, predictions, weights, frame.index)
 

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from pyhomals.classic import printing
-from pyhomals.classic.analysis import HomalsAnalysis
+from pyhomals.classic.analysis import HomalsAnalysis, standardised
+from pyhomals.classic.evidence import evidence_of
 from pyhomals.classic.fields import HomalsFields
 from pyhomals.classic.prediction import HomalsPrediction, classify, classify_new
 from pyhomals.classic.projection import Scoring, scoring_of
 from pyhomals.core import options
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.findings import Evidence
 from pyhomals.results.analysis import Analysis
 from pyhomals.results.base import ByVariable, Printout
 from pyhomals.results.contract import Fit, Roles, stacked_copies
@@ -245,8 +247,14 @@ class HomalsResult(HomalsFields, Fit):
     def __repr__(self) -> str:
         return printing.fit_text(self)
 
-    def _repr_html_(self) -> str:
+    def _view(self) -> str:
         return printing.fit_html(self)
+
+    def evidence(self) -> Evidence:
+        return evidence_of(self, self._scores_only())
+
+    def textbook(self) -> Analysis:
+        return self.analysis("report") if self.exact else HomalsAnalysis(standardised(self))
 
     def category_points(self) -> ByVariable:
         return self.catscores

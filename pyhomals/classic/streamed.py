@@ -8,7 +8,8 @@ from typing import Any, NoReturn
 import numpy as np
 
 from pyhomals.classic.analysis import HomalsAnalysis
-from pyhomals.classic.data import Responses, caution_variables
+from pyhomals.classic.data import Responses
+from pyhomals.classic.evidence import evidence_of
 from pyhomals.classic.exact_solver import solve_exactly
 from pyhomals.classic.fitting import label
 from pyhomals.classic.result import HomalsResult
@@ -16,6 +17,7 @@ from pyhomals.classic.specification import HomalsModel, HomalsSpecification, req
 from pyhomals.classic.tables import SetTables
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.findings import Evidence
 from pyhomals.results.analysis import Analysis
 from pyhomals.results.contract import Fit
 from pyhomals.tables.crosstables import CrossTable
@@ -38,6 +40,9 @@ class StreamedResult(HomalsResult):
     _n_rows: int = 0
     # The active variables that some row did not answer.
     _gaps: tuple[Hashable, ...] = ()
+    # The weights of each variable's categories, and that of all rows.
+    _counts: list[Floats] | None = None
+    _total: float = 0
 
     def _too_large(self, name: str) -> NoReturn:
         raise PyhomalsError(
@@ -69,6 +74,12 @@ class StreamedResult(HomalsResult):
 
     def analysis(self, function: str) -> Analysis:
         return HomalsAnalysis(self, self._gaps)
+
+    def evidence(self) -> Evidence:
+        if self._counts is None:
+            return self._sampled.evidence()
+        found = evidence_of(self, None, self._counts, self._total)
+        return replace(found, n_rows=self._n_rows)
 
     def r_function(self) -> None:
         return None
@@ -102,7 +113,6 @@ def fit_in_parts(specification: HomalsSpecification, call: str) -> StreamedResul
     )
     data, tally = tallied(data, weights, complete, counting)
     tables = _SummedTables(tally, model)
-    caution_variables(tables.variables, model, data._meta)
     warn_of_silent_rows(int(tally.totals["silent"]), lack="No active answers")
 
     solution = solve_exactly(tables, model, specification.control, specification.effort)
@@ -111,6 +121,10 @@ def fit_in_parts(specification: HomalsSpecification, call: str) -> StreamedResul
     scores = fit._scoring.lazily(data, "ignore")
     own = {field.name: getattr(fit, field.name) for field in fields(fit)}
     gaps = tuple(stand_in.columns[(tally.totals["gaps"] > 0) & model.active])
+    own |= {
+        "_counts": [tally.counts[block] for block in tally.blocks],
+        "_total": tables.total_weight,
+    }
     return StreamedResult(
         **{**own, "objscores": scores}, _data=data, _n_rows=tables.n_rows, _gaps=gaps
     )

@@ -14,7 +14,9 @@ from pyhomals import PyhomalsError, PyhomalsWarning
 from pyhomals.cli.parser import parse
 
 _IN_FLAGS: dict[str, Any] = {
-    r"an ordered Categorical": "--order",
+    r"an ordered Categorical|\border=(?=[.,])": "--order",
+    r"^(order|bootstrap)(?= for | must )": r"--\1",
+    r"^rows(?= names )": "--omit-rows",
     r"\b(exact|drop_unusable)=True": r"--\1",
     r"\bheader=False": "--no-header",
     r"\bheader=\((\d+), (\d+)\)": r"--header \1,\2",
@@ -24,7 +26,7 @@ _IN_FLAGS: dict[str, Any] = {
     r"\bsplit_answers\b": "--split",
     r"\b(sheet|encoding|delimiter|decimal|header|missing)=(?=[ .,]|$)": r"--\1",
     r"\b(sheet|encoding|delimiter|decimal|header|normalization)=": r"--\1 ",
-    r"\bSet (x?missing|xmissing and ymissing) to 'a'": "Pass --gaps a",
+    r"\bmissing='(passive|drop)'": r"--gaps \1",
     r"Pass lazy=True\.": "Only multilevel, and homals, gifi and princals with --exact, take more.",
     r"--drop_unusable": "--drop-unusable",
     r"^Glyph \d+ .* missing from (current )?font.*": "The plots' font lacks some letters.",
@@ -37,9 +39,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     warned: list[str] = []
+    found: list[str] = []
+
+    def note(message: Any, *_: Any, **__: Any) -> None:
+        if finding := getattr(message, "finding", None):
+            found.append(" ".join(finding.message(in_command=True).splitlines()))
+        else:
+            warned.append(_in_flags(message))
+
     with warnings.catch_warnings():
         warnings.simplefilter("always", PyhomalsWarning)
-        warnings.showwarning = lambda message, *_, **__: warned.append(_in_flags(message))
+        warnings.showwarning = note
         try:
             from pyhomals.cli.commands import run
 
@@ -55,7 +65,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             return 1
         except KeyboardInterrupt:
             return 130
-    for text in dict.fromkeys(warned):
+    for text in dict.fromkeys(warned + found):
         print(f"pyhomals: warning: {text}", file=sys.stderr)
     return status
 

@@ -5,16 +5,17 @@ from pathlib import Path
 from typing import Any
 
 import pyhomals
-from pyhomals.cli import exports, saving
+from pyhomals.cli import exports
 from pyhomals.cli.inputs import Input
 from pyhomals.cli.parser import subcommands
+from pyhomals.core import saving
 from pyhomals.core.errors import PyhomalsError, RCompatibilityWarning, ignoring, warn
 
 DIFFERS = 3
 
 
 def run(arguments: argparse.Namespace, warned: list[str]) -> int:
-    """Returns the exit status. `warned` grows as warnings are raised."""
+    """Returns the exit status. `warned` grows with the warnings that are no findings."""
     if arguments.command == "parity":
         return max(_parity(source, arguments) for source in arguments.data)
     if arguments.command == "datasets":
@@ -34,6 +35,9 @@ def _analyse(arguments: argparse.Namespace, warned: list[str]) -> None:
     if page and page[0].suffix.lower() not in (".html", ".htm"):
         raise PyhomalsError(f"--report must end in .html; got {arguments.report!r}.")
 
+    rotate, resamples = getattr(arguments, "rotate", None), getattr(arguments, "bootstrap", 0)
+    if (rotate or resamples) and not page:
+        raise PyhomalsError("--rotate and --bootstrap add to the report, so they need --report.")
     command = subcommands()[arguments.command]
     given = Input(arguments.data, arguments, command.in_one_pass(arguments))
     plan = command.plan(given, arguments)
@@ -51,9 +55,11 @@ def _analyse(arguments: argparse.Namespace, warned: list[str]) -> None:
         if name not in found and path.exists():
             warn(f"{path} is left from another analysis: this one has no {name}.")
     if page:
-        from pyhomals.cli.report import report
+        from pyhomals import report
+        from pyhomals.cli.report import provenance
 
-        files[page[0]] = report(given, plan, fit, printouts, found, warned)
+        known = provenance(given, plan, fit, found["scores"], warned)
+        files[page[0]] = report.page(fit, known, report.checked_extras(rotate, resamples, 0))
     saving.write_all(files)
     print(*printouts, sep="\n\n")
 

@@ -3,7 +3,9 @@
 import argparse
 import csv
 import os
-from collections.abc import Iterable
+import re
+from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,14 +14,16 @@ import pandas as pd
 
 from pyhomals import datasets, reading
 from pyhomals.cli.plans import Code, Options, brief
-from pyhomals.core.errors import PyhomalsError, listing, suggestion, warn
+from pyhomals.core.errors import PyhomalsError, suggestion, warn
 from pyhomals.core.options import select
+from pyhomals.findings.finding import literal, shared
 from pyhomals.rcompat.labelled import numbers_of
-from pyhomals.rcompat.text import as_character
+from pyhomals.rcompat.text import label_text
 from pyhomals.reading import parquet
 from pyhomals.reading.folders import is_parquet_file
 from pyhomals.scaling.columns import code_columns
 from pyhomals.tables.answers import blank_as_no, split_answers
+from pyhomals.tables.editing import omit, with_order
 from pyhomals.tables.partitions import is_dask
 
 # Larger Parquet data is read in parts, where the model allows it.
@@ -35,7 +39,8 @@ class Input:
     table : the source as it was read; its kind is "dataset" for one of pyhomals's own
     weights : the column of --weights
     given : the reading options that the user gave
-    steps : the calls that made yes/no columns
+    steps : the calls that made yes/no columns, and that left out rows
+    roles : those of the columns that are used, but are no variables
     orders : the categories, from low to high, of each column in --order
     """
 
@@ -59,17 +64,19 @@ class Input:
         self._parts = {name: [name] for name in self.names}
         self.steps: list[str] = []
         self._make_yes_or_no(arguments)
-        self.orders: dict[str, list[Any]] = {}
+        self._omit(arguments)
+        self.orders: dict[Hashable, Any] = {}
         for setting in arguments.order:
-            columns, _, labels = setting.partition("=")
-            for name in self.columns("--order", [columns]):
-                self.orders[name] = _in_order(self.data[name], labels)
-                order = pd.CategoricalDtype(pd.Index(self.orders[name]), ordered=True)
-                self.data[name] = self.data[name].astype(object).astype(order)
+            columns, labels = self._columns_and_value("--order", setting)
+            self.orders |= dict.fromkeys(columns, _labels_or_format(labels))
+        if self.orders:
+            self.data = with_order(self.data, self.orders)
+        self.roles: dict[Hashable, str] = {}
         self.weights: Code | None = None
         dropped = self.columns("--drop", arguments.drop)
         if arguments.id is not None:
             dropped.append(self.given["index"])
+            self.roles[self.given["index"]] = "identifier"
             index = self.first_rows().index
             if index.hasnans or not index.is_unique:
                 warn(
@@ -77,9 +84,13 @@ class Input:
                     "them all apart."
                 )
         if (text := getattr(arguments, "weights", None)) is not None:
-            if not getattr(arguments, "exact", True):
+            if (
+                not getattr(arguments, "exact", True)
+                and getattr(arguments, "gaps", "") != "passive"
+            ):
                 raise PyhomalsError("--weights needs --exact, because R has no case weights.")
             name = self.column("--weights", text)
+            self.roles[name] = "weights"
             self.weights, dropped = Code(self.data[name], f"data[{name!r}]"), [*dropped, name]
         chosen = self.columns("--columns", arguments.columns) or self.names
         self.kept = [name for name in dict.fromkeys(chosen) if name not in dropped]
@@ -127,6 +138,36 @@ class Input:
         if boxes := self.columns("--blank-is-no", arguments.blank_is_no):
             self.data = blank_as_no(self.data, boxes)
             self.steps.append(f"blank_as_no(data, {boxes!r})")
+
+    def _columns_and_value(self, flag: str, setting: str) -> tuple[list[str], str]:
+        """A column's name may have an "=" in it too."""
+        for found in list(re.finditer("=", setting))[:0:-1]:
+            with suppress(PyhomalsError):
+                return self.columns(flag, [setting[: found.start()]]), setting[found.end() :]
+        columns, equals, value = setting.partition("=")
+        if not equals:
+            raise PyhomalsError(f'{flag} needs an "=" after the columns; got {setting!r}.')
+        return self.columns(flag, [columns]), value
+
+    def _omit(self, arguments: argparse.Namespace) -> None:
+        answers: dict[Hashable, list[Any]] = {}
+        for setting in arguments.omit:
+            columns, label = self._columns_and_value("--omit", setting)
+            for name in columns:
+                answers.setdefault(name, []).append(label or None)
+        given: dict[str, Any] = {"answers": shared(answers)} if answers else {}
+        if arguments.omit_rows:
+            names = {label_text(name): name for name in self.first_rows().index.tolist()}
+            texts = (
+                own
+                for text in arguments.omit_rows
+                for own in ([text] if text in names else text.split(","))
+            )
+            given["rows"] = [names.get(text, text) for text in texts]
+        if given:
+            self.data = omit(self.data, **given)
+            listed = ", ".join(f"{name}={literal(value)}" for name, value in given.items())
+            self.steps.append(f"omit(data, {listed})")
 
     def column(self, flag: str, text: str) -> str:
         if len(found := self.columns(flag, [text])) > 1:
@@ -209,17 +250,11 @@ def _named(flag: str, text: str, names: list[str]) -> list[str]:
     return [names[place] for place in select(flag, chosen, names)]
 
 
-def _in_order(column: "pd.Series[Any]", listed: str) -> list[Any]:
-    """The column's categories in the order of one line of CSV."""
-    texts = [
-        text.strip()
-        for text in next(csv.reader([listed.replace("\n", " ")], skipinitialspace=True))
+def _labels_or_format(text: str) -> Any:
+    """A format of dates, or the labels in one line of CSV."""
+    if re.search("%[Yy]", text) and re.search("%[mbB]", text):
+        return text
+    return [
+        each.strip()
+        for each in next(csv.reader([text.replace("\n", " ")], skipinitialspace=True), [])
     ]
-    found: Any = column.dropna().unique()
-    labels = found.compute() if hasattr(found, "compute") else found
-    present = {as_character(label): label for label in labels.tolist()}
-    if absent := [text for text in present if text not in texts]:
-        raise PyhomalsError(f"--order for {column.name!r} leaves out {listing(absent)}.")
-    # A word that nobody chose keeps its place on the scale.
-    words = all(isinstance(label, str) for label in present.values())
-    return [present.get(text, text) for text in dict.fromkeys(texts) if words or text in present]

@@ -56,7 +56,7 @@ def parse(argv: list[str]) -> argparse.Namespace:
         command = add_command(name, each.title, each.examples)
         each.options(command.add_argument_group("the model").add_argument)
         _data_options(command)
-        _output_options(command.add_argument_group("output").add_argument)
+        _output_options(command.add_argument_group("output").add_argument, each.extras)
         each.hidden(command.add_argument)
 
     examples = [
@@ -97,9 +97,15 @@ def _data_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("the data").add_argument
     flags.columns(add, "--columns", "the columns to analyse (default: all)")
     flags.columns(add, "--drop", "columns to leave out altogether")
-    flags.columns(add, "--order", "categories from low to high", "COLUMNS=LABELS")
+    flags.columns(
+        add, "--order", "categories from low to high, or a format of dates", "COLUMNS=LABELS"
+    )
     flags.columns(add, "--split", "columns with several answers in a cell", "COLUMNS[=MARK]")
     flags.columns(add, "--blank-is-no", "tick boxes, in which a blank means no")
+    flags.columns(
+        add, "--omit", "leave out the rows with this answer, or with none", "COLUMNS=[LABEL]"
+    )
+    flags.columns(add, "--omit-rows", "leave out rows, by their names in the scores", "NAMES")
     add("--id", metavar="COLUMN", help="an identifier, which names the rows and is not analysed")
     add(
         "--sheet", help="a workbook's sheet, or a table in an .rda file or a zip, by name or number"
@@ -122,7 +128,23 @@ def _data_options(command: argparse.ArgumentParser) -> None:
     )
 
 
-def _output_options(add: Add) -> None:
+def _output_options(add: Add, extras: tuple[str, ...]) -> None:
     add("--summary", action="store_true", help="also print the long summary")
     add("--out", metavar="DIR", help="write scores, quantifications and loadings there as CSV")
-    add("--report", metavar="FILE.html", help="write one page with the data, fit and plots")
+    add("--report", metavar="FILE.html", help="write one page that explains the fit")
+    if "rotate" in extras:
+        add(
+            "--rotate",
+            nargs="?",
+            const="varimax",
+            choices=["varimax", "promax"],
+            help="add the rotated solution to the report (default: varimax)",
+        )
+    if "bootstrap" in extras:
+        add(
+            "--bootstrap",
+            type=int,
+            default=0,
+            metavar="N",
+            help="add intervals from N resamples to the report",
+        )

@@ -79,7 +79,8 @@ class Command(NamedTuple):
     """`plan` takes an `Input` and the options.
 
     `in_r` offers it to the parity command, `in_one_pass` says whether these options let it read
-    large data in parts, and `hidden` adds options that its help leaves out.
+    large data in parts, and `hidden` adds options that its help leaves out. `extras` are
+    those of "rotate" and "bootstrap" that its report can have.
     """
 
     title: str
@@ -89,3 +90,4 @@ class Command(NamedTuple):
     in_r: bool = True
     in_one_pass: Callable[[Options], bool] = lambda options: False
     hidden: Callable[[Add], None] = lambda add: None
+    extras: tuple[str, ...] = ()

@@ -10,6 +10,7 @@ from pyhomals import datasets
 from pyhomals.cli.inputs import Input
 from pyhomals.cli.plans import Plan
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.findings.finding import shared
 from pyhomals.r import exchange
 from pyhomals.r.calls import RCall
 from pyhomals.rcompat.text import as_character
@@ -40,16 +41,12 @@ def in_python(given: Input, plan: Plan) -> str:
     options = "".join(f", {name}={value!r}" for name, value in given.given.items())
     function = "datasets.load" if given.table.kind == "dataset" else "read_table"
     load = f"{function}({given.source!r}{options * (given.table.kind != 'dataset')})"
-    lines = ["import pandas as pd"] * bool(given.orders)
-    lines += ["import pyhomals as ph", "", f"data = ph.{load}"]
+    lines = ["import pyhomals as ph", "", f"data = ph.{load}"]
     if given.table.kind == "dataset" and "index" in given.given:
         lines.append(f"data = data.set_index({given.given['index']!r})")
     lines += [f"data = ph.{step}" for step in given.steps]
-    for name, labels in given.orders.items():
-        column = f"data[{name!r}]"
-        lines.append(
-            f"{column} = {column}.astype(object).astype(pd.CategoricalDtype({labels!r}, True))"
-        )
+    if given.orders:
+        lines.append(f"data = ph.with_order(data, {shared(given.orders)!r})")
     return "\n".join([*lines, f"fit = {plan.source()}"])
 
 

@@ -5,9 +5,12 @@ import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
+from typing import Any
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+_RECORD: ContextVar[list[str] | None] = ContextVar("record", default=None)
 
 
 class PyhomalsError(ValueError):
@@ -39,6 +42,9 @@ class DegeneracyWarning(PyhomalsWarning):
 class DataWarning(PyhomalsWarning):
     """Something in the data was left out or is likely a mistake."""
 
+    # The entry of a fit's `findings` that it announces, if any.
+    finding: Any = None
+
 
 def unsupported_dimensions(ndim: int, most: int, reason: str) -> PyhomalsError:
     advice = "Lower ndim." if most else "These variables cannot be fitted."
@@ -54,12 +60,25 @@ def ignoring(category: type[Warning]) -> Iterator[None]:
         yield
 
 
-def warn(message: str, category: type[PyhomalsWarning] = DataWarning) -> None:
+@contextmanager
+def recording() -> Iterator[list[str]]:
+    """The texts of the package's warnings in this thread, whether or not they are shown."""
+    texts: list[str] = []
+    token = _RECORD.set(texts)
+    try:
+        yield texts
+    finally:
+        _RECORD.reset(token)
+
+
+def warn(message: str | PyhomalsWarning, category: type[PyhomalsWarning] = DataWarning) -> None:
     """Warn, pointing at the caller's line and not at one inside the package."""
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
+    if (texts := _RECORD.get()) is not None:
+        texts.append(str(message))
     warnings.warn(message, category, stacklevel=level)
 
 

@@ -14,13 +14,15 @@ from pyhomals.core.arrays import Floats
 from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError, PyhomalsWarning, ignoring
 from pyhomals.estimators.base import Estimator
+from pyhomals.findings import Evidence, examined
+from pyhomals.findings.finding import warn_of
 from pyhomals.gifi import fitting
 from pyhomals.gifi.specification import GifiSpecification, Run
 from pyhomals.gifi.variables import side
 from pyhomals.scaling import checks
 from pyhomals.scaling.columns import Column, code_columns
 from pyhomals.scaling.engine import Scaling, ScalingTask, scale
-from pyhomals.scaling.fitted import Transformed
+from pyhomals.scaling.fitted import Transformed, uses_of
 from pyhomals.scaling.knots import quantiles
 from pyhomals.scaling.optimum import minimise
 from pyhomals.scaling.spaces import MAX_DEGREE, Term
@@ -64,7 +66,9 @@ class SplineEstimator(Estimator):
             ]
 
     def _terms(self, frame: pd.DataFrame, weights: Floats | None, default: str) -> list[Term]:
-        pairs = zip(code_columns(frame), self._per_column("level", default, frame), strict=True)
+        pairs = zip(
+            code_columns(frame, exact=True), self._per_column("level", default, frame), strict=True
+        )
         return [
             self._term(column, options.one_of("level", level, LEVELS), weights)
             for column, level in pairs
@@ -98,9 +102,10 @@ class SplineEstimator(Estimator):
         """Sets `n_iter_` and `loss_`. Transformations and scores have weighted length 1."""
         control = Control(self.max_iter, self.tol)
         task = ScalingTask(chosen, sets, ndim, control, weights, lone_maximum=False)
-        checks.caution(task.spaces[: frame.shape[1]], frame)
         run = Run(control, True, weights, self._effort())
         fit = scale(task, partial(minimise, effort=run.effort))
+        scores = pd.DataFrame(fit.solution.object_scores, frame.index)
+        warn_of(examined(Evidence(uses_of(fit.parts), scores, takes_order=False)))
         self._specification, self._result = _specified(frame, task, run), None
         self.n_iter_, self.loss_ = len(fit.solution.history), fit.solution.history[-1]
         self._root = float(np.sqrt(len(frame) if weights is None else weights.sum()))

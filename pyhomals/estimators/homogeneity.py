@@ -13,6 +13,8 @@ from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.control import Control
 from pyhomals.estimators.base import Estimator
+from pyhomals.findings import examined
+from pyhomals.findings.finding import warn_of
 from pyhomals.tables.missing import LABEL
 
 
@@ -67,6 +69,7 @@ class Homals(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Estimator):  # t
         control = Control(self.max_iter, self.tol)
         specification = HomalsSpecification(frame, model, control, True, weights, missing)
         self.result_ = fit_exactly(replace(specification, effort=self._effort()), repr(self))
+        warn_of(examined(replace(self.result_.evidence(), takes_order=False)))
         self.eigenvalues_ = self.result_.eigenvalues.to_numpy(copy=True)
         self.n_iter_ = self.result_.niter
         self._n_features_out = ndim

@@ -88,7 +88,7 @@ class Morals(RegressorMixin, _Supervised):  # type: ignore[misc]
         level = options.one_of(
             "y_level", self.y_level, [each for each in LEVELS if "nominal" not in each]
         )
-        (column,) = code_columns(_target(y, frame))
+        (column,) = code_columns(_target(y, frame), exact=True)
         if column.variable.size < 2:
             raise PyhomalsError("y is constant, which leaves nothing to predict.")
         chosen = self._terms(frame, weights, "auto")

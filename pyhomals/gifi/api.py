@@ -10,6 +10,7 @@ from pyhomals.gifi.result_two_sets import MoralsResult, checked_regression
 from pyhomals.gifi.specification import GifiSpecification
 from pyhomals.gifi.variables import DEFAULTS, TermOptions, side
 from pyhomals.results.calls import fitted_by
+from pyhomals.tables.editing import in_order
 from pyhomals.tables.frames import as_frame
 
 
@@ -32,6 +33,7 @@ def homals(
     exact: bool = False,
     weights: ArrayLike | None = None,
     n_init: int = 1,
+    order: Any = None,
 ) -> GifiSpecification:
     """Multiple correspondence analysis, with the numbers of R's ``Gifi::homals``.
 
@@ -45,8 +47,8 @@ def homals(
     """
     defaults, copies = DEFAULTS["homals"], options.dimensions(ndim)
     chosen = TermOptions(defaults, levels, ordinal, knots, ties, degrees, copies, missing, active)
-    run = specification.checked_run(itmax, eps, verbose, exact, weights, n_init)
-    return specification.of_one_table(data, chosen, ndim, run, normobj_z)
+    run = specification.checked_run(itmax, eps, verbose, chosen.passive or exact, weights, n_init)
+    return specification.of_components(in_order(data, order), chosen, ndim, run, normobj_z)
 
 
 @fitted_by(fitting.princals)
@@ -69,6 +71,7 @@ def princals(
     exact: bool = False,
     weights: ArrayLike | None = None,
     n_init: int = 1,
+    order: Any = None,
 ) -> GifiSpecification:
     """Nonlinear principal component analysis, with the numbers of R's ``Gifi::princals``.
 
@@ -94,7 +97,7 @@ def princals(
     missing : {"s", "m", "a", "category", "drop", "passive"}
         Missing answers share a single category, each have their own, or get the average basis row.
         "category" is "s". "drop" leaves out the rows that miss an active variable. With "passive"
-        they take no part, as in SPSS; that fit is always exact, and takes `levels` only.
+        they take no part, as in SPSS; that fit is always exact, and takes no splines or ties.
     normobj_z : bool
         Object scores have variance 1, or else a sum of squares of 1.
     active : bool
@@ -109,6 +112,8 @@ def princals(
         weight 0 is left out.
     n_init : int
         With ``exact=True``, this adds n_init - 1 random starts to the usual search.
+    order : list of labels, or dict of such lists by column, optional
+        The categories from low to high, for all columns that have them. See `with_order`.
 
     Returns
     -------
@@ -121,12 +126,10 @@ def princals(
     >>> fit.ntel, round(fit.f, 7)
     (61, 0.6833321)
     """
-    defaults, passive = DEFAULTS["princals"], isinstance(missing, str) and missing == "passive"
+    defaults = DEFAULTS["princals"]
     chosen = TermOptions(defaults, levels, ordinal, knots, ties, degrees, copies, missing, active)
-    run = specification.checked_run(itmax, eps, verbose, passive or exact, weights, n_init)
-    if passive:
-        return specification.with_passive_gaps(data, chosen, ndim, run, normobj_z)
-    return specification.of_one_table(data, chosen, ndim, run, normobj_z)
+    run = specification.checked_run(itmax, eps, verbose, chosen.passive or exact, weights, n_init)
+    return specification.of_components(in_order(data, order), chosen, ndim, run, normobj_z)
 
 
 @fitted_by(fitting.overals)
@@ -149,6 +152,7 @@ def overals(
     *,
     weights: ArrayLike | None = None,
     n_init: int = 1,
+    order: Any = None,
 ) -> GifiSpecification:
     """Nonlinear canonical analysis of several sets. It is always fitted as ``exact=True`` is.
 
@@ -164,7 +168,9 @@ def overals(
     defaults = DEFAULTS["princals"]
     chosen = TermOptions(defaults, levels, ordinal, knots, ties, degrees, copies, missing, active)
     run = specification.checked_run(itmax, eps, verbose, True, weights, n_init)
-    return specification.of_one_table(as_frame(data), chosen, ndim, run, normobj_z, sets)
+    return specification.of_one_table(
+        as_frame(in_order(data, order)), chosen, ndim, run, normobj_z, sets
+    )
 
 
 @fitted_by(fitting.morals)
@@ -190,6 +196,7 @@ def morals(
     exact: bool = False,
     weights: ArrayLike | None = None,
     n_init: int = 1,
+    order: Any = None,
 ) -> GifiSpecification:
     """Regression with optimal scaling, with the numbers of R's ``Gifi::morals``.
 
@@ -205,7 +212,7 @@ def morals(
     left = side("x", xknots, xdegrees, xordinal, xties, xmissing, xactive, xcopies)
     right = side("y", yknots, ydegrees, yordinal, yties, ymissing, active=True, copies=1)
     run = specification.checked_run(itmax, eps, verbose, exact, weights, n_init)
-    return specification.of_regression(x, y, (left, right), run)
+    return specification.of_regression(x, y, (left, right), run, order=order)
 
 
 @fitted_by(fitting.canals)
@@ -235,6 +242,7 @@ def canals(
     ylevels: Any = None,
     weights: ArrayLike | None = None,
     n_init: int = 1,
+    order: Any = None,
 ) -> GifiSpecification:
     """Canonical correlation analysis of two transformed sets, always fitted to the optimum.
 
@@ -251,7 +259,7 @@ def canals(
     left = side("x", xknots, xdegrees, xordinal, xties, xmissing, xactive, xcopies, xlevels)
     right = side("y", yknots, ydegrees, yordinal, yties, ymissing, yactive, ycopies, ylevels)
     run = specification.checked_run(itmax, eps, verbose, True, weights, n_init)
-    return specification.of_two_sets(x, y, (left, right), ndim, run)
+    return specification.of_two_sets(x, y, (left, right), ndim, run, order)
 
 
 @fitted_by(fitting.criminals)
@@ -273,6 +281,7 @@ def criminals(
     xlevels: Any = None,
     weights: ArrayLike | None = None,
     n_init: int = 1,
+    order: Any = None,
 ) -> GifiSpecification:
     """Discriminant analysis of the groups `y` on transformed predictors `x`.
 
@@ -286,7 +295,7 @@ def criminals(
     """
     left = side("x", xknots, xdegrees, xordinal, xties, xmissing, xactive, xcopies, xlevels)
     run = specification.checked_run(itmax, eps, verbose, True, weights, n_init)
-    return specification.of_two_sets(x, y, (left,), ndim, run)
+    return specification.of_two_sets(x, y, (left,), ndim, run, order)
 
 
 def cv(

@@ -8,10 +8,12 @@ import pandas as pd
 
 from pyhomals.core.arrays import Floats
 from pyhomals.core.control import Control
+from pyhomals.findings import Evidence
+from pyhomals.findings.finding import Remedy
 from pyhomals.gifi.specification import GifiSpecification
 from pyhomals.results.base import ByVariable, dimension_labels
 from pyhomals.results.contract import Fit, Roles
-from pyhomals.scaling.fitted import Transformed, category_scores
+from pyhomals.scaling.fitted import Transformed, category_scores, uses_of
 from pyhomals.scaling.spaces import Space
 
 
@@ -44,6 +46,20 @@ class GifiFields(Searched):
     def _in_memory(self) -> "GifiFields":
         """The fit as it is drawn: for Dask data, with a sample of the objects."""
         return self
+
+    def evidence(self) -> Evidence:
+        scores = self.objectscores[dimension_labels(self._parts[0].loadings.shape[1])]
+        return Evidence(uses_of(self._parts, self._roles()), scores, for_gaps=self._for_gaps())
+
+    def _roles(self) -> list[str]:
+        return []
+
+    def _for_gaps(self) -> Remedy | None:
+        """The remedy for missing answers that carry a dimension of a fit of `x` and `y`."""
+        if all(part.term.missing == "a" for part in self._parts):
+            return None
+        sides = 'xmissing="a"' + ', ymissing="a"' * ("groups" not in self._roles())
+        return Remedy("Give them the average value", sides, "--gaps a")
 
     def category_points(self) -> ByVariable:
         return category_scores(self._parts)

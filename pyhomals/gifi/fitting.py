@@ -9,7 +9,7 @@ import pandas as pd
 from pyhomals.core.arrays import Floats, consecutive_slices, rows_counted
 from pyhomals.core.errors import unsupported_dimensions, warn
 from pyhomals.gifi.fields import specified_fields, stacked_fields, variable_fields
-from pyhomals.gifi.passive import passive_princals
+from pyhomals.gifi.passive import passive_fields
 from pyhomals.gifi.result import ComponentResult, GifiHomalsResult, OveralsResult, PrincalsResult
 from pyhomals.gifi.result_two_sets import CanalsResult, CriminalsResult, MoralsResult
 from pyhomals.gifi.solver import solve
@@ -23,6 +23,10 @@ _NO_VARIANCE_WITHIN = 1e-5
 
 
 def homals(specification: GifiSpecification, call: str) -> GifiHomalsResult:
+    if specification.passive:
+        fields = passive_fields(specification, call)
+        loadings = np.vstack([part.loadings for part in fields["_parts"]])
+        return by_variable(fields, loadings, loadings)
     scaling = solve(specification)
     fields = _component_fields(scaling, specification, call, all_count=False)
     return _lazy(
@@ -44,7 +48,10 @@ def by_variable(fields: dict[str, Any], weights: Floats, loadings: Floats) -> Gi
 
 def princals(specification: GifiSpecification, call: str) -> PrincalsResult:
     if specification.passive:
-        return passive_princals(specification, call)
+        fields = passive_fields(specification, call)
+        loadings = np.vstack([part.loadings for part in fields["_parts"]])
+        stacked = stacked_fields(specification, fields["rhat"].index, loadings, loadings)
+        return PrincalsResult(**fields, **stacked)
     fields = _princals_fields(solve(specification), specification, call)
     return _lazy(PrincalsResult(**fields), specification)
 

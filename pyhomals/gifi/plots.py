@@ -100,7 +100,9 @@ class GifiView:
 
 
 def objplot(view: GifiView) -> Picture:
-    picture = plots.object_plot(view.fit.objectscores, view.plot_dim, view.coloured("col_scores"))
+    picture = plots.object_plot(
+        view.fit.objectscores.dropna(), view.plot_dim, view.coloured("col_scores")
+    )
     (panel,) = picture.panels
     marks = [_sized(mark, view.size("cex_scores")) for mark in panel.marks]
     return replace(picture, panels=[replace(panel, marks=marks)])
@@ -129,7 +131,7 @@ def jointplot(view: GifiView) -> Picture:
 
 
 def biplot(view: GifiView) -> Picture:
-    scores = view.fit.objectscores
+    scores = view.fit.objectscores.dropna()
     points, titles = view.in_plane(scores)
     crowd, style = Crowd(points, window=list(view.style.limits[:2])), view.coloured("col_scores")
     objects = (
@@ -262,8 +264,9 @@ def _categories(
     points = scale * np.vstack([view.in_plane(table)[0] for table in tables])
     texts = [as_character(label) for table in tables for label in table.index.tolist()]
     names = [f"{looks.texts[owner]}: {text}" for owner, text in zip(owners, texts, strict=True)]
+    shown = pieces.told_apart([looks.texts[owner] for owner in owners], texts)
     colours, size = looks.colours[owners], view.size("cex_loadings")
     return [
         Dots("categories", points, colours, [looks.markers[owner] for owner in owners], names),
-        Labels("category names", points, texts, colours, bold=True, scale=size),
+        Labels("category names", points, shown, colours, bold=True, scale=size),
     ], replace(looks, order=places).keys()

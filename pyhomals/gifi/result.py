@@ -8,15 +8,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from pyhomals.classic.analysis import HomalsAnalysis
+from pyhomals.classic.evidence import PASSIVE
 from pyhomals.classic.prediction import HomalsPrediction
 from pyhomals.classic.result import HomalsResult
 from pyhomals.core.arrays import Floats
 from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.findings import Evidence
+from pyhomals.findings.finding import Remedy, option
 from pyhomals.gifi import printing
-from pyhomals.gifi.analysis import GifiAnalysis, PassiveAnalysis
 from pyhomals.gifi.fields import GifiFields
-from pyhomals.gifi.specification import GifiSpecification, Run
+from pyhomals.gifi.specification import GifiSpecification, Run, obstacle_to_passive
 from pyhomals.gifi.utilities import numeric_table
 from pyhomals.results.analysis import Analysis
 from pyhomals.results.base import (
@@ -26,13 +29,20 @@ from pyhomals.results.base import (
     html_view,
     released_options,
 )
-from pyhomals.results.contract import stacked_copies
+from pyhomals.results.contract import Exhibit, stacked_copies
 from pyhomals.scaling import fitted, projection
+from pyhomals.scaling.analysis import TermAnalysis
 from pyhomals.splines.prediction import nearest_categories
 from pyhomals.tables.streaming import sampled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+class PassiveAnalysis(HomalsAnalysis):
+    """`princals` with missing="passive", which is no MCA even where its variables are binary."""
+
+    homogeneity = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,6 +95,8 @@ class ComponentResult(GifiFields):
     _control: Control
     # For Dask data, its rows. Each part then has one row for each of its cells.
     _n_rows: int = field(default=0, kw_only=True)
+    # With missing="passive", the fit of `pyhomals.homals` that this one labels.
+    _passive: HomalsResult | None = field(default=None, kw_only=True)
 
     @cached_property
     def scoremat(self) -> pd.DataFrame:
@@ -141,20 +153,41 @@ class ComponentResult(GifiFields):
         values = printing.numbers(self.evals[: self.ndim], 3)
         return f"{printing.heading(self)}\n\nEigenvalues: {values} "
 
-    def _repr_html_(self) -> str:
+    def _view(self) -> str:
         return html_view(*printing.heading(self).split("\n"), self._importance())
 
     def category_points(self) -> ByVariable:
         plain = all(part.term.is_categorical for part in self._parts)
         return self.quantifications if plain else super().category_points()
 
+    def evidence(self) -> Evidence:
+        return replace(super().evidence(), n_rows=self._n_rows)
+
+    def _for_gaps(self) -> Remedy:
+        if (
+            self._n_rows
+            or not self.r_function()
+            or obstacle_to_passive([part.term for part in self._parts])
+        ):
+            return option("Fit without their rows", "missing", "drop", "--gaps")
+        return PASSIVE
+
     def is_exact(self) -> bool:
         return self.exact
 
     def analysis(self, function: str) -> Analysis:
+        if self._passive:
+            is_mca = self.r_function() == "homals"
+            return (HomalsAnalysis if is_mca else PassiveAnalysis)(self._passive)
         active = [part.term.active for part in self._parts for _ in part.loadings]
         values = np.linalg.eigvalsh(self.rhat.to_numpy()[active][:, active])[::-1]
-        return GifiAnalysis(self, values[: self.ndim], homogeneity=self.r_function() == "homals")
+        return TermAnalysis(
+            self._parts,
+            self.objectscores,
+            self._control,
+            values[: self.ndim],
+            homogeneity=self.r_function() == "homals",
+        )
 
     def _specification(self) -> GifiSpecification:
         self._require_rows("form in R")
@@ -265,8 +298,6 @@ class PrincalsResult(ComponentResult):
     weights: pd.DataFrame
     loadings: pd.DataFrame
     _by_variable: bool
-    # With missing="passive", the fit of `pyhomals.homals` that this one labels.
-    _passive: HomalsResult | None = field(default=None, kw_only=True)
 
     leading_plots = "loadplot biplot screeplot transplot"
 
@@ -336,9 +367,6 @@ class PrincalsResult(ComponentResult):
     def r_function(self) -> str | None:
         return "princals"
 
-    def analysis(self, function: str) -> Analysis:
-        return PassiveAnalysis(self._passive) if self._passive else super().analysis(function)
-
     def _specification(self) -> GifiSpecification:
         return replace(super()._specification(), copies_listed=self._by_variable)
 
@@ -378,13 +406,34 @@ class OveralsResult(PrincalsResult):
         values = printing.numbers(self.set_evals, 3)
         return f"{printing.heading(self)}\n\nMean fit of the sets: {values} "
 
+    def _roles(self) -> list[str]:
+        return fitted.set_roles(self._parts, self.sets)
+
+    def exhibits(self) -> list[Exhibit]:
+        by_set = self.set_fit.rename_axis("set")
+        return [
+            Exhibit(
+                "Fit of the sets",
+                "The share of each dimension that a set predicts. Near 1 in every set, the "
+                "dimension is something that all sets have in common.",
+                pd.concat([by_set, by_set.mean().to_frame("mean").T]).rename_axis("set"),
+            ),
+            Exhibit(
+                "Weights",
+                "The coefficients with which a set's variables predict the dimension.",
+                self.weights.rename_axis("variable"),
+            ),
+        ]
+
     def r_function(self) -> None:
         return None
 
     def analysis(self, function: str) -> Analysis:
         names = [part.name for part in self._parts]
         sets = [list(map(names.index, own)) for own in self.sets]
-        analysis = GifiAnalysis(self, self.set_evals * len(sets), sets)
+        analysis = TermAnalysis(
+            self._parts, self.objectscores, self._control, self.set_evals * len(sets), sets
+        )
         return analysis.with_coefficients(self.weights, np.ones_like, canonical=False)
 
     def _importance(self) -> pd.DataFrame:

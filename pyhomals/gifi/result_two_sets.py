@@ -11,8 +11,7 @@ import pandas as pd
 from pyhomals.core.arrays import Floats, rows_counted
 from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.gifi import printing, projection
-from pyhomals.gifi.analysis import GifiAnalysis
+from pyhomals.gifi import exhibits, printing, projection
 from pyhomals.gifi.fields import GifiFields
 from pyhomals.gifi.projection import first_set
 from pyhomals.gifi.specification import GifiSpecification, Run
@@ -21,7 +20,9 @@ from pyhomals.gifi.variables import TermOptions, side
 from pyhomals.rcompat.text import format_vector
 from pyhomals.results.analysis import Analysis
 from pyhomals.results.base import Printout, html_view, released_options
+from pyhomals.results.contract import Exhibit
 from pyhomals.scaling import fitted
+from pyhomals.scaling.analysis import TermAnalysis
 from pyhomals.scaling.projection import discriminants, untransformed
 
 if TYPE_CHECKING:
@@ -137,12 +138,18 @@ class MoralsResult(GifiFields):
             f"Multiple R-squared: {printing.numbers([self.smc], 3)} "
         )
 
-    def _repr_html_(self) -> str:
+    def _view(self) -> str:
         fit = f"Multiple R-squared: {self.smc:.3f}"
         return html_view(*printing.heading(self).split("\n"), self.beta.to_frame("beta"), fit)
 
     def variable_loadings(self) -> pd.DataFrame:
         return self.beta.to_frame("beta").rename_axis("variable")
+
+    def _roles(self) -> list[str]:
+        return ["predictor"] * (len(self._parts) - 1) + ["response"]
+
+    def exhibits(self) -> list[Exhibit]:
+        return exhibits.of_regression(self.beta, self.rhat, self.smc, self._parts[-1].name)
 
     def r_function(self) -> str:
         return "morals"
@@ -222,7 +229,7 @@ class TwoSetResult(GifiFields):
         values = printing.numbers(self.cancors, 3)
         return f"{printing.heading(self)}\n\nCanonical correlations: {values} "
 
-    def _repr_html_(self) -> str:
+    def _view(self) -> str:
         return html_view(*repr(self).split("\n"), self.loadings)
 
     def _draw(self, plot_type: str, plot_dim: Any, options: dict[str, Any], *more: str) -> "Figure":
@@ -288,6 +295,12 @@ class CanalsResult(TwoSetResult):
             [self.xweights, self.yweights],
         )
         return analysis.with_coefficients(np.vstack(weights), lambda values: np.sqrt(2 / values))
+
+    def _roles(self) -> list[str]:
+        return ["in set x" if at < self._n_left else "in set y" for at in range(len(self._parts))]
+
+    def exhibits(self) -> list[Exhibit]:
+        return exhibits.of_two_sets(self.cancors, self.xweights, self.yweights)
 
     def summary(self) -> Printout:
         """The fit, with its weights and loadings."""
@@ -365,14 +378,29 @@ class CriminalsResult(TwoSetResult):
             lambda values: np.sqrt(2 / values * freedom / (values * (2 - values)).clip(1e-12)),
         )
 
+    def _roles(self) -> list[str]:
+        return ["predictor"] * self._n_left + ["groups"]
+
+    def exhibits(self) -> list[Exhibit]:
+        groups = self._parts[-1].term.column.variable
+        found = groups.labels.get_indexer(pd.Index(self.predict()))
+        classified = exhibits.confusion(groups, found, self.case_weights)
+        return exhibits.of_groups(self.cancors, classified, self.groupmeans, self.xweights)
+
     def summary(self) -> Printout:
         """The fit, with its coefficients and the group means."""
         tables = {"Coefficients": self.scaling, "Group means": self.groupmeans}
         return Printout("\n\n".join([repr(self), *map(printing.table, tables, tables.values())]))
 
 
-def _of_two_sets(fit: GifiFields, correlations: Floats, n_left: int) -> GifiAnalysis:
-    return GifiAnalysis(fit, 1 + correlations, [range(n_left), range(n_left, len(fit._parts))])
+def _of_two_sets(fit: GifiFields, correlations: Floats, n_left: int) -> TermAnalysis:
+    return TermAnalysis(
+        fit._parts,
+        fit.objectscores,
+        fit._control,
+        1 + correlations,
+        [range(n_left), range(n_left, len(fit._parts))],
+    )
 
 
 def _in_own_units(weights: pd.DataFrame, parts: Sequence[fitted.Transformed]) -> pd.DataFrame:

@@ -10,7 +10,6 @@ from pyhomals.gifi import defects
 from pyhomals.gifi.dykstra import Dykstra
 from pyhomals.gifi.specification import GifiSpecification
 from pyhomals.rcompat.stream import RStream
-from pyhomals.scaling import checks
 from pyhomals.scaling.alternation import iterate, random_scores
 from pyhomals.scaling.engine import Scaling, ScalingTask, scale
 from pyhomals.scaling.optimum import minimise, with_inactive_fitted
@@ -27,11 +26,7 @@ def solve(specification: GifiSpecification) -> Scaling:
     # R quietly gives a variable no more copies than it supports, which homals relies on.
     task = replace(task, tolerated_copies=max(ndim, 2), summed=parts.summed() if parts else None)
     task = task if run.exact else replace(task, monotone_spline=Dykstra)
-    checks.caution(task.spaces, specification.frame)
     scaling = scale(task, partial(minimise, effort=run.effort) if run.exact else _as_r)
-    arguments = " and ".join(f"{side.prefix}missing" for side in specification.sides)
-    cure = f"Set {arguments} to 'a', or drop those rows."
-    checks.caution_free_rows(scaling, specification.frame.index, cure)
     if run.exact:
         return scaling
     if any(len(places) > 1 for places in specification.sets):

@@ -1,5 +1,6 @@
 """From Gifi's arguments to a checked specification."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any
@@ -19,6 +20,7 @@ from pyhomals.scaling import checks
 from pyhomals.scaling.columns import as_table
 from pyhomals.scaling.search import USUAL_EFFORT, Effort, checked_effort
 from pyhomals.scaling.spaces import Term, grouping_term
+from pyhomals.tables.editing import with_order
 from pyhomals.tables.frames import as_frame
 from pyhomals.tables.missing import complete_rows
 from pyhomals.tables.partitions import first_rows, is_dask
@@ -88,35 +90,51 @@ def of_one_table(
     else:
         rows, run = run.on_rows(frame, complete_rows(frame, counted) if counted else True)
         frame = frame if rows.all() else frame[rows]
-        terms = terms_of(checks.checked_columns(frame), chosen, run.exact, run.weights)
+        terms = terms_of(
+            checks.checked_columns(frame, 2, run.exact), chosen, run.exact, run.weights
+        )
     members, listed = checks.sets_of(sets, list(frame)), pd.api.types.is_list_like(chosen.copies)
     return GifiSpecification(frame, terms, members, ndim, run, (chosen,), normobj_z, listed, parts)
 
 
-def with_passive_gaps(
+def of_components(
     data: Any, chosen: TermOptions, ndim: Any, run: Run, normobj_z: Any
 ) -> GifiSpecification:
-    """For `princals` with missing="passive"."""
+    """For `homals` and `princals`, whose missing answers may be passive."""
+    if not chosen.passive:
+        return of_one_table(data, chosen, ndim, run, normobj_z)
     if is_dask(data):
-        raise PyhomalsError("For passive gaps in Dask data, use pyhomals.homals with rank=1.")
-    usual = {"ordinal": None, "knots": None, "ties": "s", "degrees": 1, "copies": 1}
-    for option, default in usual.items():
-        if not (
-            isinstance(value := getattr(chosen, option), str | int | None) and value == default
-        ):
-            raise PyhomalsError(f"missing='passive' does not go with {option}. Use levels alone.")
+        raise PyhomalsError(
+            "For passive gaps in Dask data, use pyhomals.homals, with rank=1 for princals."
+        )
     plain = of_one_table(data, replace(chosen, missing="s"), ndim, run, normobj_z)
+    if obstacle := obstacle_to_passive(plain.terms):
+        raise PyhomalsError(f"missing='passive' does not go with {obstacle}. Use levels alone.")
     return replace(plain, terms=[replace(term, missing="passive") for term in plain.terms])
 
 
+def obstacle_to_passive(terms: Sequence[Term]) -> str:
+    """Passive gaps need variables that are categories or lines, and that keep their ties."""
+    if any(term.breaks_ties for term in terms):
+        return "ties"
+    return "degrees or knots that make a spline" * any(term.level == "spline" for term in terms)
+
+
 def of_regression(
-    x: Any, y: Any, sides: tuple[TermOptions, ...], run: Run, any_knots: bool = False
+    x: Any,
+    y: Any,
+    sides: tuple[TermOptions, ...],
+    run: Run,
+    any_knots: bool = False,
+    order: Any = None,
 ) -> GifiSpecification:
     """For `morals`. With `any_knots`, they may lie outside the data, as in a part of it."""
-    left, right, run = _two_tables(x, y, run)
+    left, right, run = _two_tables(x, y, run, order)
     _one_column("y", right)
     predictors, (response,) = (
-        terms_of(checks.checked_columns(table, 1), chosen, run.exact, run.weights, any_knots)
+        terms_of(
+            checks.checked_columns(table, 1, run.exact), chosen, run.exact, run.weights, any_knots
+        )
         for table, chosen in zip((left, right), sides, strict=True)
     )
     sets = [list(range(len(predictors))), [len(predictors)]]
@@ -125,13 +143,13 @@ def of_regression(
 
 
 def of_two_sets(
-    x: Any, y: Any, sides: tuple[TermOptions, ...], ndim: Any, run: Run
+    x: Any, y: Any, sides: tuple[TermOptions, ...], ndim: Any, run: Run, order: Any = None
 ) -> GifiSpecification:
     """For `canals`, and with no options for `y`, which then holds groups, for `criminals`."""
-    left, right, run = _two_tables(x, y, run)
-    terms = terms_of(checks.checked_columns(left, 1), sides[0], True, run.weights)
+    left, right, run = _two_tables(x, y, run, order)
+    terms = terms_of(checks.checked_columns(left, 1, True), sides[0], True, run.weights)
     if sides[1:]:
-        terms += terms_of(checks.checked_columns(right, 1), sides[1], True, run.weights)
+        terms += terms_of(checks.checked_columns(right, 1, True), sides[1], True, run.weights)
     else:
         terms.append(_checked_groups(right, run.weights))
     sets = [list(range(left.shape[1])), list(range(left.shape[1], len(terms)))]
@@ -144,7 +162,7 @@ def of_two_sets(
 
 def _checked_groups(table: pd.DataFrame, weights: Floats | None) -> Term:
     _one_column("y", table)
-    groups = grouping_term(checks.checked_columns(table, 1)[0])
+    groups = grouping_term(checks.checked_columns(table, 1, True)[0])
     n_rows = rows_counted(weights, len(table))
     if (count := groups.column.variable.size) > min(n_rows / 2, MAX_DIMENSIONS):
         raise PyhomalsError(
@@ -154,7 +172,7 @@ def _checked_groups(table: pd.DataFrame, weights: Floats | None) -> Term:
     return groups
 
 
-def _two_tables(x: Any, y: Any, run: Run) -> tuple[pd.DataFrame, pd.DataFrame, Run]:
+def _two_tables(x: Any, y: Any, run: Run, order: Any) -> tuple[pd.DataFrame, pd.DataFrame, Run]:
     """`x` and `y` on the same rows, which have weight, and with no column name in both."""
     left, right = as_table(x, "x"), as_table(y, "y")
     if len(left) != len(right):
@@ -177,6 +195,9 @@ def _two_tables(x: Any, y: Any, run: Run) -> tuple[pd.DataFrame, pd.DataFrame, R
     while any(name in left.columns for name in names):
         names = [f"{name}.y" for name in names]
     left, right = left.set_axis(index), right.set_axis(index).set_axis(names, axis=1)
+    if order is not None:
+        both = with_order(pd.concat([left, right], axis=1), order)
+        left, right = both.iloc[:, : left.shape[1]], both.iloc[:, left.shape[1] :]
     rows, run = run.on_rows(left)
     return (left, right, run) if rows.all() else (left[rows], right[rows], run)
 

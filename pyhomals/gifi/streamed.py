@@ -49,7 +49,7 @@ def terms_of_parts(parts: Counted, chosen: TermOptions) -> list[Term]:
     for each in parts.tally.variables:
         gap = each.gap and LABEL in each.seen[-1:].tolist()
         seen = pd.Series(each.seen[: len(each.seen) - gap].infer_objects(), dtype=each.declared)
-        (column,) = code_columns(seen.to_frame(each.name))
+        (column,) = code_columns(seen.to_frame(each.name), exact=True)
         codes = np.append(column.variable.codes, np.full(int(gap), -1))
         columns.append(replace(column, variable=replace(column.variable, codes=codes)))
     require_variation([column.variable for column in columns])

@@ -51,6 +51,10 @@ class TermOptions:
     active: Any
     prefix: str = ""
 
+    @property
+    def passive(self) -> bool:
+        return isinstance(self.missing, str) and self.missing == "passive"
+
 
 def side(
     prefix: str,

@@ -10,6 +10,7 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.rcompat.text import LONG_TABLE
 from pyhomals.results.base import Result, html_view
 
 _FEWEST_FOR_AN_ELLIPSE = 3
@@ -79,12 +80,16 @@ class BootstrapFields(Result):
 
     def __repr__(self) -> str:
         return "\n\n".join(
-            part if isinstance(part, str) else part.to_string(float_format="{:.4f}".format)
-            for part in self._parts()
+            part if isinstance(part, str) else _text(part, 4) for part in self._parts()
         )
 
     def _repr_html_(self) -> str:
         return html_view(*self._parts())
+
+
+def _text(table: pd.DataFrame, decimals: int) -> str:
+    plain = f"{{:.{decimals}f}}".format
+    return table.to_string(float_format=plain, max_rows=LONG_TABLE, min_rows=50)
 
 
 def _ellipse(centre: Floats, cloud: Floats, level: float) -> list[float]:
@@ -147,10 +152,7 @@ class RotationFields(Result):
         return parts | ({"Correlations:": self.correlations} if self.method == "promax" else {})
 
     def __repr__(self) -> str:
-        return "\n\n".join(
-            f"{title}\n{table.to_string(float_format='{:.3f}'.format)}"
-            for title, table in self._parts().items()
-        )
+        return "\n\n".join(f"{title}\n{_text(table, 3)}" for title, table in self._parts().items())
 
     def _repr_html_(self) -> str:
         return html_view(*(each for pair in self._parts().items() for each in pair))

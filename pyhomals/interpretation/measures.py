@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import block_diag
 
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, listing
+from pyhomals.results.analysis import Analysis
 from pyhomals.results.contract import analysis_of
 from pyhomals.tables.indicator import Indicator
 
@@ -74,10 +76,7 @@ def inertia(fit: Any) -> pd.DataFrame:
         )
     if (size := sum(each.size for each in variables)) > MAX_CATEGORIES:
         raise PyhomalsError(f"inertia takes {MAX_CATEGORIES:,} categories; the fit has {size:,}.")
-    burt = Indicator.of(variables).cross(analysis.weights, dense=True)
-    roots = np.sqrt(count * burt.diagonal())
-    # The largest eigenvalue is the trivial 1.
-    every = np.linalg.eigvalsh(burt / np.outer(roots, roots))[-2::-1]
+    every = _inertias(analysis)
     corrected = (count / (count - 1) * (every - 1 / count).clip(0)) ** 2
     between = count / (count - 1) * ((every**2).sum() - (size - count) / count**2)
     columns = {
@@ -88,6 +87,38 @@ def inertia(fit: Any) -> pd.DataFrame:
         "greenacre": _percent(corrected, between),
     }
     return pd.DataFrame(columns).head(len(analysis.dimensions)).set_axis(analysis.dimensions)
+
+
+def _inertias(analysis: Analysis) -> Floats:
+    variables = [analysis.cells[place] for place in analysis.active]
+    burt = Indicator.of(variables).cross(analysis.weights, dense=True)
+    roots = np.sqrt(len(variables) * burt.diagonal())
+    # The largest eigenvalue is the trivial 1.
+    return np.linalg.eigvalsh(burt / np.outer(roots, roots))[-2::-1]
+
+
+def later_eigenvalues(analysis: Analysis) -> Floats:
+    """Those after the fitted ones, for a scree plot: of an MCA, or of the transformed variables.
+
+    There are none with sets, for data in parts, or past the limit of categories.
+    """
+    cells, active = [analysis.cells[place] for place in analysis.active], analysis.active
+    ndim, size = len(analysis.dimensions), sum(each.size for each in cells)
+    if not len(analysis.index) or len(analysis.sets) < len(active) or size > MAX_CATEGORIES:
+        return np.zeros(0)
+    if analysis.is_mca and not analysis.passive_gaps:
+        return len(active) * _inertias(analysis)[ndim : size - len(active)]
+    values = block_diag(*(analysis.by_cell[place] for place in active))
+    if analysis.is_mca:
+        # Each variable's centred indicators, which are of length 1 where they are independent.
+        roots = [np.sqrt(each.counts(analysis.weights)) for each in cells]
+        values = block_diag(
+            *((np.eye(len(own)) - np.outer(own, own) / (own @ own)) / own[:, None] for own in roots)
+        )
+        values *= analysis.row_weights.sum() ** 0.5
+    products = values.T @ Indicator.of(cells).cross(analysis.weights, dense=True) @ values
+    later = np.linalg.eigvalsh(products / analysis.row_weights.sum())[::-1][ndim:]
+    return later[later > 1e-9]
 
 
 def _percent(values: Floats, total: float) -> Floats:

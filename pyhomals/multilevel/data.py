@@ -10,6 +10,7 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Flags, Floats
 from pyhomals.core.errors import PyhomalsError, listing, warn
+from pyhomals.findings.evidence import Use
 from pyhomals.multilevel.tables import ClusterTables, RowTables
 from pyhomals.results.base import dimension_labels
 from pyhomals.tables import screening
@@ -61,7 +62,8 @@ class ClusteredData:
             tables.scores(coefficients), self.index, dimension_labels(coefficients.shape[1])
         )
         groups = pd.Series(self.clusters.categorical(), self.index, name=self.clusters.name)
-        return {"objscores": scores, "groups": groups}
+        uses = [Use(variable, self.weights) for variable in self.variables]
+        return {"objscores": scores, "groups": groups, "_uses": uses}
 
     def _without(self, clusters: Flags) -> "ClusteredData":
         kept = self._without_rows(np.append(clusters, False)[self.clusters.codes])
@@ -103,9 +105,6 @@ def clustered_data(data: Any, groups: Any, drop: bool, weights: Any = None) -> C
     if silent.any():
         screening.warn_of_silent_rows(frame.index[silent], len(frame))
         clustered = clustered._without_rows(silent)
-    screening.warn_of_identifiers(
-        [each.name for each in clustered.variables if screening.looks_like_id(each, scaled=False)]
-    )
     return clustered.without_clusters(
         clustered.clusters.counts() == 0, "No answers", "Drop them", drop
     )

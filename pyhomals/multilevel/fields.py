@@ -1,12 +1,13 @@
 """What the fits of the two multilevel models hold. Their plots are written on this."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from pyhomals.core.arrays import Floats
+from pyhomals.findings.evidence import Use
 from pyhomals.results.base import ByVariable, Result
 
 
@@ -55,6 +56,8 @@ class MultilevelFields(Result):
     converged: bool
     ndim: int
     call: str
+    # The variables, as they were counted. Older pickles lack them.
+    _uses: Sequence[Use] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

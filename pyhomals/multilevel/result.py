@@ -7,10 +7,13 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from pyhomals.core import options
+from pyhomals.core.errors import listing
+from pyhomals.findings import Evidence, Finding
+from pyhomals.findings.finding import Remedy, omitting
 from pyhomals.multilevel.fields import MultilevelFields, RegressionFields
 from pyhomals.rcompat.text import as_character, format_frame
 from pyhomals.results.base import ByVariable, Printout, html_view
-from pyhomals.results.contract import Fit, Roles
+from pyhomals.results.contract import Exhibit, Fit, Roles
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -68,8 +71,49 @@ class MultilevelResult(MultilevelFields, Fit):
     def __repr__(self) -> str:
         return self._text(self._sections(), _MOST_PRINTED_ROWS)
 
-    def _repr_html_(self) -> str:
+    def _view(self) -> str:
         return html_view(*self._lines(), *(part for pair in self._sections() for part in pair))
+
+    def evidence(self) -> Evidence:
+        scores, own = self._scores_only(), []
+        split = self.cluster_eigenvalues.index[self.cluster_eigenvalues.max(axis=1) > 1 - 1e-9]
+        # A global fit has said for itself that its dimensions tell the clusters apart.
+        if len(split) and "normalization='global'" not in self.call:
+            text = (
+                f"In {len(split):,} of {len(self.cluster_sizes):,} clusters ({listing(split)}) a "
+                "dimension has the eigenvalue 1, because the rows fall apart into groups that "
+                "share no answer. It only tells those groups apart."
+            )
+            advice = "Merge rare categories, or fit without those clusters"
+            remedy = omitting(advice, answers={self.groups.name: split.tolist()})
+            if len(split) == len(self.cluster_sizes):
+                remedy = Remedy("Merge rare categories, or fit larger clusters")
+            own.append(Finding("separate groups", text, remedy))
+        rows = 0 if isinstance(scores, pd.DataFrame) else round(self.cluster_sizes.sum())
+        return Evidence(self._uses, scores, rows, own=own)
+
+    def exhibits(self) -> list[Exhibit]:
+        clusters = pd.concat([self.cluster_sizes, self.cluster_eigenvalues], axis=1)
+        return [
+            Exhibit(
+                "Eigenvalues",
+                ". ".join(self._lines()[1:]) + ". An eigenvalue, from 0 to 1, is the mean share "
+                "of a dimension that the variables account for, over all clusters.",
+                self.eigenvalues.to_frame("eigenvalue").rename_axis("dimension"),
+            ),
+            Exhibit("Fit of each cluster", "Small clusters fit better by chance.", "fitplot"),
+            Exhibit(
+                "Discrimination",
+                "The share of a dimension that each variable accounts for, over all clusters.",
+                self.discrim.rename_axis("variable"),
+            ),
+            Exhibit(
+                "Discrimination in each cluster",
+                "Where a cluster is far from the line, other variables tell its objects apart.",
+                "discrimplot",
+            ),
+            Exhibit("Eigenvalues of each cluster", "", clusters),
+        ]
 
     def object_groups(self) -> "pd.Series[Any]":
         return self.groups
@@ -118,6 +162,24 @@ class RegressionResult(MultilevelResult, RegressionFields):
     __doc__ = RegressionFields.__doc__
 
     leading_plots = "quantplot slopeplot fitplot discrimplot"
+
+    def exhibits(self) -> list[Exhibit]:
+        first, *others = super().exhibits()
+        shared = "All clusters share these category points, and stretch them by their slopes."
+        slopes = "A steep slope means that the shared pattern is strong in that cluster."
+        second_level = "The slopes, regressed on the covariates of the clusters."
+        return [
+            first,
+            *(
+                []
+                if self.coefficients is None
+                else [Exhibit("Coefficients", second_level, self.coefficients)]
+            ),
+            Exhibit("Shared quantifications", shared, "quantplot"),
+            Exhibit("Slopes", slopes, "slopeplot"),
+            Exhibit("Slopes of each cluster", "", self.tables()["slopes"]),
+            *others,
+        ]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         slopes = self.slopes.rename_axis(["cluster", *self.slopes.index.names[1:]])

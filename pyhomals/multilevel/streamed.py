@@ -10,6 +10,7 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Flags, Floats
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.findings.evidence import Use
 from pyhomals.multilevel.data import ClusteredData, refuse_or_warn, require_two_variables
 from pyhomals.multilevel.tables import ClusterTables, RowTables, StoredTables
 from pyhomals.results.base import dimension_labels
@@ -45,6 +46,10 @@ class StreamedClusters(ClusteredData):
         return {
             "objscores": self.data.map_partitions(scores, meta=meta),
             "groups": self.data[self.data.columns[-1]],
+            "_uses": [
+                Use(variable).counted(tables.counts[:, block].sum(axis=0), tables.sizes.sum())
+                for variable, block in zip(self.variables, tables.blocks, strict=True)
+            ],
         }
 
     def _without(self, clusters: Flags) -> ClusteredData:

@@ -38,7 +38,7 @@ _BY_VARIABLE = ("catscores", "cat.centroids", "loadings", "low.rank")
 @like(api.homals)
 def homals(specification: HomalsSpecification, call: str) -> HomalsResult:
     """Run R's ``homals::homals``, with the arguments and the result type of `pyhomals.homals`."""
-    variables = encode_frame(as_frame(specification.data))
+    variables = encode_frame(as_frame(specification.data), numbered=False)
     if specification.missing == "category":
         variables = as_category(variables, specification.model.levels)
     return _run(specification, variables, call)

@@ -1,7 +1,8 @@
 """Numbers, vectors and matrices written as R writes them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import wraps
 from math import isfinite
 from unicodedata import combining, east_asian_width, normalize
 
@@ -10,6 +11,8 @@ import pandas as pd
 
 _INVISIBLE = re.compile("^[\\s\u200b\u200e\u200f\ufeff]+|[\\s\u200b\u200e\u200f\ufeff]+$")
 LINE_WIDTH = 80
+# A table with more rows or columns than the first is cut to the second.
+LONG_TABLE, _SHOWN_OF_LONG = 1_000, 50
 
 
 def format_numbers(numbers: Iterable[float], digits: int = 7) -> list[str]:
@@ -62,6 +65,9 @@ def label_texts(labels: pd.Index) -> list[str]:
 
 def format_vector(vector: "pd.Series[float]") -> str:
     """A named vector: names above values, wrapped."""
+    if len(vector) > LONG_TABLE:
+        rest = len(vector) - _SHOWN_OF_LONG
+        return f"{format_vector(vector.iloc[:_SHOWN_OF_LONG])}\n... and {rest:,} more"
     names = [as_character(name) for name in vector.index]
     cells = format_numbers(vector)
     width = max(map(_width, names + cells))
@@ -73,6 +79,20 @@ def format_vector(vector: "pd.Series[float]") -> str:
     )
 
 
+def _cut_short(formatted: Callable[[pd.DataFrame], str]) -> Callable[[pd.DataFrame], str]:
+    @wraps(formatted)
+    def cut(table: pd.DataFrame) -> str:
+        rows, columns = (size if size <= LONG_TABLE else _SHOWN_OF_LONG for size in table.shape)
+        lost = {"rows": len(table) - rows, "columns": table.shape[1] - columns}
+        notes = (f"\n... and {count:,} more {name}" for name, count in lost.items() if count)
+        return formatted(table.iloc[:rows, :columns] if any(lost.values()) else table) + "".join(
+            notes
+        )
+
+    return cut
+
+
+@_cut_short
 def format_frame(frame: pd.DataFrame) -> str:
     """A matrix or data frame: each column in its own format."""
     columns = [
@@ -82,6 +102,7 @@ def format_frame(frame: pd.DataFrame) -> str:
     return _grid("", [as_character(name) for name in frame.index], frame.columns, columns)
 
 
+@_cut_short
 def format_texts(frame: pd.DataFrame) -> str:
     """A matrix of texts, which R sets to the left."""
     headers, columns = [], []
@@ -92,6 +113,7 @@ def format_texts(frame: pd.DataFrame) -> str:
     return _grid("", [as_character(name) for name in frame.index], headers, columns)
 
 
+@_cut_short
 def format_table(table: pd.DataFrame) -> str:
     """A table of counts, with the names of its two axes."""
     counts = table.to_numpy()

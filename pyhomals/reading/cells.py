@@ -20,6 +20,7 @@ from pyhomals.reading.columns import Column, Texts, flags, in_threads, mapped, m
 from pyhomals.reading.measurements import Measured
 from pyhomals.reading.missing import MissingCodes
 from pyhomals.reading.request import Request
+from pyhomals.tables.orders import label_codes
 
 
 class _Spelling(NamedTuple):
@@ -245,6 +246,9 @@ def _check_words(column: _Cells) -> None:
     rows = (np.count_nonzero(column.column.by_row(each)) for each in (by_text, column.present))
     rare = len(words) <= 2 and 2 * next(rows) < next(rows)
     negative = _first(words, r"^(\([\d.,]+\)|[\d.,]+-)$") >= 0
+    # A scale whose ends have labels, as in "1 - never", is no slip.
+    if len(column.texts) <= 101 and label_codes(column.texts.to_pylist()) is not None:
+        return
     if rare or negative or len(words) < len(column.texts.filter(pa.array(~is_word)).unique()):
         column.warnings.append(
             f"Column {column.name!r} holds numbers but for {listing(words.to_pylist())}, so it is "

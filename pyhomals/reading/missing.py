@@ -1,6 +1,5 @@
 """What stands for a missing value in each column, and whether any cell holds it."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -11,15 +10,15 @@ from pyhomals.core import options
 from pyhomals.core.arrays import Flags, Floats
 from pyhomals.core.errors import listing, warn
 from pyhomals.rcompat.text import as_character
+from pyhomals.tables.coding import NUMBER
 
 MISSING_TEXTS = ("", "NA", "NaN", "#N/A")
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
 
 
 def number_in(value: Any) -> int | float | None:
     """The number that a value is or spells. A whole one is exact, however long."""
     if isinstance(value, str):
-        if not _NUMBER.fullmatch(value):
+        if not NUMBER.fullmatch(value):
             return None
         return int(value) if value.lstrip("+-").isdigit() and len(value) < 99 else float(value)
     return value if isinstance(value, int | float) and not isinstance(value, bool) else None

@@ -64,6 +64,7 @@ class Result:
                 f"This result was saved in format {state['format']} by a newer pyhomals; this one "
                 f"reads formats up to {PICKLE_FORMAT}. Upgrade pyhomals."
             )
+        # A field that the pickle lacks has its default, which the class holds.
         self.__dict__.update(state["fields"])
         if state["format"] < PICKLE_FORMAT:
             self._upgrade(self.__dict__)

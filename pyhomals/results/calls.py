@@ -4,7 +4,13 @@ import inspect
 import reprlib
 from collections.abc import Callable
 from functools import wraps
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
+
+import pandas as pd
+
+from pyhomals.core.errors import recording
+from pyhomals.findings.finding import warn_of
+from pyhomals.results.contract import Fit, Origin
 
 Arguments = ParamSpec("Arguments")
 Checked = TypeVar("Checked")
@@ -16,7 +22,8 @@ def fitted_by(
 ) -> Callable[[Callable[Arguments, Checked]], Callable[Arguments, Returned]]:
     """Make a public function of one that checks its arguments into a specification.
 
-    `fit` takes that and the text of the call. The bridge gives the same specification to R.
+    `fit` takes that and the text of the call, and its findings are raised as warnings.
+    The bridge gives the same specification to R.
     """
 
     def decorate(specify: Callable[Arguments, Checked]) -> Callable[Arguments, Returned]:
@@ -25,15 +32,47 @@ def fitted_by(
 
         @wraps(specify)
         def function(*positional: Arguments.args, **named: Arguments.kwargs) -> Returned:
-            specification = specify(*positional, **named)
-            bound = signature.bind(*positional, **named)
-            return fit(specification, call_text(prefix + specify.__name__, bound))
+            with recording() as warned:
+                specification = specify(*positional, **named)
+                bound = signature.bind(*positional, **named)
+                result = fit(specification, call_text(prefix + specify.__name__, bound))
+            if isinstance(result, Fit):
+                vars(result)["_origin"] = _origin_of(specify, bound, warned)
+                warn_of(result.findings)
+            return result
 
         function.__annotations__ = {**specify.__annotations__, "return": returned}
         function.__signature__ = signature  # type: ignore[attr-defined]
         return function
 
     return decorate
+
+
+def _origin_of(
+    function: Callable[..., Any], bound: inspect.BoundArguments, warned: list[str]
+) -> Origin:
+    """In the code, an argument that is not plain data goes by its own name."""
+    parts: list[str] = []
+    questions: dict[Any, str] = {}
+    for name, value in bound.arguments.items():
+        default = bound.signature.parameters[name].default
+        if default is inspect.Parameter.empty:
+            parts.append(repr(value) if _is_plain(value) and parts else name)
+            questions |= value.attrs.get("questions", {}) if isinstance(value, pd.DataFrame) else {}
+        elif not _is_plain(value):
+            parts.append(f"{name}={name}")
+        elif value != default:
+            parts.append(f"{name}={value!r}")
+    folder = function.__module__.removeprefix("pyhomals.").partition(".")[0]
+    path = f"{folder}.{function.__name__}".removeprefix("classic.")
+    return Origin(path, f"fit = ph.{path}({', '.join(parts)})", tuple(warned), questions)
+
+
+def _is_plain(value: Any) -> bool:
+    if isinstance(value, dict | list | tuple):
+        items = value.items() if isinstance(value, dict) else value
+        return len(value) <= 500 and all(map(_is_plain, items))
+    return value is None or type(value) in (bool, int, float, str, range)
 
 
 def call_text(function: str, bound: inspect.BoundArguments) -> str:

@@ -1,16 +1,22 @@
 """What every fit says for itself. Code above the families asks this, and nothing else."""
 
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from importlib import import_module
+from os import PathLike
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.findings import Evidence, Finding, examined
 from pyhomals.rcompat.text import as_character
 from pyhomals.results.analysis import Analysis
-from pyhomals.results.base import ByVariable, Printout, Result
+from pyhomals.results.base import ByVariable, Printout, Result, html_view
 
 
 class Roles(NamedTuple):
@@ -25,8 +31,30 @@ class Roles(NamedTuple):
     paneled_plot: str = ""
 
 
+class Origin(NamedTuple):
+    """How a fit was made: its function's path, the call as code, and what that warned of."""
+
+    function: str = ""
+    code: str = ""
+    warnings: tuple[str, ...] = ()
+    # The texts of the columns, where the table had them.
+    questions: Mapping[Any, str] = {}
+
+
+class Exhibit(NamedTuple):
+    """A part of a report: a table, the type of one of the fit's plots, or neither."""
+
+    title: str
+    # How to read it.
+    note: str
+    shown: pd.DataFrame | str | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Fit(Result, ABC):
     """The result of a family's function."""
+
+    _origin: Origin = field(default=Origin(), kw_only=True)
 
     roles: ClassVar[Roles]
     # The plot types that lead its report, joined by spaces.
@@ -37,6 +65,57 @@ class Fit(Result, ABC):
 
     @abstractmethod
     def summary(self) -> Printout: ...
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        """What would mislead the reader of this fit. Each was raised as a `DataWarning`."""
+        return examined(self.evidence())
+
+    def report(
+        self,
+        file: str | PathLike[str],
+        *,
+        rotate: str | None = None,
+        bootstrap: int = 0,
+        seed: int = 0,
+    ) -> None:
+        """Write one HTML page that explains the fit, and that needs no other file.
+
+        Parameters
+        ----------
+        file : path ending in .html
+        rotate : {"varimax", "promax"}, optional
+            Add the rotated solution.
+        bootstrap, seed : int
+            Add intervals from this many resamples, which `seed` draws.
+        """
+        # The report stands above the fits, and is loaded only here.
+        import_module("pyhomals.report").write(self, file, rotate, bootstrap, seed)
+
+    def _repr_html_(self) -> str:
+        return html_view(*(f"Warning: {each!r}" for each in self.findings)) + self._view()
+
+    def _view(self) -> str:
+        """The notebook view, below the findings."""
+        return Printout(repr(self))._repr_html_()
+
+    def evidence(self) -> Evidence:
+        """Its variables and scores, as the findings and the report look at them."""
+        return Evidence()
+
+    def exhibits(self) -> list[Exhibit]:
+        """The results that lead its report, if those are not the variance of its dimensions."""
+        return []
+
+    def textbook(self) -> Analysis | None:
+        """The form in which its report measures it, where its dimensions are components."""
+        return self.analysis("report")
+
+    def _scores_only(self) -> Any:
+        """The object points, without columns that the user has added."""
+        points = self.object_points()
+        own = [name for name in points.columns if re.fullmatch(r"D\d+", str(name))]
+        return points if len(own) == len(points.columns) else points[own]
 
     def object_points(self) -> pd.DataFrame:
         """A row for each object. They are lazy for Dask data."""
@@ -115,6 +194,8 @@ def result_of(fit: object) -> object:
 
 
 def analysis_of(fit: object, function: str) -> Analysis:
+    if isinstance(fit, Analysis):
+        return fit
     if isinstance(fit := result_of(fit), Fit) and (analysis := fit.analysis(function)):
         return analysis
     raise PyhomalsError(

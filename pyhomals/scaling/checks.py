@@ -1,26 +1,20 @@
-"""Checks on the arguments and the fits of the paper's program, Gifi and the estimators."""
+"""Checks on the arguments of the paper's program, Gifi and the estimators."""
 
-from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from pyhomals.core import options
-from pyhomals.core.errors import PyhomalsError, listing, warn
+from pyhomals.core.errors import PyhomalsError, listing
 from pyhomals.scaling.columns import Column, code_columns
-from pyhomals.scaling.engine import Scaling
-from pyhomals.scaling.spaces import MAX_DEGREE, Space
+from pyhomals.scaling.spaces import MAX_DEGREE
 from pyhomals.tables import screening
 
-# A row stands out when its squared score is this many times the mean.
-_OUTLYING = 10
 
-
-def checked_columns(frame: pd.DataFrame, fewest: int = 2) -> list[Column]:
+def checked_columns(frame: pd.DataFrame, fewest: int = 2, exact: bool = False) -> list[Column]:
     if frame.shape[1] < fewest:
         raise PyhomalsError(f"The analysis needs {fewest} or more variables; got {frame.shape[1]}.")
-    columns = code_columns(frame)
+    columns = code_columns(frame, exact)
     screening.require_variation([column.variable for column in columns])
     return columns
 
@@ -72,37 +66,3 @@ def refuse_spline_on_words(column: Column, degree: int) -> None:
         f"Column {column.name!r} holds text ({listing(column.variable.texts(), 3)}), but a spline "
         f"of degree {degree} needs numbers. Give it degree -1, or code it as numbers."
     )
-
-
-def caution(spaces: Sequence[Space], frame: pd.DataFrame) -> None:
-    uses = []
-    for term in (space.term for space in spaces):
-        free = term.is_categorical and (not term.ordinal or term.copies > 1)
-        uses.append((term.column.variable, term.active and len(frame) > 0, not free, term.ordinal))
-    screening.screen(frame, uses, "a spline with few knots")
-
-
-def caution_free_rows(scaling: Scaling, rows: pd.Index, cure: str) -> None:
-    """Warn if most of a dimension is spent on rows that fit only through their missing answers."""
-    system, scores = scaling.system, scaling.solution.object_scores
-    terms = [space.term for space in system.spaces]
-    if not system.n_rows:
-        return
-    free_in = np.zeros(len(rows), dtype=int)
-    for places in system.sets:
-        free = [terms[place].column.variable for place in places if terms[place].missing == "m"]
-        if gaps := [variable.codes < 0 for variable in free if variable.has_missing()]:
-            free_in += np.logical_or.reduce(gaps)
-    suspects = np.flatnonzero(free_in)
-    squares = scores[suspects] ** 2
-    # Rows that are free in every set fit perfectly, however many they are.
-    squares *= (squares > _OUTLYING / system.total) | (free_in[suspects, None] == len(system.sets))
-    squares *= 1 if system.weights is None else system.weights[suspects, None]
-    if len(spent := np.flatnonzero(squares.sum(axis=0) > 0.5)):
-        shares = squares[:, spent[0]]
-        culprits = rows[suspects[np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]]]
-        warn(
-            f"Dimension {spent[0] + 1} is mostly spent on rows with missing answers "
-            f"({listing(culprits.tolist(), 5)}). Each missing answer is a free category, so the "
-            f"fit looks better than it is. {cure}"
-        )

@@ -10,7 +10,7 @@ import pandas as pd
 from pyhomals.core.arrays import Floats
 from pyhomals.rcompat.labelled import Labelled
 from pyhomals.rcompat.text import as_character
-from pyhomals.tables.coding import Variable, encode_frame
+from pyhomals.tables.coding import Variable, encode_frame, rising_codes
 from pyhomals.tables.frames import as_frame, came_as_categorical
 
 
@@ -43,9 +43,10 @@ def as_table(data: Any, name: str = "x") -> pd.DataFrame:
     return as_frame({name: data} if is_list or is_vector else data)
 
 
-def code_columns(frame: pd.DataFrame) -> list[Column]:
+def code_columns(frame: pd.DataFrame, exact: bool = False) -> list[Column]:
+    """With `exact`, labels that start with their numbers go in that order."""
     columns = []
-    for variable, dtype in zip(encode_frame(frame), frame.dtypes, strict=True):
+    for variable, dtype in zip(encode_frame(frame, exact), frame.dtypes, strict=True):
         values = variable.values()
         if values is not None and (np.diff(values) > 0).all():
             # Codes that all have labels are a scale, and a measurement if only some do.
@@ -54,6 +55,8 @@ def code_columns(frame: pd.DataFrame) -> list[Column]:
                 for each in variable.labels
             )
             columns.append(Column(variable, values, "factor" if scale else "numbers"))
+        elif exact and (codes := rising_codes(variable)) is not None:
+            columns.append(Column(variable, codes, "factor"))
         elif isinstance(dtype, pd.CategoricalDtype) and came_as_categorical(frame, variable.name):
             # As in R, a level that no row has still takes up its position.
             positions = np.sort(dtype.categories.get_indexer(variable.labels)) + 1.0

@@ -2,12 +2,14 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.limits import check_array_size
+from pyhomals.findings.evidence import Use
 from pyhomals.rcompat.text import as_character
 from pyhomals.results.base import ByVariable, dimension_labels
 from pyhomals.scaling.spaces import Term
@@ -73,3 +75,28 @@ def category_scores(parts: Sequence[Transformed]) -> ByVariable:
         scores = part.by_category(part.by_cell @ part.loadings)
         found[part.name] = pd.DataFrame(scores, part.term.column.variable.labels, dimensions)
     return found
+
+
+def uses_of(parts: Sequence[Transformed], roles: Sequence[str] = ()) -> list[Use]:
+    """The variables as the findings and the report look at them."""
+    return [
+        Use(
+            term.column.variable,
+            part.weights,
+            term.level,
+            term.is_categorical and (not term.ordinal or term.copies > 1),
+            term.active,
+            None if term.missing == "passive" else part.cells,
+            partial(np.matmul, part.by_cell, part.loadings),
+            role,
+        )
+        for part, role in zip(parts, roles or [""] * len(parts), strict=True)
+        for term in [part.term]
+    ]
+
+
+def set_roles(parts: Sequence[Transformed], sets: Sequence[Sequence[Hashable]]) -> list[str]:
+    """Nothing, where each variable is a set of its own."""
+    numbers = {name: number for number, names in enumerate(sets, 1) for name in names}
+    several = any(len(names) > 1 for names in sets)
+    return [f"in set {numbers.get(part.name)}" * several for part in parts]

@@ -48,6 +48,13 @@ class Term:
             self.degree == 1 and np.array_equal(np.unique(self.knots), self.column.values[1:-1])
         )
 
+    @property
+    def level(self) -> str:
+        """One of "nominal", "ordinal", "metric" for a line, or "spline"."""
+        if self.is_categorical:
+            return "ordinal" if self.ordinal else "nominal"
+        return "metric" if self.degree == 1 and not len(self.knots) else "spline"
+
 
 class Space:
     """A term's cells, and its basis on them.

@@ -199,6 +199,3 @@ def _caution(weighted: WeightedData) -> None:
             )
     lack = "No answers" + " with a positive weight" * weighted.has_weights
     screening.warn_of_silent_rows(weighted.index[~weighted.placed()], len(weighted.index), lack)
-    screening.warn_of_identifiers(
-        [each.name for each in weighted.variables if screening.looks_like_id(each, scaled=False)]
-    )

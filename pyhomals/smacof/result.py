@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pyhomals.findings.evidence import Evidence, Use
 from pyhomals.rcompat.text import as_character, format_frame, format_texts
 from pyhomals.results.base import ByVariable, Printout, html_view
-from pyhomals.results.contract import Fit, Roles
+from pyhomals.results.contract import Exhibit, Fit, Roles
 from pyhomals.smacof import hits, plot_functions
+from pyhomals.smacof.data import own
 from pyhomals.smacof.fields import SmacofFields
 
 R_FUNCTIONS = {
@@ -46,8 +48,30 @@ class SmacofResult(SmacofFields, Fit):
     def __repr__(self) -> str:
         return "\n".join([*self._lines(), "", format_texts(self._by_variable().astype(str))])
 
-    def _repr_html_(self) -> str:
+    def _view(self) -> str:
         return html_view(*self._lines(), self._by_variable())
+
+    def evidence(self) -> Evidence:
+        data = self._data
+        uses = [
+            Use(
+                variable,
+                None if given is None else own(variable.codes, given),
+                points=self.y[variable.name].to_numpy,
+            )
+            for variable, given in zip(data.variables, data.weights, strict=True)
+        ]
+        return Evidence(uses, self._scores_only())
+
+    def exhibits(self) -> list[Exhibit]:
+        note = (
+            "An answer is a hit if its object lies nearer to that category than to the others, and "
+            "clear if it does so by a margin. Many hits that are not clear mean a degenerate map."
+        )
+        return [
+            Exhibit(f"Stress: {self.stress:.4g}", ". ".join(self._lines()[2:]) + "."),
+            Exhibit("Hits by variable", note, self._by_variable().rename_axis("variable")),
+        ]
 
     def category_points(self) -> ByVariable:
         return self.y

@@ -9,6 +9,7 @@ from pyhomals.results.calls import fitted_by
 from pyhomals.scaling import checks
 from pyhomals.splines.fitting import fit
 from pyhomals.splines.specification import SplineSpecification, checked_terms
+from pyhomals.tables.editing import in_order
 from pyhomals.tables.frames import as_frame
 
 
@@ -27,6 +28,7 @@ def homals(
     verbose: bool = True,
     *,
     algorithm: str = "B",
+    order: Any = None,
 ) -> SplineSpecification:
     """Homogeneity analysis of spline transformations, with the numbers of the paper's program.
 
@@ -54,6 +56,8 @@ def homals(
         Print the loss at each iteration.
     algorithm : {"B", "A"}
         B majorises and updates all copies at once. A updates those of a set in turn.
+    order : list of labels, or dict of such lists by column, optional
+        The categories from low to high, for all columns that have them. See `with_order`.
 
     Returns
     -------
@@ -67,7 +71,7 @@ def homals(
     >>> fit.ntel, round(fit.f, 7)
     (19, 0.7330982)
     """
-    frame = as_frame(data)
+    frame = as_frame(in_order(data, order))
     ndim, control = options.dimensions(ndim), checked_control(itmax, eps, verbose)
     algorithm, seed = options.one_of("algorithm", algorithm, ["A", "B"]), checked_seed(seed)
     terms = checked_terms(frame, knots, degrees, ordinal, copies)

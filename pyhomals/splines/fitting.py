@@ -10,7 +10,6 @@ from pyhomals.core.arrays import Floats
 from pyhomals.core.control import Control, warn_of_rise
 from pyhomals.rcompat.stream import RStream
 from pyhomals.results.base import dimension_labels, frozen
-from pyhomals.scaling import checks
 from pyhomals.scaling.alternation import iterate, random_scores
 from pyhomals.scaling.descent import ROUNDING
 from pyhomals.scaling.engine import ScalingTask, scale
@@ -27,9 +26,7 @@ def fit(specification: SplineSpecification, call: str) -> SplineResult:
     task = ScalingTask(
         terms, sets, ndim, specification.control, lone_maximum=False, tolerated_copies=0
     )
-    checks.caution(task.spaces, specification.frame)
     scaling = scale(task, partial(_as_r, specification))
-    checks.caution_free_rows(scaling, specification.frame.index, "Drop or fill those rows.")
     solution = scaling.solution
     ending = solution.history, len(solution.history), solution.converged
     return label(specification, call, scaling.parts, solution.object_scores, *ending)

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from pyhomals.classic.prediction import HomalsPrediction
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.control import Control
+from pyhomals.findings import Evidence
 from pyhomals.rcompat.text import format_frame
+from pyhomals.results.analysis import Analysis
 from pyhomals.results.base import (
     ByVariable,
     Printout,
@@ -21,6 +24,7 @@ from pyhomals.results.base import (
 )
 from pyhomals.results.contract import Fit, Roles
 from pyhomals.scaling import fitted, projection
+from pyhomals.scaling.analysis import TermAnalysis
 from pyhomals.splines.prediction import nearest_categories
 from pyhomals.splines.statistics import Statistics, statistics
 
@@ -143,12 +147,27 @@ class SplineResult(Fit):
     def __repr__(self) -> str:
         return "\n".join([*self._lines(), "", "Loadings:", format_frame(self.a.round(4))])
 
-    def _repr_html_(self) -> str:
+    def _view(self) -> str:
         return html_view(*self._lines(), "Loadings:", self.a)
 
     def _lines(self) -> list[str]:
         state = "" if self.converged else " (not converged)"
         return [f"Call: {self.call}", f"Loss: {self.f:.7f}", f"Iterations: {self.ntel}{state}"]
+
+    def evidence(self) -> Evidence:
+        uses = fitted.uses_of(self._parts, fitted.set_roles(self._parts, self.sets))
+        return Evidence(uses, self._scores_only())
+
+    def textbook(self) -> Analysis:
+        # A set's share of a dimension is its loadings times its correlations with the scores.
+        correlations = self.h.to_numpy().T @ self._scores_only().to_numpy()
+        eigenvalues = (np.vstack([part.loadings for part in self._parts]) * correlations).sum(
+            axis=0
+        )
+        alone = len(self.sets) == len(self._parts) == len(correlations)
+        return TermAnalysis(
+            self._parts, self.x, self._control, eigenvalues, () if alone else self._places()
+        )
 
     def category_points(self) -> ByVariable:
         return fitted.category_scores(self._parts)

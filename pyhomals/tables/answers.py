@@ -47,12 +47,16 @@ def split_answers(data: Any, columns: Any, separator: str | None = None) -> pd.D
     )
 
 
-def _split(variable: Variable, separator: str | None) -> list[tuple[Hashable, Any]]:
-    texts = variable.texts()
+def answers_in(texts: list[str], separator: str | None = None) -> tuple[str, list[list[str]]]:
+    """The separator, and the answers in each text."""
     outside = "\0".join(re.sub(r"\([^()]*\)|\[[^\[\]]*\]", "", text) for text in texts)
     separator = separator or next((mark for mark in _SEPARATORS if mark in outside), ",")
     between = re.compile(re.escape(separator) + r"(?![^(]*\)|[^\[]*\])")
-    answers = [{tidy(part) for part in between.split(text)} - {""} for text in texts]
+    return separator, [list(filter(None, map(tidy, between.split(text)))) for text in texts]
+
+
+def _split(variable: Variable, separator: str | None) -> list[tuple[Hashable, Any]]:
+    separator, answers = answers_in(variable.texts(), separator)
     if not 0 < len(every := sorted(set().union(*answers))) <= MAX_OPTIONS:
         raise PyhomalsError(
             f"Split at {separator!r}, column {variable.name!r} has {len(every):,} different "

@@ -15,10 +15,11 @@ from pyhomals.core.errors import PyhomalsError
 from pyhomals.core.progress import Progress
 from pyhomals.rcompat.labelled import numbers_of
 from pyhomals.rcompat.text import as_character
+from pyhomals.tables.orders import is_alphabetical, label_codes, leading_numbers
 
 MISSING = -1
 
-_NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*", re.ASCII)
+NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*", re.ASCII)
 _WIDEST_INTEGER_RANGE = 1 << 16
 _SAMPLE_ROWS = 4096
 
@@ -91,21 +92,23 @@ class Variable:
         return pd.Categorical.from_codes(self.codes.copy(), self.labels, ordered=self.ordered)
 
 
-def encode_frame(frame: pd.DataFrame) -> list[Variable]:
+def encode_frame(frame: pd.DataFrame, numbered: bool = True) -> list[Variable]:
     """Code every column."""
     variables = []
     with Progress("Coding variables", frame.shape[1]) as progress:
         for name, column in frame.items():
-            variables.append(encode(name, column))
+            variables.append(encode(name, column, numbered))
             progress.step()
     return variables
 
 
-def encode(name: Hashable, column: "pd.Series[Any]") -> Variable:
+def encode(name: Hashable, column: "pd.Series[Any]", numbered: bool = True) -> Variable:
     """Code one column, with the categories that occur, in their natural order.
 
     That is the declared order of an ordered Categorical; else by value, when every label is a
     number (also one written as text) or a time; else a Categorical's own order; else code points.
+    With `numbered`, which R is not, labels that start with their numbers go in that order, and not
+    by the alphabet.
 
     >>> variable = encode("dose", pd.Series(["10", "2", None, "2"]))
     >>> variable.labels.tolist(), variable.codes.tolist()
@@ -128,6 +131,8 @@ def encode(name: Hashable, column: "pd.Series[Any]") -> Variable:
         values = variable.values()
         if values is not None or not isinstance(dtype, pd.CategoricalDtype):
             variable = variable.with_categories(_natural_order(variable, values))
+        if numbered and values is None:
+            variable = _by_leading_numbers(variable)
     return _merge_look_alikes(variable)
 
 
@@ -135,6 +140,13 @@ def text_order(variable: Variable) -> Ints:
     """The categories sorted as text by code point, as R sorts them in the C locale."""
     texts = variable.texts()
     return np.array(sorted(range(variable.size), key=texts.__getitem__), dtype=np.intp)
+
+
+def rising_codes(variable: Variable) -> Floats | None:
+    """The codes of labels such as "1 - never", if they are in that order."""
+    is_text = pd.api.types.infer_dtype(variable.labels) == "string"
+    codes = label_codes(variable.texts()) if is_text else None
+    return codes if codes is not None and (np.diff(codes) > 0).all() else None
 
 
 def _code_type(size: int) -> np.dtype[Any]:
@@ -203,7 +215,7 @@ def _as_numbers(labels: pd.Index) -> Floats | None:
     if codes := numbers_of(listed):
         return np.array(codes)
     if all(
-        _NUMBER.fullmatch(label) if isinstance(label, str) else isinstance(label, Real | Decimal)
+        NUMBER.fullmatch(label) if isinstance(label, str) else isinstance(label, Real | Decimal)
         for label in listed
     ):
         values = np.array([float(label) for label in listed])
@@ -219,6 +231,15 @@ def _natural_order(variable: Variable, values: Floats | None) -> Ints:
     # Text order first, so that "1" and "1.0" do not stand in the order of the rows.
     by_text = text_order(variable)
     return by_text if values is None else by_text[np.argsort(values[by_text], kind="stable")]
+
+
+def _by_leading_numbers(variable: Variable) -> Variable:
+    if pd.api.types.infer_dtype(variable.labels) != "string":
+        return variable
+    numbers = leading_numbers(texts := variable.labels.tolist())
+    if numbers is None or not is_alphabetical(texts):
+        return variable
+    return variable.with_categories(np.argsort(numbers))
 
 
 def _merge_look_alikes(variable: Variable) -> Variable:

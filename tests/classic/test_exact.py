@@ -8,7 +8,14 @@ from scipy.optimize import minimize
 import pyhomals as ph
 from r_reference.classic import CASES
 from tests import textbook
-from tests.support import allow_all_warnings, close, same_axes, same_fit, same_solution
+from tests.support import (
+    allow_all_warnings,
+    allow_findings,
+    close,
+    same_axes,
+    same_fit,
+    same_solution,
+)
 
 by_name = {case.name: case for case in CASES}
 
@@ -67,6 +74,7 @@ def test_polynomial_levels_use_the_values_of_the_categories():
         "ABC-polynomial-rank3-sets-missing",
     ],
 )
+@allow_findings
 def test_the_fit_is_what_it_reports(name, rises):
     data = by_name[name].data()
     fit = ph.homals(data, **by_name[name].arguments, exact=True)
@@ -92,6 +100,7 @@ def test_the_fit_is_what_it_reports(name, rises):
             assert (np.diff(transformation[1]) >= -1e-9).all()
 
 
+@allow_findings
 def test_no_optimiser_finds_a_better_ordinal_fit(pupils):
     dummies = [textbook.indicator(pupils[name]) for name in pupils]
     cuts = np.cumsum([each.shape[1] - 1 for each in dummies])
@@ -118,6 +127,7 @@ def test_categories_are_in_their_natural_order():
 
 
 @pytest.mark.parametrize("options", [{}, {"level": "ordinal", "rank": 1}, {"sets": [[1, 2], 3, 4]}])
+@allow_findings
 def test_integer_weights_equal_repeated_rows(pupils, options):
     pupils = pupils.mask(np.random.default_rng(1).random(pupils.shape) < [0.05, 0.05, 0.05, 0])
     weights = np.random.default_rng(2).integers(0, 4, len(pupils))

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 import pyhomals as ph
-from tests.support import close, quietly, same_fit, with_warnings
+from tests.support import allow_findings, close, quietly, same_fit, with_warnings
 
 ORDINAL = {"level": "ordinal", "rank": 1}
 
@@ -22,6 +22,7 @@ def test_galo_has_no_warning_but_a_note_on_the_eigenvalues(pupils):
     assert "Note" not in str(ph.homals(pupils, exact=True))
 
 
+@allow_findings
 def test_text_order_warns_only_where_a_level_uses_it(pupils):
     shifted = pupils.assign(IQ=pupils["IQ"].astype(int) + 3)
     with pytest.warns(ph.RCompatibilityWarning, match=r"as text.*'IQ'.*10 < 11.*exact=True"):
@@ -83,6 +84,7 @@ def test_a_single_set_is_ignored_as_in_r(pupils):
         same_fit(ph.homals(pupils, sets=[[1, 2, 3, 4]]), ph.homals(pupils))
 
 
+@allow_findings
 def test_a_start_that_is_uncorrelated_with_the_data_is_replaced():
     half = pd.DataFrame({"a": list("xxyyzzx"), "b": list("ppqqrqp")})
     mirrored = pd.concat([half, half[::-1]], ignore_index=True)
@@ -93,6 +95,7 @@ def test_a_start_that_is_uncorrelated_with_the_data_is_replaced():
 
 
 @pytest.mark.parametrize("exact", [False, True])
+@allow_findings
 def test_the_iteration_limit_returns_the_fit(pupils, exact):
     with pytest.warns(ph.ConvergenceWarning, match="itermax=2"):
         fit = ph.homals(pupils, itermax=2, exact=exact, **ORDINAL)
@@ -145,7 +148,8 @@ def test_a_stop_at_a_saddle_point_warns():
     [
         (["never", "often", "always"], "always < never < often"),
         (["3", "12", "DK"], "12 < 3 < DK"),
-        (["2.5%", "5%", "10%"], "10% < 2.5% < 5%"),
+        (["2.5%", "5%", "10%"], None),
+        (["6 months", "1 year", "2 years"], "1 year < 2 years < 6 months"),
         (["A", "B", "C"], None),
         (["1 never", "2 often", "3 always"], None),
         (["2020-01", "2020-02", "2021-01"], None),

@@ -59,7 +59,7 @@ def test_a_declared_order_equals_numbered_categories(run, pupils, tmp_path):
     pupils.assign(IQ=thirds).to_csv(tmp_path / "numbers.csv")
     pupils.assign(IQ=[words[third] for third in thirds]).to_csv(tmp_path / "words.csv")
     options = "--exact --level IQ=numerical --rank IQ=1"
-    assert "Declare the order with --order" in run(f"homals {tmp_path}/words.csv {options}")[2]
+    assert "from low to high: --order" in run(f"homals {tmp_path}/words.csv {options}")[2]
     declared = run(f"""homals {tmp_path}/words.csv {options} --order 'IQ=low,"so, so",high'""")
     assert declared == run(f"homals {tmp_path}/numbers.csv {options}")
 

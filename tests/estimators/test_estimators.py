@@ -19,7 +19,7 @@ import pyhomals as ph
 from pyhomals.estimators import Criminals, Homals, Morals, Overals, Princals
 from pyhomals.scaling import search
 from r_reference.case import with_gaps
-from tests.support import allow_all_warnings, close, quietly, same_axes
+from tests.support import allow_all_warnings, allow_findings, close, quietly, same_axes
 
 PUPILS = ph.datasets.load("galo").iloc[:, :4]
 GAS, IRIS = ph.datasets.load("neumann"), ph.datasets.load("iris")
@@ -90,6 +90,7 @@ def test_weights_equal_repeated_rows(estimator):
     close(estimator.fit(PUPILS, sample_weight=times).transform(PUPILS), repeated, 1e-6)
 
 
+@allow_findings
 def test_inverse_transform_restores_the_data_when_no_dimension_is_left_out():
     small = PUPILS[["gender", "SES"]]
     fit = Homals(6).fit(small)
@@ -119,6 +120,7 @@ def test_morals_finds_a_curve_that_a_line_misses():
     assert cross_val_score(Morals(n_knots=8), x, y, cv=folds).mean() > 0.95
 
 
+@allow_findings
 def test_more_starts_escape_a_local_minimum(monkeypatch):
     monkeypatch.setattr(search, "_BUDGET", 0)
     x = ph.datasets.load("galo").iloc[:, :4]

@@ -13,7 +13,7 @@ from benchmarks.tables import Survey
 from pyhomals import gifi, splines
 from r_reference import link
 from r_reference.case import table
-from tests.support import close, quietly, with_warnings
+from tests.support import allow_findings, close, quietly, with_warnings
 
 ABC, GAS = table("ABC6"), ph.datasets.load("neumann")
 WORDS = GAS.assign(kind=["a", "b", "c", "d", "a"] * 13)
@@ -85,8 +85,8 @@ def test_rows_missing_on_both_sides_warn_and_the_cure_works(function, rows):
     data.iloc[:rows, [0, 3]] = np.nan
     x, y = data.iloc[:, :3], data.iloc[:, 3]
     _, (warning,) = with_warnings(function, x, y)
-    assert "Dimension 1 is mostly spent" in str(warning)
-    assert "xmissing and ymissing to 'a'" in str(warning)
+    assert "carry the fit: dimension 1" in str(warning)
+    assert str(warning).endswith('xmissing="a", ymissing="a"')
     cured, raised = with_warnings(function, x, y, xmissing="a", ymissing="a")
     assert cured.f > 0.1
     assert not any(isinstance(each, ph.DataWarning) for each in raised)
@@ -134,6 +134,7 @@ def test_rows_of_quantifications_carry_their_labels(votes):
         (gifi.homals, {"levels": "ordinal", "ties": "p"}, "The loss rose"),
     ],
 )
+@allow_findings
 def test_a_defect_of_r_warns_and_exact_cures_it(function, options, message):
     with pytest.warns(ph.RCompatibilityWarning, match=message):
         as_r = function(ABC, **options)

@@ -13,7 +13,7 @@ from benchmarks import inference as simulation
 from pyhomals import gifi
 from pyhomals.interpretation import resampling
 from r_reference.case import with_gaps
-from tests.support import allow_all_warnings, close, quietly, with_warnings
+from tests.support import allow_all_warnings, allow_findings, close, quietly, with_warnings
 
 PUPILS, GAS = ph.datasets.load("galo").iloc[:, :4], ph.datasets.load("neumann")
 GAPS, ITEMS = with_gaps(PUPILS, 5), simulation.respondents().iloc[:500, :4]
@@ -143,6 +143,7 @@ def test_the_permutation_test_of_a_linear_regression_is_the_f_test():
     close(ph.permutation_test(fit, 999, seed=0).table["p_value"], expected, 0.04)
 
 
+@allow_findings
 def test_a_dimension_behind_one_of_gaps_is_pointed_out():
     data = simulation.respondents()[:300].astype(float)
     data.iloc[:100, 2:] = np.nan
@@ -187,6 +188,7 @@ def test_an_ellipse_holds_its_share_of_the_resamples():
     close((np.hypot(offsets.real / major, offsets.imag / minor) <= 1).mean(axis=0), 0.8, 0.01)
 
 
+@allow_findings
 def test_resamples_in_which_a_variable_is_constant_are_drawn_again():
     data = PUPILS[:60].assign(rare=np.arange(60) < 2)
     found, caught = with_warnings(ph.bootstrap, ph.homals(data, exact=True), 50, seed=0)

@@ -286,3 +286,9 @@ def test_measurements_are_read_as_any_other_numbers(read, seed, marks, digits, o
         return cells(frame), frame["a"].dtype, list(map(str, caught))
 
     assert outcome(100) == outcome(10**9)
+
+
+def test_a_scale_with_labelled_ends_is_no_slip(tmp_path):
+    answers = ["1 - not at all", *map(str, range(2, 10)), "10 - fully"]
+    (tmp_path / "scale.csv").write_text("q,n\n" + "".join(f"{each},1\n" for each in answers))
+    assert ph.read_table(tmp_path / "scale.csv")["q"].tolist() == answers

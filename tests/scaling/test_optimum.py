@@ -9,7 +9,7 @@ from benchmarks import panel
 from pyhomals.estimators import Princals
 from r_reference.case import table
 from tests import textbook
-from tests.support import close, quietly
+from tests.support import allow_findings, close, quietly
 
 
 @pytest.mark.parametrize("sets", [[[0], [1], [2], [3]], [[0, 1], [2], [3]]])
@@ -36,6 +36,7 @@ def test_no_optimiser_improves_on_the_transformations(level, sets):
     close(fit.f, minimize(loss, np.concatenate(start), bounds=bounds, tol=1e-14).fun, 1e-7)
 
 
+@allow_findings
 def test_the_search_reaches_minima_that_one_descent_misses(pupils):
     """The losses are the best of many starts of an independent alternating least squares."""
     assert ph.gifi.princals(pupils, exact=True).f < 0.618107 + 1e-6

@@ -57,5 +57,6 @@ COMMANDS = {
         _plan,
         in_one_pass=lambda options: options.exact,
         hidden=_keep_abbreviations,
+        extras=("rotate", "bootstrap"),
     )
 }

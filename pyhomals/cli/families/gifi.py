@@ -1,5 +1,6 @@
 """The subcommands of the Gifi functions."""
 
+import argparse
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -12,12 +13,12 @@ if TYPE_CHECKING:
     from pyhomals.cli.inputs import Input
 
 
-def _gaps(add: Add, default: str) -> None:
-    add(
-        "--gaps",
-        choices=list("sma"),
-        help=f"missing answers: a single category, multiple, or the average (default: {default})",
-    )
+def _gaps(add: Add, default: str, *more: str) -> None:
+    meanings = {"s": "a single category", "m": "multiple", "a": "the average"}
+    meanings |= {"drop": "leave out their rows", "passive": "let them take no part"}
+    choices = [*"sma", *more]
+    listed = "; ".join(f"{each}, {meanings[each]}" for each in choices)
+    add("--gaps", choices=choices, help=f"missing answers: {listed} (default: {default})")
 
 
 def _component_options(default_level: str, *more: Callable[[Add], None]) -> Callable[[Add], None]:
@@ -25,7 +26,7 @@ def _component_options(default_level: str, *more: Callable[[Add], None]) -> Call
         flags.ndim(add)
         flags.level(add, f"nominal, ordinal or metric (default: {default_level})")
         add("--ties", choices=list("spt"), help="secondary (default), primary or tertiary")
-        _gaps(add, "s")
+        _gaps(add, "s", "drop", *["passive"] * (flags.sets not in more))
         for each in (flags.inactive, flags.stopping, *more, flags.search):
             each(add)
 
@@ -100,9 +101,14 @@ def _two_sided(function: str) -> Planner:
     return plan
 
 
+def _keep_abbreviation(add: Add) -> None:
+    """Scripts may use this, which would otherwise also match --rotate."""
+    add("--r", dest="report", help=argparse.SUPPRESS)
+
+
 def _in_one_pass(options: Options) -> bool:
     """Not where a row can have a value of its own."""
-    return options.exact and options.gaps != "m" and options.ties in (None, "s")
+    return options.exact and options.gaps not in ("m", "passive") and options.ties in (None, "s")
 
 
 COMMANDS = {
@@ -112,6 +118,8 @@ COMMANDS = {
         ["hartigan --out results"],
         _components("homals", "nominal"),
         in_one_pass=_in_one_pass,
+        hidden=_keep_abbreviation,
+        extras=("rotate", "bootstrap"),
     ),
     "princals": Command(
         "nonlinear principal components, as in Gifi",
@@ -122,6 +130,8 @@ COMMANDS = {
         ],
         _components("princals", "ordinal"),
         in_one_pass=_in_one_pass,
+        hidden=_keep_abbreviation,
+        extras=("rotate", "bootstrap"),
     ),
     "overals": Command(
         "nonlinear canonical analysis of several sets",
@@ -129,12 +139,14 @@ COMMANDS = {
         ["galo --drop School --level nominal --set gender,SES --set IQ,advice"],
         _components("overals", "ordinal"),
         in_r=False,
+        extras=("bootstrap",),
     ),
     "morals": Command(
         "regression with optimal scaling, as in Gifi",
         _two_sided_options("the response; all other columns predict it", flags.exact),
         ["neumann -y density"],
         _two_sided("morals"),
+        extras=("bootstrap",),
     ),
     "canals": Command(
         "canonical correlations of two sets",
@@ -144,6 +156,7 @@ COMMANDS = {
         ["iris --drop Species -y Petal.Length,Petal.Width"],
         _two_sided("canals"),
         in_r=False,
+        extras=("bootstrap",),
     ),
     "criminals": Command(
         "discriminant analysis with optimal scaling",
@@ -153,5 +166,6 @@ COMMANDS = {
         ["iris -y Species"],
         _two_sided("criminals"),
         in_r=False,
+        extras=("bootstrap",),
     ),
 }

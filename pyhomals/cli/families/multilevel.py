@@ -38,6 +38,7 @@ def _is_unrestricted(options: Options) -> bool:
 def _plan(given: "Input", options: Options) -> Plan:
     groups = given.column("--groups", options.groups)
     covariates = given.columns("--design", options.design)
+    given.roles |= {groups: "clusters", **dict.fromkeys(covariates, "covariate of the clusters")}
     variables = [name for name in given.kept if name != groups and name not in covariates]
     sets = [given.columns("--set", [text]) for text in options.set]
     rest = [name for name in variables if not any(name in members for members in sets)]

@@ -1,4 +1,4 @@
-"""Writes a command's files: all of them or none, and never over its input."""
+"""Writes files: all of them or none, and never over the input."""
 
 import os
 import shutil
@@ -11,14 +11,14 @@ from secrets import token_hex
 from pyhomals.core.errors import PyhomalsError
 
 
-def check_targets(targets: Iterable[Path], source: Path) -> None:
+def check_targets(targets: Iterable[Path], source: Path | None = None) -> None:
     """Refuse, before any work is done, what can be seen to go wrong."""
     for target in targets:
-        if target.exists() and source.exists() and target.samefile(source):
+        if source and target.exists() and source.exists() and target.samefile(source):
             raise PyhomalsError(
                 f"{target} is the input file, and is not written over. Choose another place."
             )
-        if source.is_dir() and target.resolve().is_relative_to(source.resolve()):
+        if source and source.is_dir() and target.resolve().is_relative_to(source.resolve()):
             raise PyhomalsError(f"{target} is inside the input folder. Choose another place.")
         if target.exists() and not target.is_file():
             raise PyhomalsError(f"{target} exists and is not a file. Choose another place.")

@@ -1,4 +1,4 @@
-"""A fit as it is interpreted and resampled."""
+"""A fit of the engine as it is interpreted and resampled."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyhomals.classic.analysis import HomalsAnalysis
 from pyhomals.core.arrays import Floats, Ints, consecutive_slices
-from pyhomals.gifi.fields import GifiFields
+from pyhomals.core.control import Control
 from pyhomals.results.analysis import Analysis, Coefficients, Estimates
 from pyhomals.results.base import dimension_labels
 from pyhomals.scaling.fitted import Transformed
@@ -19,25 +18,21 @@ from pyhomals.tables.coding import Variable
 from pyhomals.tables.units import Unit
 
 
-class PassiveAnalysis(HomalsAnalysis):
-    """`princals` with missing="passive", which is no MCA even where its variables are binary."""
-
-    homogeneity = False
-
-
-class GifiAnalysis(Analysis):
+class TermAnalysis(Analysis):
     """`sets` hold places, of inactive variables too. By default each variable is alone."""
 
     def __init__(
         self,
-        fit: GifiFields,
+        parts: Sequence[Transformed],
+        scores: Any,
+        control: Control,
         eigenvalues: Floats,
         sets: Sequence[Sequence[int]] = (),
         homogeneity: bool = False,
     ) -> None:
-        self._parts = parts = fit._parts
-        self.homogeneity, self.weights, ndim = homogeneity, fit.case_weights, len(eigenvalues)
-        self.control = fit._control._replace(eps=fit._control.eps * ndim)
+        self._parts = parts
+        self.homogeneity, self.weights, ndim = homogeneity, parts[0].weights, len(eigenvalues)
+        self.control = control._replace(eps=control.eps * ndim)
         self.variables = [part.term.column.variable for part in parts]
         self.cells = [
             Variable(part.name, part.cells, pd.RangeIndex(len(part.by_cell))) for part in parts
@@ -51,11 +46,8 @@ class GifiAnalysis(Analysis):
 
         self.index, self.scores = pd.Index([]), np.zeros((0, ndim))
         correlations = loadings = [part.loadings for part in parts]
-        if isinstance(fit.objectscores, pd.DataFrame):
-            self.index, scores = (
-                fit.objectscores.index,
-                fit.objectscores[dimension_labels(ndim)].to_numpy(),
-            )
+        if isinstance(scores, pd.DataFrame):
+            self.index, scores = (scores.index, scores[dimension_labels(ndim)].to_numpy())
             self.scores = scores / np.sqrt(np.average(scores**2, 0, self.weights))
             weighted = self.scores * self.row_weights[:, None] / parts[0].total ** 0.5
             correlations = [part.by_cell[part.cells].T @ weighted for part in parts]
@@ -75,7 +67,7 @@ class GifiAnalysis(Analysis):
 
     def with_coefficients(
         self, stacked: Any, factors: Callable[[Floats], Floats], canonical: bool = True
-    ) -> "GifiAnalysis":
+    ) -> "TermAnalysis":
         """`stacked` has a row for each copy of the first variables."""
         rows = np.asarray(stacked).reshape(len(stacked), -1)
         spans = consecutive_slices(len(part.loadings) for part in self._parts)
