@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from pyhomals.classic.api import homals
     from pyhomals.classic.prediction import HomalsPrediction
     from pyhomals.classic.result import HomalsResult
-    from pyhomals.generics import plot, plot3d, plot3dstatic, predict, summary
+    from pyhomals.generics import plot, plot3d, plot3dstatic, predict, residuals, summary
     from pyhomals.interpretation import (
         bootstrap,
         contributions,
@@ -38,7 +38,7 @@ if TYPE_CHECKING:
         variance,
         varimax,
     )
-    from pyhomals.reading import read_table
+    from pyhomals.reading import read_matrix, read_table
     from pyhomals.tables.answers import blank_as_no, split_answers
     from pyhomals.tables.editing import as_missing, omit, with_order
 
@@ -72,7 +72,9 @@ __all__ = [
     "principal_coordinates",
     "promax",
     "r",
+    "read_matrix",
     "read_table",
+    "residuals",
     "smacof",
     "splines",
     "split_answers",
@@ -90,10 +92,12 @@ _HOMES = {
     "principal_coordinates": "interpretation",
     **dict.fromkeys(["blank_as_no", "split_answers"], "tables.answers"),
     **dict.fromkeys(["as_missing", "omit", "with_order"], "tables.editing"),
-    "read_table": "reading",
+    **dict.fromkeys(["read_matrix", "read_table"], "reading"),
     "HomalsResult": "classic.result",
     "HomalsPrediction": "classic.prediction",
-    **dict.fromkeys(["plot", "plot3d", "plot3dstatic", "predict", "summary"], "generics"),
+    **dict.fromkeys(
+        ["plot", "plot3d", "plot3dstatic", "predict", "residuals", "summary"], "generics"
+    ),
     **dict.fromkeys(["bootstrap", "permutation_test", "promax", "varimax"], "interpretation"),
     **dict.fromkeys(["contributions", "inertia", "squared_cosines", "variance"], "interpretation"),
 }

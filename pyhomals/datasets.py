@@ -36,11 +36,13 @@ def catalogue() -> pd.DataFrame:
     >>> catalogue().loc["galo", "credit"]
     'Peschar (1975), School, Milieu, Beroep'
     """
-    return pd.DataFrame.from_dict(_entries(), orient="index").drop(columns="columns")
+    return pd.DataFrame.from_dict(_entries(), orient="index").drop(columns=["columns", "parts"])
 
 
-def load(name: str) -> pd.DataFrame:
+def load(name: str) -> Any:
     """A fresh copy of a dataset, with R's column types, factor levels and row names.
+
+    It is a DataFrame, or where R has a list of tables, a list or a dict of them.
 
     >>> galo = load("galo")
     >>> galo.shape
@@ -54,9 +56,20 @@ def load(name: str) -> pd.DataFrame:
             f"There is no dataset {name!r}.{suggestion(key, names())} "
             f"The datasets are: {', '.join(names())}."
         )
-    text = pd.read_csv(_folder() / f"{key}.csv", dtype=str, keep_default_na=False, na_values=[""])
+    kinds, parts = _entries()[key]["columns"], _entries()[key].get("parts")
+    if isinstance(parts, int):
+        return [_table(f"{key}-{number + 1}", kinds) for number in range(parts)]
+    return {part: _table(f"{key}-{part}", kinds) for part in parts} if parts else _table(key, kinds)
+
+
+def _table(file: str, kinds: Any) -> pd.DataFrame:
+    text = pd.read_csv(_folder() / f"{file}.csv", dtype=str, keep_default_na=False, na_values=[""])
+    text = text.set_index(text.columns[0]).rename_axis(None)
+    if isinstance(kinds, str):
+        values = text.to_numpy(object, na_value="nan").astype(_NUMERIC_TYPES[kinds])
+        return pd.DataFrame(values, text.index, text.columns)
     types = {
         column: pd.CategoricalDtype(kind) if isinstance(kind, list) else _NUMERIC_TYPES[kind]
-        for column, kind in _entries()[key]["columns"].items()
+        for column, kind in kinds.items()
     }
-    return text.set_index(text.columns[0]).rename_axis(None).astype(types)
+    return text.astype(types)

@@ -31,6 +31,11 @@ def summary(fit: Result, *arguments: Any, **options: Any) -> Printout:
     return _method(fit, "summary")(*arguments, **options)
 
 
+def residuals(fit: Result) -> Any:
+    """The disparities less the distances of a fit of `smacof.mds` or its kin, like R's function."""
+    return _method(fit, "residuals")()
+
+
 def plot(fit: Result, *arguments: Any, **options: Any) -> "Figure":
     """Draw a fit, like R's ``plot(fit, ...)``. ``help(fit.plot)`` lists the types and arguments.
 

@@ -32,6 +32,7 @@ FAMILIES = [
     Family("gifi", "cli.families.gifi", "r.gifi"),
     Family("splines", "cli.families.splines", "r.splines"),
     Family("smacof", "cli.families.smacof", "r.smacof"),
+    Family("proximities", "cli.families.proximities", "r.proximities"),
     Family("multilevel", "cli.families.multilevel", None),
 ]
 

@@ -14,6 +14,8 @@ if (file.access(library_path, mode = 2) != 0) {
 
 # homals needs ape and scatterplot3d, and its version 1.0-0 needs rgl.
 needed <- c("remotes", "ca", "FactoMineR", "Gifi", "MASS", "ape", "scatterplot3d", "rgl")
+# The tests read labelled files with haven, and the benchmarks run vegan.
+needed <- c(needed, "smacof", "haven", "vegan")
 # The smacof scripts load these.
 needed <- c(needed, "mgcv", "deldir")
 absent <- function() needed[!nzchar(vapply(needed, function(p) system.file(package = p), ""))]

@@ -10,9 +10,11 @@ FROM_HOMALS += ["gubell", "sleeping", "small"]
 
 @pytest.mark.parametrize("name", ph.datasets.names())
 def test_each_dataset_loads_and_has_a_credit(name):
-    data = ph.datasets.load(name)
-    assert data.index.is_unique
-    assert (data.nunique() > 1).all()
+    loaded = ph.datasets.load(name)
+    parts = loaded.values() if isinstance(loaded, dict) else loaded
+    for data in [loaded] if isinstance(loaded, pd.DataFrame) else parts:
+        assert data.index.is_unique
+        assert (data.nunique() > 1).all()
     assert ph.datasets.catalogue().loc[name, ["title", "credit", "source"]].str.len().min() > 5
 
 

@@ -100,6 +100,7 @@ def test_a_family_that_is_not_registered_is_an_error():
 @pytest.mark.filterwarnings("ignore::pyhomals.PyhomalsWarning")
 def test_every_fit_says_what_it_holds():
     fits = [each for each, _ in stored.in_memory().values() if isinstance(each, Fit)]
+    fits.append(ph.smacof.mds(ph.datasets.load("trading")))
     assert {fit.roles.family for fit in fits} == {family.name for family in registry.FAMILIES}
     for fit in fits:
         dimensions = list(fit.object_points())

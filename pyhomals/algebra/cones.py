@@ -74,3 +74,16 @@ class MonotoneCone:
         rising, falling = self.increasing(target), -self.increasing(-target)
         advantage = self.sums(self.weights * ((falling - target) ** 2 - (rising - target) ** 2))
         return np.where(advantage[self.owners] > 0, rising, falling)
+
+
+def by_group_and_value(groups: Ints, values: Floats) -> Floats:
+    """Keys that sort by both at once. They confuse only values that differ by rounding."""
+    return 4.0 * groups + values / (np.abs(values).max(axis=-1, keepdims=True) + 1e-300)
+
+
+def increasing_rows(targets: Floats, weights: Floats | None) -> Floats:
+    """The increasing vector nearest to each row."""
+    count, size = targets.shape
+    spread = np.ones(targets.size) if weights is None else np.broadcast_to(weights, targets.shape)
+    starts, rows = np.arange(count) * size, np.arange(count).repeat(size)
+    return increasing_in_pieces(targets.ravel(), spread.ravel(), starts, rows).reshape(count, size)

@@ -20,7 +20,9 @@ def run(arguments: argparse.Namespace, warned: list[str]) -> int:
         return max(_parity(source, arguments) for source in arguments.data)
     if arguments.command == "datasets":
         for name, entry in pyhomals.datasets.catalogue().iterrows():
-            print(f"{name:<9} {entry['title']}\n{'':<9} {entry['credit']}; from {entry['source']}")
+            print(
+                f"{name:<13} {entry['title']}\n{'':<13} {entry['credit']}; from {entry['source']}"
+            )
     else:
         _analyse(arguments, warned)
     return 0
@@ -39,7 +41,9 @@ def _analyse(arguments: argparse.Namespace, warned: list[str]) -> None:
     if (rotate or resamples) and not page:
         raise PyhomalsError("--rotate and --bootstrap add to the report, so they need --report.")
     command = subcommands()[arguments.command]
-    given = Input(arguments.data, arguments, command.in_one_pass(arguments))
+    given = Input(
+        arguments.data, arguments, command.in_one_pass(arguments), command.takes_matrix(arguments)
+    )
     plan = command.plan(given, arguments)
     fit = plan.fit()
     printouts = fit.printouts(arguments.summary)
@@ -67,7 +71,8 @@ def _analyse(arguments: argparse.Namespace, warned: list[str]) -> None:
 def _parity(source: str, arguments: argparse.Namespace) -> int:
     from pyhomals.r import comparison, exchange
 
-    plan = subcommands()[arguments.method].plan(Input(source, arguments), arguments)
+    command = subcommands()[arguments.method]
+    plan = command.plan(Input(source, arguments, matrix=command.takes_matrix(arguments)), arguments)
     # R's defects are what is compared here, so they need no warning.
     with ignoring(RCompatibilityWarning):
         fit = plan.fit()

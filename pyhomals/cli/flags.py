@@ -63,4 +63,8 @@ def weights(add: Add) -> None:
 def search(add: Add) -> None:
     """The options of every fit to the optimum."""
     weights(add)
+    starts(add)
+
+
+def starts(add: Add) -> None:
     add("--n-init", type=int, metavar="N", help="add N - 1 random starts to the search")

@@ -29,6 +29,7 @@ from pyhomals.tables.partitions import is_dask
 # Larger Parquet data is read in parts, where the model allows it.
 STREAMED_CELLS = 20_000_000
 _READING = ("sheet", "encoding", "delimiter", "decimal", "header", "missing")
+_FOR_CASES = ["id", "order", "split", "blank_is_no", "omit", "omit_rows"]
 
 
 class Input:
@@ -44,10 +45,22 @@ class Input:
     orders : the categories, from low to high, of each column in --order
     """
 
+    # The name of `data` in the code that repeats the analysis.
+    variable = "data"
+
     def __init__(
-        self, source: str, arguments: argparse.Namespace, in_one_pass: bool = False
+        self,
+        source: str,
+        arguments: argparse.Namespace,
+        in_one_pass: bool = False,
+        matrix: bool = False,
     ) -> None:
-        self.source = source
+        self.source, self.matrix = source, matrix
+        for name in _FOR_CASES * matrix:
+            if getattr(arguments, name):
+                raise PyhomalsError(
+                    f"--{name.replace('_', '-')} is for a table of cases, and not for a matrix."
+                )
         self.given = {
             name: value for name in _READING if (value := getattr(arguments, name)) is not None
         }
@@ -57,7 +70,7 @@ class Input:
             self.given["index"] = partial(self._id, arguments.id)
         if in_one_pass and not (arguments.split or arguments.blank_is_no) and _is_large(source):
             self.given["lazy"] = True
-        self.table = _load(source, dict(self.given))
+        self.table = _load(source, dict(self.given), matrix)
         self.data = self.table.frame.copy(deep=False)
         self.names: list[str] = list(self.data.columns)
         # Positions count the columns of the file, and a column that was split stands for its parts.
@@ -227,12 +240,18 @@ def _is_large(source: str) -> bool:
         return False  # the reader says what is wrong
 
 
-def _load(source: str, given: dict[str, Any]) -> reading.Table:
+def _load(source: str, given: dict[str, Any], matrix: bool) -> reading.Table:
     names = datasets.names()
     if source.replace("epi.bfi", "epi_bfi") in names and not os.path.isfile(source):
         if unused := given.keys() - {"encoding", "index"}:
             raise PyhomalsError(f"--{unused.pop()} is for files, and {source!r} is a dataset.")
-        frame = datasets.load(source)
+        if not isinstance(frame := datasets.load(source), pd.DataFrame):
+            raise PyhomalsError(f"The dataset {source} has several tables. It is for indscal.")
+        if matrix and list(frame.index) != list(frame.columns):
+            raise PyhomalsError(
+                f"The dataset {source} is no matrix of pairs. For a table of cases, name a "
+                "distance."
+            )
         if "index" in given:
             frame = frame.set_index(given["index"](list(frame.columns)), drop=False)
         return reading.Table(frame, "dataset")
@@ -241,7 +260,7 @@ def _load(source: str, given: dict[str, Any]) -> reading.Table:
             f"{source!r} is neither a file nor a dataset.{suggestion(source, names)} "
             f"The datasets are: {', '.join(names)}."
         )
-    return reading.read(source, **given)
+    return reading.read(source, **given, matrix=matrix)
 
 
 def _named(flag: str, text: str, names: list[str]) -> list[str]:

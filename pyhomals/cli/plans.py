@@ -80,7 +80,8 @@ class Command(NamedTuple):
 
     `in_r` offers it to the parity command, `in_one_pass` says whether these options let it read
     large data in parts, and `hidden` adds options that its help leaves out. `extras` are
-    those of "rotate" and "bootstrap" that its report can have.
+    those of "rotate" and "bootstrap" that its report can have. `takes_matrix` says whether the
+    file is a table of pairs.
     """
 
     title: str
@@ -91,3 +92,4 @@ class Command(NamedTuple):
     in_one_pass: Callable[[Options], bool] = lambda options: False
     hidden: Callable[[Add], None] = lambda add: None
     extras: tuple[str, ...] = ()
+    takes_matrix: Callable[[Options], bool] = lambda options: False

@@ -37,7 +37,7 @@ def provenance(
         warned,
         given.table.questions,
         _source_text(given),
-        {name: _kind(dtype) for name, dtype in given.data.dtypes.items()},
+        {name: _kind(dtype) for name, dtype in given.data.dtypes.items() if not given.matrix},
         given.roles,
         in_command=True,
     )

@@ -14,6 +14,7 @@ from pyhomals.findings.finding import shared
 from pyhomals.r import exchange
 from pyhomals.r.calls import RCall
 from pyhomals.rcompat.text import as_character
+from pyhomals.rcompat.values import RValue, r_value
 from pyhomals.reading import MISSING_TEXTS, Table
 from pyhomals.reading.missing import number_in
 from pyhomals.results.contract import Fit
@@ -29,6 +30,7 @@ _R_READERS = {
     "Parquet": "arrow::read_parquet",
     "Feather": "arrow::read_feather",
 }
+_MOST_NUMBERS_SPELT_OUT = 5_000
 _R_ENCODINGS = {
     "utf-8": "UTF-8-BOM",
     "utf-16-le": "UTF-16LE",
@@ -39,7 +41,8 @@ _R_ENCODINGS = {
 
 def in_python(given: Input, plan: Plan) -> str:
     options = "".join(f", {name}={value!r}" for name, value in given.given.items())
-    function = "datasets.load" if given.table.kind == "dataset" else "read_table"
+    reader = "read_matrix" if given.matrix else "read_table"
+    function = "datasets.load" if given.table.kind == "dataset" else reader
     load = f"{function}({given.source!r}{options * (given.table.kind != 'dataset')})"
     lines = ["import pyhomals as ph", "", f"data = ph.{load}"]
     if given.table.kind == "dataset" and "index" in given.given:
@@ -53,6 +56,9 @@ def in_python(given: Input, plan: Plan) -> str:
 def in_r(given: Input, fit: Fit) -> str:
     """Raises a PyhomalsError, which says why, where R has no such fit."""
     call, table = exchange.call_of(fit), given.table
+    if not all(isinstance(each, pd.DataFrame) for each in call.inputs.values()):
+        inputs = (f"{name} <- {literal(r_value(each))}" for name, each in call.inputs.items())
+        return "\n".join([*inputs, *_r_call(call)])
     if given.steps or table.member or table.settings.get("repeated headers"):
         raise PyhomalsError(
             "R's readers cannot make this table from the file. Pass the fit or the data to R with "
@@ -196,6 +202,8 @@ def literal(value: Any) -> str:
     >>> print(literal({"sets": [(1, 2), 3], "name": 'a"b', "on": True}))
     list(sets = list(c(1, 2), 3), name = "a\\"b", on = TRUE)
     """
+    if isinstance(value, RValue):
+        return _structure(value)
     if isinstance(value, dict):
         return f"list({', '.join(f'{name} = {literal(each)}' for name, each in value.items())})"
     if isinstance(value, list):
@@ -208,4 +216,14 @@ def literal(value: Any) -> str:
         return '"' + "".join(c if c.isprintable() else f"\\U{{{ord(c):x}}}" for c in escaped) + '"'
     if isinstance(value, bool | np.bool_):
         return as_character(value)
-    return repr(np.asarray(value).item()).removesuffix(".0")
+    return repr(np.asarray(value).item()).removesuffix(".0").replace("nan", "NA")
+
+
+def _structure(value: RValue) -> str:
+    if len(value.values) > _MOST_NUMBERS_SPELT_OUT:
+        raise PyhomalsError(
+            "The table is too large to write out. Pass the fit to R with pyhomals.r."
+        )
+    marks = (f"{name} = {literal(each)}" for name, each in value.attributes.items())
+    text = literal(value.values)
+    return f"structure(\n  {text},\n  {', '.join(marks)}\n)" if value.attributes else text

@@ -51,6 +51,7 @@ class Pen:
                     drawstyle="steps-post" if mark.steps else "default",
                     marker="",
                     gid=mark.role,
+                    zorder=4 if mark.on_top else 2,
                 )
             case marks.Arrows():
                 self._arrows(mark)
@@ -112,10 +113,11 @@ class Pen:
 
     def _arrows(self, mark: marks.Arrows) -> None:
         tips = mark.positions
-        self._segments(marks.Segments(mark.role, 0 * tips, tips, mark.colours))
+        self._segments(marks.Segments(mark.role, 0 * tips + mark.starts, tips, mark.colours))
         if tips.shape[1] == 2:
             head = 0.022 * np.abs(self.frame[1] - self.frame[0]).max()
-            back = -head * tips / np.linalg.norm(tips, axis=1, keepdims=True).clip(head)
+            shafts = tips - mark.starts
+            back = -head * shafts / np.linalg.norm(shafts, axis=1, keepdims=True).clip(head)
             side = 0.33 * back[:, ::-1] * [1, -1]
             corners: Any = tips[:, None] + np.stack([0 * back, back + side, back - side], axis=1)
             heads = PolyCollection(corners, color=mark.colours, linewidths=0.5, gid="arrow heads")

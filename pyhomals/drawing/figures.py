@@ -255,5 +255,9 @@ class _Painter:
         if layers:
             # In a cloud, a label is better near its point than clear of every dot.
             avoided = [mark.positions for mark in dots if len(mark.positions) <= _MOST_DOTS_AVOIDED]
-            tips = [mark.positions for mark in marks if isinstance(mark, Arrows)]
+            tips = [
+                mark.positions
+                for mark in marks
+                if isinstance(mark, Arrows) and not np.any(mark.starts)
+            ]
             Labeller.of(ax, size).add(layers, avoided, tips)

@@ -58,6 +58,7 @@ class Sizes:
     largest: float
     approximate: bool
     weighted: bool
+    noun: str
 
     @classmethod
     def of(cls, picture: Picture, panel_area: float, cex: float) -> "Sizes":
@@ -79,7 +80,15 @@ class Sizes:
             smallest, cap = 0.8, max(0.9 * room, 6.0)
         largest = cap if fewest * cap < smallest * most else smallest * most / (fewest or 1)
         weighted = any(mark.weighted for mark in marks)
-        return cls(fewest, most, smallest * cex**2, largest * cex**2, approximate, weighted)
+        return cls(
+            fewest,
+            most,
+            smallest * cex**2,
+            largest * cex**2,
+            approximate,
+            weighted,
+            marks[0].noun if marks else "",
+        )
 
     def areas(self, counts: Floats) -> Floats:
         return np.interp(counts, [self.fewest, self.most], [self.smallest, self.largest])
@@ -92,8 +101,8 @@ class Sizes:
             ends = ((self.fewest, self.smallest), (self.most, self.largest))
             return [(f"weight {self._number(count)}", area) for count, area in ends]
         return [
-            (f"{self._number(self.fewest)} object{'s' * (self.fewest != 1)}", self.smallest),
-            (f"{self._number(self.most)}{' nearby' * self.approximate} objects", self.largest),
+            (f"{self._number(self.fewest)} {self.noun}{'s' * (self.fewest != 1)}", self.smallest),
+            (f"{self._number(self.most)}{' nearby' * self.approximate} {self.noun}s", self.largest),
         ]
 
     @staticmethod

@@ -32,6 +32,8 @@ class Dots:
     answers: Sequence[str] = ()
     # For other points, their size beside the usual one.
     scale: float = 1.0
+    # What the legend calls the things that `counts` counts.
+    noun: str = "object"
 
     def in_order(self, order: Sequence[int]) -> "Dots":
         """The same points, each with a name and a colour of its own, in another order."""
@@ -56,15 +58,17 @@ class Curve:
     colours: Floats
     steps: bool = False
     dashed: bool = False
+    on_top: bool = False
 
 
 @dataclass(frozen=True)
 class Arrows:
-    """From the origin to each position."""
+    """To each position, from its start or else from the origin."""
 
     role: str
     positions: Floats
     colours: Floats
+    starts: Floats | float = 0.0
 
 
 @dataclass(frozen=True)
@@ -135,7 +139,7 @@ class Panel:
             elif isinstance(mark, Polygons):
                 parts += mark.corners
             elif isinstance(mark, Arrows):
-                parts += [mark.positions, 0 * mark.positions]
+                parts += [mark.positions, 0 * mark.positions + mark.starts]
             else:
                 parts.append(mark.positions)
         return np.vstack(parts)

@@ -11,6 +11,7 @@ if find_spec("sklearn") is None:
 
 from pyhomals.estimators.components import Overals, Princals
 from pyhomals.estimators.homogeneity import Homals
+from pyhomals.estimators.scaling import MDS
 from pyhomals.estimators.supervised import Criminals, Morals
 
-__all__ = ["Criminals", "Homals", "Morals", "Overals", "Princals"]
+__all__ = ["MDS", "Criminals", "Homals", "Morals", "Overals", "Princals"]

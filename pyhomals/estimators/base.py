@@ -20,25 +20,46 @@ from pyhomals.tables.frames import as_frame
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class Estimator(BaseEstimator):  # type: ignore[misc]
+class Searching(BaseEstimator):  # type: ignore[misc]
     """scikit-learn reads the parameters from the ``__init__`` that each dataclass gets."""
 
-    handle_unknown: str = "warn"
     n_init: int = 1
     max_iter: int = 10_000
     tol: float = 1e-10
     random_state: Any = None
 
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = tags.input_tags.string = True
-        return tags
+    def _effort(self) -> Effort:
+        """Without a `random_state`, the further starts are those of the functions."""
+        given = self.random_state is not None
+        return Effort(
+            self.n_init, check_random_state(self.random_state).randint(2**31) if given else 0
+        )
+
+    def _n_components(self, given: Any) -> int:
+        return options.dimensions(given, "n_components")
 
     def _fitted_result(self) -> Any:
         """What `pyhomals.plot` and the interpretation functions read."""
         if not hasattr(self, "n_iter_"):
             raise PyhomalsError(f"This {type(self).__name__} has not been fitted. Call fit first.")
         return self.result_
+
+    def _check_search(self) -> None:
+        options.whole_number("max_iter", self.max_iter, 1)
+        options.whole_number("n_init", self.n_init, 1)
+        options.tolerance("tol", self.tol)
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Estimator(Searching):
+    """An estimator of a table of answers."""
+
+    handle_unknown: str = "warn"
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = tags.input_tags.string = True
+        return tags
 
     def _frame(self, X: Any, reset: bool = False) -> pd.DataFrame:
         """A table with the fitted names, in which each column keeps its own type."""
@@ -62,9 +83,7 @@ class Estimator(BaseEstimator):  # type: ignore[misc]
         self, X: Any, sample_weight: Any, fewest: int
     ) -> tuple[pd.DataFrame, Floats | None, Flags]:
         """The rows with weight and the columns that vary there, the weights, and which rows."""
-        options.whole_number("max_iter", self.max_iter, 1)
-        options.whole_number("n_init", self.n_init, 1)
-        options.tolerance("tol", self.tol)
+        self._check_search()
         options.one_of("handle_unknown", self.handle_unknown, ["warn", "error", "ignore"])
         frame, weights = self._frame(X, reset=True), None
         rows = np.ones(len(frame), dtype=bool)
@@ -92,13 +111,6 @@ class Estimator(BaseEstimator):  # type: ignore[misc]
             name: column.dropna()[:1].tolist() for name, column in frame.loc[:, ~varying].items()
         }
         return frame.loc[:, varying], weights, rows
-
-    def _effort(self) -> Effort:
-        """Without a `random_state`, the further starts are those of the functions."""
-        given = self.random_state is not None
-        return Effort(
-            self.n_init, check_random_state(self.random_state).randint(2**31) if given else 0
-        )
 
     def _name(self, argument: str, column: Any) -> Any:
         names = self._names()
@@ -134,9 +146,6 @@ class Estimator(BaseEstimator):  # type: ignore[misc]
         named += [[name] for name in names if name not in listed]
         kept = ([name for name in own if name in names] for own in named)
         return options.partition([own for own in kept if own], names)
-
-    def _n_components(self, given: Any) -> int:
-        return options.dimensions(given, "n_components")
 
     def _scores_in(self, X: Any, ndim: int) -> Floats:
         check_is_fitted(self)

@@ -31,6 +31,7 @@ __all__ = [
     "homals",
     "knotsGifi",
     "makeNumeric",
+    "mds",
     "morals",
     "princals",
     "smacof",

@@ -69,6 +69,8 @@ def table_text(table: pd.DataFrame) -> str:
 
 
 def _parts(field: Any) -> dict[Any, Any]:
+    if isinstance(field, list) and any(map(np.ndim, field[:1])):
+        return dict(enumerate(field, start=1))
     return field if isinstance(field, dict) else {"": field}
 
 

@@ -6,9 +6,11 @@ import pandas as pd
 
 from pyhomals import registry
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.proximities.dist import Dist
 from pyhomals.r import session
 from pyhomals.r.calls import Bridge, RCall
-from pyhomals.rcompat.values import as_pandas
+from pyhomals.r.proximities_objects import as_r, converted
+from pyhomals.rcompat.values import as_pandas, is_r_object
 from pyhomals.results.base import Result
 from pyhomals.results.contract import Fit
 from pyhomals.tables.frames import as_frame
@@ -23,6 +25,8 @@ def to_r(value: Any) -> Any:
     """
     if isinstance(value, Result):
         return session.for_users(bridge_of(value).to_r(value))
+    if isinstance(value, Dist):
+        return session.for_users(session.to_sexp(as_r(value)))
     return session.for_users(
         session.to_sexp(value if isinstance(value, pd.DataFrame) else as_frame(value))
     )
@@ -30,34 +34,37 @@ def to_r(value: Any) -> Any:
 
 @session.alone
 def from_r(obj: Any) -> Any:
-    """An R data frame as a DataFrame, or an R fit as the result of the matching Python function."""
-    if not session.is_r_object(obj):
+    """An R data frame as a DataFrame, a dist as a `Dist`, and a fit as its function's result."""
+    if not is_r_object(obj):
         raise PyhomalsError(f"from_r needs an rpy2 object; got a {type(obj).__name__}.")
     if (value := session.from_sexp(obj)) is not None:
         if "data.frame" in value.texts("class"):
             return as_pandas(value)
+        if "dist" in value.texts("class"):
+            return converted(value, "Dist")
         for bridge in filter(None, (family.load_bridge() for family in registry.FAMILIES)):
             if (fit := bridge.from_r(value, obj)) is not None:
                 return fit
     raise PyhomalsError(
-        "from_r needs a data frame, or a fit of homals, Gifi or smacof; got an R object of class "
-        f"{session.value_of('class', obj).item()!r}."
+        "from_r needs a data frame, a dist, or a fit of homals, Gifi or smacof; got an R object of "
+        f"class {session.value_of('class', obj).item()!r}."
     )
 
 
 def as_result(value: Any) -> Any:
-    return from_r(value) if session.is_r_object(value) else value
+    return from_r(value) if is_r_object(value) else value
 
 
 def bridge_of(fit: Any) -> Bridge:
+    family = fit.roles.family if isinstance(fit, Fit) else getattr(fit, "family", None)
     if (
-        not isinstance(fit, Fit)
-        or not (bridge := registry.family(fit.roles.family).load_bridge())
-        or not fit.r_function()
+        not (isinstance(fit, Result) and family)
+        or not (bridge := registry.family(family).load_bridge())
+        or not fit.r_function()  # type: ignore[attr-defined]
     ):
         raise PyhomalsError(
             f"R has no original of a {type(fit).__name__}. It has those of homals, of Gifi's "
-            "homals, princals and morals, of the spline program and of the smacof scripts."
+            "homals, princals and morals, of the spline program, and of smacof."
         )
     return bridge
 

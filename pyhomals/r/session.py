@@ -15,7 +15,7 @@ import numpy as np
 
 from pyhomals.core.errors import PyhomalsError, PyhomalsWarning, warn
 from pyhomals.r.interrupts import passed_to_r
-from pyhomals.rcompat.values import RValue, from_doubles, r_value
+from pyhomals.rcompat.values import RValue, from_doubles, is_r_object, r_value
 
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
@@ -110,10 +110,6 @@ def use_package(package: str, version: str = "", any_version: bool = True) -> st
         f"The R package {package}{f' {version}' * (not any_version)} is not installed. Run: "
         f"Rscript -e 'chooseCRANmirror(ind = 1); {command}'"
     )
-
-
-def is_r_object(value: Any) -> bool:
-    return any(kind.__module__.startswith("rpy2.") for kind in type(value).__mro__)
 
 
 def for_users(sexp: Any) -> Any:

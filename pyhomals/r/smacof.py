@@ -1,6 +1,6 @@
-"""The smacof scripts, with the arguments and the result type of `pyhomals.smacof`.
+"""The smacof package and scripts, with the arguments and the result type of `pyhomals.smacof`.
 
-PYHOMALS_SMACOF_SCRIPTS must name a folder that holds them.
+For the scripts, PYHOMALS_SMACOF_SCRIPTS must name a folder that holds them.
 """
 
 from dataclasses import replace
@@ -14,6 +14,7 @@ from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.r import session
 from pyhomals.r.calls import Bridge, RCall, Script, Tolerance, like, with_fields
+from pyhomals.r.proximities import FUNCTIONS
 from pyhomals.rcompat.values import RValue, as_matrix, as_pandas, r_matrix, r_value
 from pyhomals.results.base import ByVariable
 from pyhomals.smacof import SmacofResult
@@ -26,7 +27,8 @@ from pyhomals.smacof.result import R_FUNCTIONS
 from pyhomals.smacof.specification import SmacofSettings, SmacofSpecification
 from pyhomals.smacof.updates import FREE
 
-__all__ = ["smacofHC", "smacofHO", "smacofHS", "smacofHomogeneityHO"]
+__all__ = ["smacofHC", "smacofHO", "smacofHS", "smacofHomogeneityHO", *FUNCTIONS]
+globals().update(FUNCTIONS)
 
 # The tolerances of a fit that its limit stopped, and of one that ran to its end.
 STOPPED, RUN_OUT = 1e-6, 1e-2

@@ -57,6 +57,10 @@ class RValue:
         return self.values.tolist()[0]
 
 
+def is_r_object(value: Any) -> bool:
+    return any(kind.__module__.startswith("rpy2.") for kind in type(value).__mro__)
+
+
 def r_value(value: Any, attributes: Mapping[str, Any] | None = None) -> RValue:
     """A dict as a named list, a list as a list, a DataFrame as a data frame; all else as arrays."""
     extra = {name: r_value(each) for name, each in (attributes or {}).items()}
@@ -65,7 +69,9 @@ def r_value(value: Any, attributes: Mapping[str, Any] | None = None) -> RValue:
     elif isinstance(value, Mapping):
         value = r_value(list(value.values()), {"names": texts(value)})
     elif isinstance(value, list):
-        value = RValue([None if each is None else r_value(each) for each in value])
+        value = RValue(
+            [each if each is None or is_r_object(each) else r_value(each) for each in value]
+        )
     elif not isinstance(value, RValue):
         array = np.asanyarray(value)
         if array.ndim > 1:

@@ -14,12 +14,21 @@ from pyhomals.reading import kinds, parquet
 from pyhomals.reading.cells import case_warnings
 from pyhomals.reading.delimited import read_delimited
 from pyhomals.reading.labelled import read_labelled
+from pyhomals.reading.matrices import whole_matrix
 from pyhomals.reading.missing import MISSING_TEXTS, MissingCodes
 from pyhomals.reading.r_files import read_r_file
 from pyhomals.reading.request import MAX_FILE_BYTES, Request, Table
 from pyhomals.reading.workbooks import read_workbook
 
-__all__ = ["MAX_FILE_BYTES", "MISSING_TEXTS", "Table", "read", "read_csv", "read_table"]
+__all__ = [
+    "MAX_FILE_BYTES",
+    "MISSING_TEXTS",
+    "Table",
+    "read",
+    "read_csv",
+    "read_matrix",
+    "read_table",
+]
 
 _OPTIONS_OF = {
     "text": {"encoding", "delimiter", "decimal", "header"},
@@ -87,6 +96,26 @@ def read_table(
     return frame if index is None else frame.drop(columns=frame.index.name)
 
 
+def read_matrix(
+    path: str | os.PathLike[str],
+    *,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    missing: Any = None,
+) -> pd.DataFrame:
+    """The square table of dissimilarities or similarities in a file of any kind of `read_table`.
+
+    It may be a square or either triangle, with or without its diagonal and its labels, or R's
+    ``dist``. A triangle is mirrored, and a diagonal that is absent is 0. The options are those of
+    `read_table`; ``header=False`` says that the first line holds values.
+    """
+    given = {name: value for name, value in locals().items() if name != "path"}
+    return read(path, **given, matrix=True).frame
+
+
 def read_csv(path: Path, encoding: str | None = None) -> pd.DataFrame:
     return read_table(path, encoding=encoding)
 
@@ -101,6 +130,7 @@ def read(path: Any, **given: Any) -> Table:
             taken = _OPTIONS_OF[kind] - ({"lazy"} if request.member else set()) | {
                 "missing",
                 "index",
+                "matrix",
             }
             # A zip with several tables has used `sheet` up.
             asked = (name for name, value in given.items() if value is not None)
@@ -136,6 +166,10 @@ def read(path: Any, **given: Any) -> Table:
             else "It may be damaged: save it again."
         )
         raise PyhomalsError(f"{path} cannot be read as {kind} ({error}). {advice}") from error
+    if request.matrix:
+        frame = table.frame if kind in ("text", "Excel") else whole_matrix(table.frame, request)
+        request.missing.warn_of_unmatched()
+        return replace(table, frame=frame, kind=kind, member=request.member)
     return table if request.lazy else _finished(replace(table, kind=kind), request)
 
 

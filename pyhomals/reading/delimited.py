@@ -14,6 +14,7 @@ from pyhomals.reading.columns import Shape
 from pyhomals.reading.encodings import as_utf8, encoding_of
 from pyhomals.reading.grid import table_of
 from pyhomals.reading.headers import SAMPLE_ROWS, rows_needed
+from pyhomals.reading.matrices import matrix_of
 from pyhomals.reading.records import Records, whole_lines
 from pyhomals.reading.request import Request, Table
 
@@ -32,7 +33,8 @@ def read_delimited(request: Request) -> Table:
         return chain([next(every, b"")[skipped:]], every)
 
     with _long_cells(request):
-        delimiter = request.delimiter or (declared[1] if declared else _delimiter(start, request))
+        guess = _matrix_delimiter if request.matrix else _delimiter
+        delimiter = request.delimiter or (declared[1] if declared else guess(start, request))
         # R's write.table puts a backslash before a quote, where CSV doubles it.
         escaped = backslashes and any(b'\\"' in block for block in blocks())
         doubled = (
@@ -52,7 +54,11 @@ def read_delimited(request: Request) -> Table:
                 )
             return found
 
-        table = table_of(read(None), read, request, delimiter)
+        if request.matrix:
+            rows = Records(_doubled(blocks()) if doubled else blocks(), delimiter).rows()
+            table = matrix_of(rows, request, spaced=delimiter == " ")
+        else:
+            table = table_of(read(None), read, request, delimiter)
     return replace(table, settings={"encoding": encoding, "delimiter": delimiter, **table.settings})
 
 
@@ -109,3 +115,12 @@ def _delimiter(text: str, request: Request) -> str:
             "for the latter, and delimiter=',' for the former."
         )
     return best
+
+
+def _matrix_delimiter(text: str, request: Request) -> str:
+    """The rows of a triangle are all unlike, so this is the first mark that most of them have."""
+    lines = re.sub(r'"[^"]*"', "", text).strip().split("\n")[:SAMPLE_ROWS]
+    marks = (mark for mark in _DELIMITERS if mark != request.decimal)
+    return next(
+        (mark for mark in marks if 2 * sum(mark in line for line in lines) >= len(lines)), " "
+    )

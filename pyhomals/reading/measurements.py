@@ -19,7 +19,7 @@ FEWEST_VALUES = 100
 _LONGEST_WHOLE, _LENGTH_BITS = 15, 5
 _MINUS, _NINE = b"-9"
 # By decimal mark, a number that shows it to be one, since it cannot part thousands.
-_FRACTIONS = {
+FRACTIONS = {
     mark: re.compile(rf"[-+]?(\d*[{mark}](\d{{1,2}}|\d{{4,}})|0[{mark}]\d+)") for mark in ".,"
 }
 
@@ -66,7 +66,7 @@ def mark_of(sample: Sequence[str], marks: str, missing: Sequence[str]) -> str | 
     """For the first cells of such a column, its decimal mark. For any other, None."""
     if len(distinct := set(sample) - set(missing)) < FEWEST_VALUES:
         return None
-    shown = next((mark for mark in marks if any(map(_FRACTIONS[mark].fullmatch, distinct))), "")
+    shown = next((mark for mark in marks if any(map(FRACTIONS[mark].fullmatch, distinct))), "")
     return shown if measured(pa.array(sample, pa.string()), shown, missing) else None
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.proximities.dist import square
 from pyhomals.rcompat.text import as_character
 from pyhomals.rcompat.values import RValue, as_pandas, from_doubles, from_haven, r_value
 from pyhomals.reading.request import Request, Table, chosen, opened, pieces
@@ -41,7 +42,9 @@ def read_r_file(request: Request) -> Table:
         name: table for name, each in objects.items() if (table := _as_frame(convert.value(each)))
     }
     if not tables:
-        raise PyhomalsError(f"{path} holds no data frame or matrix. In R, save one with saveRDS().")
+        raise PyhomalsError(
+            f"{path} holds no data frame, matrix or dist. In R, save one with saveRDS()."
+        )
     name = chosen(list(tables), request, "tables")
     frame = as_pandas(tables[name], typed_levels=False)
     request.missing.resolve(names := [as_character(each) for each in frame.columns])
@@ -59,6 +62,9 @@ def read_r_file(request: Request) -> Table:
 def _as_frame(value: RValue | None) -> RValue | None:
     if value is None or "data.frame" in value.texts("class"):
         return value
+    if "dist" in value.texts("class"):
+        labels = value.attributes.get("Labels")
+        value = r_value(square(value.array()), {"dimnames": [labels, labels]})
     if len(shape := value.texts("dim")) != 2 or isinstance(value.values, list):
         return None
     rows, names = (

@@ -41,6 +41,7 @@ class Request:
     # A column, or a function that picks one from the names.
     index: Any = None
     lazy: bool = False
+    matrix: bool = False
     # The name of the file within a zip.
     member: str = ""
 

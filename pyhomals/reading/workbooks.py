@@ -8,6 +8,7 @@ from typing import Any
 from pyhomals.reading.columns import Row
 from pyhomals.reading.grid import table_of
 from pyhomals.reading.headers import rows_needed
+from pyhomals.reading.matrices import matrix_of
 from pyhomals.reading.request import Request, Table, check_size, chosen
 
 
@@ -37,6 +38,9 @@ def read_workbook(request: Request) -> Table:
     for line, cells in enumerate(_unmerged(sheet), start=(sheet.start or (0, 0))[0] + 1):
         if any(map(str.strip, texts := [_text(cell, request.decimal or ".") for cell in cells])):
             rows.append(Row(line, line, texts))
+    if request.matrix:
+        table = matrix_of(rows, replace(request, decimal=request.decimal or "."))
+        return replace(table, settings={"sheet": name, **table.settings})
     count = rows_needed(request)
     table = table_of(rows[:count], lambda shape: shape.of_rows(rows[count:]), request, ",")
     return replace(table, settings={"sheet": name, **table.settings})

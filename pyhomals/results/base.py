@@ -48,10 +48,10 @@ class Result:
                 f"The result has no field {name!r}.{suggestion(name, self.keys())} "
                 f"Its fields are: {', '.join(self.keys())}."
             )
-        return getattr(self, _python_name(name))
+        return getattr(self, python_name(name))
 
     def __contains__(self, name: object) -> bool:
-        return isinstance(name, str) and _python_name(name) in self.keys()
+        return isinstance(name, str) and python_name(name) in self.keys()
 
     def __getstate__(self) -> dict[str, Any]:
         # Fields built on first use are large and can be built again.
@@ -73,7 +73,7 @@ class Result:
         """Change the fields of an earlier format, in place, to those of this one."""
 
 
-def _python_name(name: str) -> str:
+def python_name(name: str) -> str:
     return name.replace(".", "_") + "_" * iskeyword(name)
 
 

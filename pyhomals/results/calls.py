@@ -36,9 +36,7 @@ def fitted_by(
                 specification = specify(*positional, **named)
                 bound = signature.bind(*positional, **named)
                 result = fit(specification, call_text(prefix + specify.__name__, bound))
-            if isinstance(result, Fit):
-                vars(result)["_origin"] = _origin_of(specify, bound, warned)
-                warn_of(result.findings)
+            announce(result, specify, bound, warned)
             return result
 
         function.__annotations__ = {**specify.__annotations__, "return": returned}
@@ -46,6 +44,15 @@ def fitted_by(
         return function
 
     return decorate
+
+
+def announce(
+    result: object, function: Callable[..., Any], bound: inspect.BoundArguments, warned: list[str]
+) -> None:
+    """A new fit notes how it was made, and raises its findings."""
+    if isinstance(result, Fit):
+        vars(result)["_origin"] = _origin_of(function, bound, warned)
+        warn_of(result.findings)
 
 
 def _origin_of(
@@ -64,7 +71,9 @@ def _origin_of(
         elif value != default:
             parts.append(f"{name}={value!r}")
     folder = function.__module__.removeprefix("pyhomals.").partition(".")[0]
-    path = f"{folder}.{function.__name__}".removeprefix("classic.")
+    path = f"{folder}.{function.__name__}".removeprefix("classic.").replace(
+        "proximities.", "smacof."
+    )
     return Origin(path, f"fit = ph.{path}({', '.join(parts)})", tuple(warned), questions)
 
 
@@ -84,6 +93,8 @@ def call_text(function: str, bound: inspect.BoundArguments) -> str:
             shown.append(name)
         elif type(value).__module__.startswith("dask"):
             shown.append(f"{name}=<lazy values>")
+        elif callable(value):
+            shown.append(f"{name}=<function>")
         elif getattr(value, "ndim", 0) > 1 and hasattr(value, "columns"):
             shown.append(f"{name}=<table>")
         elif getattr(value, "ndim", 0) > 0:

@@ -1,0 +1,1 @@
+"""R's smacof package: multidimensional scaling. `pyhomals.smacof` has its public names."""

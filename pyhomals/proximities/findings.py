@@ -1,0 +1,141 @@
+"""The ways in which a map of dissimilarities misleads."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyhomals.core.arrays import Floats, Ints
+from pyhomals.core.errors import listing
+from pyhomals.findings.finding import Finding, Remedy, flags_of, literal, option
+from pyhomals.proximities import dist, geometry
+from pyhomals.proximities.dist import Dist
+from pyhomals.proximities.fields import MdsFields
+from pyhomals.proximities.inputs import Symmetry
+
+# Larger tables are judged by this many of their objects.
+_OBJECTS_JUDGED = 120
+_FEWEST_OBJECTS = 6
+# In standard errors. Less is asked if each object's largest value is the one with itself.
+_SURE, _LIKELY = 3.5, 1.5
+# Pairs nearer than this share of the usual distance have collapsed.
+_COLLAPSED = 0.05
+
+
+def of_fit(fit: MdsFields) -> list[Finding]:
+    free = fit.type in ("ordinal", "mspline")
+    found = [
+        asymmetric(fit._symmetry, fit.exact),
+        of_similarities(fit.delta, fit._symmetry),
+        unconnected(fit._weightmat, fit.conf.index),
+        (degenerate(fit.delta, fit._points, fit.stress) or unbound(fit)) if free else None,
+    ]
+    return [each for each in found if each]
+
+
+def _sample(pairs: Dist) -> tuple[Ints, Floats]:
+    """Some objects from all over the table, and their square table."""
+    count = dist.objects_in(len(pairs))
+    chosen = np.arange(count)
+    if count > _OBJECTS_JUDGED:
+        chosen = np.sort(np.random.default_rng(0).choice(count, _OBJECTS_JUDGED, replace=False))
+    table = np.asarray(pairs)[dist.places(chosen[:, None], chosen, count)]
+    np.fill_diagonal(table, np.nan)
+    return chosen, table
+
+
+def asymmetric(symmetry: Symmetry, exact: bool) -> Finding | None:
+    if not symmetry.asymmetry:
+        return None
+    first, second = symmetry.worst
+    text = (
+        f"The table is not symmetric: its triangles differ by {100 * symmetry.asymmetry:.2g}% of "
+        f"the usual value, most for {first!r} and {second!r}. The map shows "
+        f"{'their means' if exact else 'the lower one only'}; driftVectors shows the difference."
+    )
+    remedy = Remedy(
+        "To fit their means knowingly", "delta = ph.smacof.symdecomp(delta).M", "--symmetric"
+    )
+    return Finding("asymmetric", text, remedy, rows=symmetry.worst)
+
+
+def of_similarities(delta: Dist, symmetry: Symmetry) -> Finding | None:
+    """Objects that are alike have alike rows, whichever way the values run."""
+    table = _sample(delta)[1]
+    seen = ~np.isnan(table)
+    if len(table) < _FEWEST_OBJECTS or seen.sum(axis=1).min() < _FEWEST_OBJECTS - 1:
+        return None
+    rows = np.where(seen, table - np.nanmean(table, axis=1, keepdims=True), 0)
+    # Each product leaves out the two objects' own columns, which would pull towards dissimilar.
+    both = seen * 1.0
+    sizes, sums = (both @ both.T).clip(1), rows @ both.T
+    spreads = (rows**2 @ both.T - sums**2 / sizes).clip(1e-300)
+    alike = (rows @ rows.T - sums * sums.T / sizes) / np.sqrt(spreads) / np.sqrt(spreads.T)
+    left, right = (each[seen] - each[seen].mean() for each in (table, alike))
+    correlation = left @ right / max(np.linalg.norm(left) * np.linalg.norm(right), 1e-300)
+    if correlation < 0.3 or correlation * (seen.sum() / 2) ** 0.5 < (
+        _LIKELY if symmetry.peaked else _SURE
+    ):
+        return None
+    text = (
+        "The values look like similarities, but were fitted as dissimilarities: the larger a "
+        f"pair's value, the more alike are the two objects' other values (a correlation of "
+        f"{correlation:.2f}). The map then puts alike objects far apart."
+    )
+    remedy = Remedy(
+        "If they are, convert them",
+        'delta = ph.smacof.sim2diss(delta, "reverse")',
+        "--similarities reverse",
+    )
+    return Finding("similarities", text, remedy)
+
+
+def unconnected(weights: Dist | None, labels: pd.Index) -> Finding | None:
+    if weights is None or (groups := geometry.groups_of(np.asarray(weights))).max() == 0:
+        return None
+    sizes = np.bincount(groups)
+    others = labels[groups != sizes.argmax()].tolist()
+    text = (
+        f"The pairs that have a value and a weight split the objects into {len(sizes):,} "
+        f"unconnected groups, of {listing(np.sort(sizes)[::-1], 5)}. Where the groups lie beside "
+        f"one another means nothing. Outside the largest are {listing(others, 5)}."
+    )
+    remedy = Remedy(
+        "Give weight to some pairs between them, or fit one group at a time",
+        f"delta = ph.smacof.without_objects(delta, {literal(others)})" * (len(others) <= 200),
+        " ".join(flags_of("--drop", others)) * (len(others) <= 200),
+    )
+    return Finding("unconnected groups", text, remedy, rows=tuple(others))
+
+
+def degenerate(delta: Dist, points: Floats, stress: float) -> Finding | None:
+    """A free transformation can reach no stress by merging objects that the data tell apart."""
+    if stress > 0.05:
+        return None
+    chosen, table = _sample(delta)
+    values, distances = dist.lower(table), geometry.distances_of(points[chosen])
+    values, distances = (each[~np.isnan(values)] for each in (values, distances))
+    usual = np.sqrt(np.mean(distances**2)) if len(values) else 0
+    merged = distances < _COLLAPSED * usual
+    if len(chosen) < 4 or merged.mean() < 0.1:
+        return None
+    apart = values[merged].mean() / np.sqrt(np.mean(values**2))
+    if apart < 3 * _COLLAPSED:
+        return None
+    text = (
+        f"The fit is degenerate: {merged.mean():.0%} of the pairs have collapsed to nearly one "
+        f"point, although their dissimilarities are {apart:.0%} of the usual one. The stress of "
+        f"{stress:.3g} only says that the objects fall into a few groups."
+    )
+    return Finding("degenerate", text, option("Use a stiffer type", "type", "interval", "--type"))
+
+
+def unbound(fit: Any) -> Finding | None:
+    """Tertiary ties bind only the means of the tied values."""
+    if fit.stress > 1e-4 or (fit.type, fit._given.arguments.get("ties")) != ("ordinal", "tertiary"):
+        return None
+    text = (
+        "The fit is degenerate: with tertiary ties only the mean distances of tied pairs must "
+        "rise, which almost any map achieves. The stress of 0 says nothing."
+    )
+    return Finding("degenerate", text, option("Bind each pair", "ties", "primary", "--ties"))

@@ -1,0 +1,73 @@
+"""From a specification to the fields of its result."""
+
+from typing import Any
+
+import numpy as np
+
+from pyhomals.core.arrays import Floats
+from pyhomals.core.control import warn_of_limit
+from pyhomals.proximities import defects, dist, starts
+from pyhomals.proximities.dist import frozen_dist
+from pyhomals.proximities.optimum import lowest_stress
+from pyhomals.proximities.records import points_frame
+from pyhomals.proximities.specification import MdsSpecification
+from pyhomals.proximities.stress import Ends, Evaluation, Stress, majorised
+from pyhomals.results.base import frozen
+
+
+def fitted(specification: MdsSpecification, principal: bool) -> dict[str, Any]:
+    stress, control = specification.stress(), specification.control
+    defects.check_input(specification, stress)
+    start = specification.starts(stress.values)
+    if specification.exact:
+        limited = control._replace(itmax=control.itmax or 100_000)
+        descent, n_starts, n_best = lowest_stress(stress, start[0], limited, specification.effort)
+        descent.warn_if_unconverged("itmax", limited.itmax)
+        x, losses = descent.point.x, descent.losses
+        x = starts.on_principal_axes(x - x.mean(axis=1, keepdims=True))
+        ending: dict[str, Any] = {
+            "converged": descent.converged,
+            "n_starts": n_starts,
+            "n_best": n_best,
+        }
+        ending |= {"history": frozen(np.sqrt(losses)), "niter": len(losses)}
+        return common_fields(specification, stress, stress.at(x[None]), start[0]) | ending
+
+    defects.check_start(start[0])
+    ends = majorised(stress, stress.at_start(start), control, specification.step)
+    end = stress.at(starts.on_principal_axes(ends.x) if principal else ends.x)
+    if specification.relax:
+        defects.check_scale(stress, end)
+    return common_fields(specification, stress, end, start[0]) | ending_of(ends, control.itmax)
+
+
+def ending_of(ends: Ends, limit: int) -> dict[str, Any]:
+    if not ends.converged[0]:
+        warn_of_limit("itmax", limit)
+    history = frozen(np.sqrt(ends.history))
+    return {"niter": int(ends.niter[0]), "converged": bool(ends.converged[0]), "history": history}
+
+
+def common_fields(
+    specification: MdsSpecification, stress: Stress, end: Evaluation, start: Floats
+) -> dict[str, Any]:
+    delta, allowed = specification.delta, specification.allowed
+    labels, disparities = dist.labels_of(delta), float(end.scales[0])
+    if allowed.type != "ratio":
+        values = np.where(np.isnan(delta), np.nan, end.targets[0] * end.scales[0])
+        disparities = frozen_dist(values, labels)  # type: ignore[assignment]
+    return {
+        "delta": delta,
+        "conf": points_frame(end.x[0], labels),
+        "stress": float(np.sqrt(end.stress[0])),
+        "ndim": len(end.x[0]),
+        "init": points_frame(start, labels),
+        "model": "Symmetric SMACOF",
+        "nobj": len(labels),
+        "type": allowed.type,
+        "exact": allowed.exact,
+        "_dhat": disparities,
+        "_weightmat": None if stress.weights is None else frozen_dist(stress.weights[0], labels),
+        "_symmetry": specification.symmetry,
+        "_given": specification.given(),
+    }

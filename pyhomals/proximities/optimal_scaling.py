@@ -1,0 +1,193 @@
+"""`transPrep` and `transform`: one optimal transformation, outside any fit."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pyhomals.core import options
+from pyhomals.core.arrays import Floats, Ints
+from pyhomals.core.errors import PyhomalsError
+from pyhomals.proximities import defects, inputs
+from pyhomals.proximities.records import Mirrored, checked, mirrored
+from pyhomals.proximities.transformations import (
+    Allowed,
+    InBasis,
+    i_splines,
+    spline_knots,
+    transformation,
+)
+
+KINDS = {
+    "none": Allowed("ratio"),
+    **dict.fromkeys(["linear", "interval"], Allowed("interval")),
+    # A line that rises from 0 or more is a monotone spline of degree 1 without knots.
+    **dict.fromkeys(["mlinear", "minterval"], Allowed("mspline", degree=1, knots=0)),
+    "ordinalp": Allowed("ordinal"),
+    **dict.fromkeys(["ordinals", "ordinal"], Allowed("ordinal", "secondary")),
+    "ordinalt": Allowed("ordinal", "tertiary"),
+    **dict.fromkeys(["nominal", "nominals"], Allowed("nominal", "secondary")),
+    **{name: Allowed(name, intercept=False) for name in ("spline", "mspline")},
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PreparedValues(Mirrored):
+    """The values `x`, their order and ties, and a spline's `base`. Places are counted from 1."""
+
+    x: Floats
+    x_unique: Floats
+    n: int
+    n_nonmis: int
+    trans: str
+    spline_allKnots: int
+    spline_degree: int
+    spline_knotSeq: Floats | None
+    xInit: Floats
+    iord: Ints
+    ties: Ints
+    nties_nonmis: int
+    base: Floats | None
+    missing: str
+    iord_nonmis: Ints
+    iord_mis: Ints | None
+
+    r_fields = (
+        "x x_unique n n_nonmis trans spline.allKnots spline.degree spline.knotSeq xInit iord ties "
+        "nties_nonmis base missing iord_nonmis iord_mis"
+    )
+
+    def _allowed(self, exact: bool) -> Allowed:
+        allowed = KINDS[self.trans]._replace(exact=exact)
+        if self.trans not in ("spline", "mspline"):
+            return allowed
+        return allowed._replace(
+            degree=self.spline_degree, knots=self.spline_allKnots - 2, intercept=exact
+        )
+
+
+def vector(argument: str, given: Any, size: int | None = None, gaps: bool = False) -> Floats:
+    values = np.array(inputs.numbers(argument, given)).ravel(order="F")
+    if not len(values) or (size is not None and len(values) != size):
+        raise PyhomalsError(f"{argument} needs {size or 'some'} values; got {len(values):,}.")
+    inputs.require_finite(argument, inputs.Numbers(values[:, None]), gaps)
+    return values
+
+
+@mirrored
+def transPrep(
+    x: Any,
+    trans: str = "ordinals",
+    spline_intKnots: int = 4,
+    spline_degree: int = 2,
+    missing: str = "none",
+) -> PreparedValues:
+    """Prepare the values `x` for `transform`.
+
+    `trans` is "none", "interval" or "linear", "minterval" or "mlinear", "ordinalp", "ordinals" or
+    "ordinal", "ordinalt", "nominal" or "nominals", "spline" or "mspline". A missing value gets 0
+    with `missing` "none", the mean target of them all with "single", and its own with "multiple".
+
+    >>> transPrep([3, 1, 3]).ties.tolist()
+    [1, 2]
+    """
+    values, trans = vector("x", x, gaps=True), options.one_of("trans", trans, list(KINDS))
+    missing = options.one_of("missing", missing, ["none", "single", "multiple"])
+    spline = Allowed(
+        degree=options.whole_number("spline_degree", spline_degree, 1, 20),
+        knots=options.whole_number("spline_intKnots", spline_intKnots, 0, 100),
+    )
+    seen, order = ~np.isnan(values), np.argsort(values, kind="stable") + 1
+    if not (count := int(seen.sum())):
+        raise PyhomalsError("x has no values.")
+    distinct, blocks, ties = np.unique(values[seen], return_inverse=True, return_counts=True)
+    gaps = (
+        [1] * (len(values) - count)
+        if missing == "multiple"
+        else [len(values) - count] * (not seen.all())
+    )
+    start, base, knots = np.zeros(len(values)), None, None
+    start[seen] = blocks + 1
+    if trans in ("spline", "mspline"):
+        base, knots = i_splines(distinct, spline)[1:].T, spline_knots(distinct, spline)
+        start = base.sum(axis=1)
+    elif KINDS[trans].type not in ("ordinal", "nominal"):
+        base, start = (
+            np.column_stack([np.ones(len(distinct)), distinct - distinct[0]]),
+            np.nan_to_num(values),
+        )
+    return PreparedValues(
+        x=values,
+        x_unique=distinct,
+        n=len(values),
+        n_nonmis=count,
+        trans=trans,
+        spline_allKnots=spline.knots + 2,
+        spline_degree=spline.degree,
+        spline_knotSeq=knots,
+        xInit=start,
+        iord=order,
+        ties=np.append(ties, gaps).astype(int),
+        nties_nonmis=len(distinct),
+        base=base,
+        missing=missing,
+        iord_nonmis=order[:count],
+        iord_mis=None if seen.all() else order[count:],
+        _given=checked(x=values),
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TransformedValues(Mirrored):
+    """The values `res`, a line's or spline's coefficients `b`, and their order, from 1."""
+
+    res: Floats
+    b: Floats | None
+    iord_prim: Ints
+
+    r_fields = "res b iord.prim"
+
+
+@mirrored
+def transform(
+    Target: Any, x: PreparedValues, w: Any = None, normq: float = 0, *, exact: bool = False
+) -> TransformedValues:
+    """The transformation of the prepared values `x` that is nearest to `Target`.
+
+    `w` holds weights. If `normq` is above 0, the result has that weighted sum of squares. With
+    `exact`, a spline has an intercept.
+
+    >>> transform([1, 3, 2], transPrep([1, 2, 3])).res.tolist()
+    [1.0, 2.5, 2.5]
+    """
+    if not isinstance(x, PreparedValues):
+        raise PyhomalsError(f"x must be the result of transPrep; got a {type(x).__name__}.")
+    target, allowed = vector("Target", Target, x.n), x._allowed(options.flag("exact", exact))
+    weights, size = (
+        np.ones(x.n) if w is None else vector("w", w, x.n),
+        options.tolerance("normq", normq),
+    )
+    if weights.min() < 0 or not weights.any():
+        raise PyhomalsError("w must not be negative, nor all 0.")
+    projection = transformation(x.x[None], weights[None], allowed)
+    if projection.light is not None:
+        defects.warn_of_light(int(projection.light.sum()), "w")
+    found = with_gaps_filled(np.array(projection.fitted(target[None])[0]), target, weights, x)
+    coefficients = (
+        projection.coefficients(target[None])[0] if isinstance(projection, InBasis) else None
+    )
+    if x.trans in ("mlinear", "minterval") and coefficients is not None:
+        coefficients[1] /= np.ptp(x.x_unique) or 1
+    if size and (squares := weights @ found**2):
+        found *= np.sqrt(size / squares)
+    order = np.lexsort((target, x.x)) + 1 if x.trans == "ordinalp" else x.iord
+    return TransformedValues(found, coefficients, order, _given=checked(Target=target, w=weights))
+
+
+def with_gaps_filled(found: Floats, target: Floats, weights: Floats, x: PreparedValues) -> Floats:
+    gaps = np.isnan(x.x)
+    if x.missing == "multiple":
+        found[gaps] = (target * np.sign(weights))[gaps]
+    elif x.missing == "single" and weights[gaps].any():
+        found[gaps] = np.average(target[gaps], weights=weights[gaps])
+    return found

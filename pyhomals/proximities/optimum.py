@@ -1,0 +1,121 @@
+"""The lowest minimum of the stress: many starts by majorisation, and the best run out by L-BFGS."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from pyhomals.core.arrays import Floats, chunks
+from pyhomals.core.control import Control
+from pyhomals.core.progress import Progress
+from pyhomals.proximities import starts
+from pyhomals.proximities.stress import Evaluation, Step, Stress, guttman, majorised
+from pyhomals.scaling.descent import Descent, best_of, reached
+from pyhomals.scaling.search import Effort
+
+# The number of random starts falls from the first as their pairs pass the second.
+_RANDOM_STARTS, _BUDGET = 64, 200_000
+# Up to this many pairs, fits in one and in two more dimensions give starts too.
+_MOST_PAIRS_FROM_ABOVE = 250_000
+_FINALISTS = 3
+# The last descent stops at this share of `eps`, since its steps are far longer.
+_TIGHTER = 1e-6
+PAIRS_IN_BATCH = 1 << 16
+
+
+class Points(NamedTuple):
+    x: Floats
+    loss: float
+
+
+class Lowest(NamedTuple):
+    descent: Descent[Points]
+    n_starts: int
+    n_best: int
+
+
+def batch_size(pairs: int) -> int:
+    return max(PAIRS_IN_BATCH // pairs, 1)
+
+
+def lowest_stress(stress: Stress, first: Floats, control: Control, effort: Effort) -> Lowest:
+    """`first` is R's start, (p, n), whose path is followed to its end before it is improved."""
+    control, pairs = control._replace(verbose=False), stress.values.shape[1]
+    random, (ndim, count) = np.random.default_rng(effort.seed), first.shape
+    own = majorised(stress, stress.at_start(first[None]), control)
+    informed = [first] * (not first.any(axis=1).all())
+    if pairs <= _MOST_PAIRS_FROM_ABOVE:
+        informed += [
+            _from_above(stress, ndim, more, control) for more in (1, 2) if ndim + more < count
+        ]
+    n_random = min(_RANDOM_STARTS, _BUDGET // pairs) + effort.n_init - 1
+    # An axis that starts at 0 would stay there.
+    nudged = [each + 1e-3 * each.std() * random.standard_normal(each.shape) for each in informed]
+    found = descended(
+        stress, np.array([*nudged, *random.standard_normal((n_random, ndim, count))]), control
+    )
+    candidates = [Descent(Points(own.x[0], own.stress[0]), own.history, True), *found]
+
+    losses = np.array([each.point.loss for each in candidates])
+    # Ends that differ by less than the loop can tell are one minimum.
+    _, distinct = np.unique(np.round(losses / max(10 * control.eps, 1e-9)), return_index=True)
+    finalists = [
+        polished(stress, candidates[at], control) for at in sorted({*distinct[:_FINALISTS]})
+    ]
+    best = best_of(finalists, control.eps * _TIGHTER)
+    return Lowest(best, len(candidates), reached(losses, control.eps))
+
+
+def descended(
+    stress: Stress, x: Floats, control: Control, step: Step = guttman
+) -> list[Descent[Points]]:
+    found = []
+    for members in chunks(len(x), batch_size(stress.values.shape[1])):
+        ends = majorised(stress, stress.at_start(x[members]), control, step)
+        found += [
+            Descent(Points(*each), [], True)
+            for each in zip(ends.x, ends.stress.tolist(), strict=True)
+        ]
+    return found
+
+
+def _from_above(stress: Stress, ndim: int, more: int, control: Control) -> Floats:
+    """With more room, points pass one another, and the minimum's leading axes are a good start."""
+    wider = starts.classical(stress.values, ndim + more)
+    loose = control._replace(eps=max(control.eps, 1e-5))
+    return starts.on_principal_axes(majorised(stress, stress.at_start(wider), loose).x[0])[:ndim]
+
+
+def polished(stress: Stress, start: Descent[Points], control: Control) -> Descent[Points]:
+    """The disparities are optimal at every point, so they add nothing to the gradient."""
+    shape, losses = (1, *start.point.x.shape), list(start.losses) or [start.point.loss]
+    # In these units, a unit step along the gradient is about one Guttman transform.
+    unit = np.sqrt(stress.total / 2 / _mean_degree(stress))
+
+    def evaluate(flat: Floats) -> tuple[float, Floats]:
+        at: Evaluation = stress.at(unit * flat.reshape(shape))
+        gradient = 2 * unit * (stress.laplacian.times(at.x) - at.pull) / stress.total
+        progress.step()
+        return float(at.stress[0]), gradient.ravel()
+
+    def note(intermediate_result: scipy.optimize.OptimizeResult) -> None:
+        losses.append(float(intermediate_result.fun))
+
+    limits = {"maxiter": control.itmax, "maxfun": 10 * control.itmax, "maxcor": 20}
+    with Progress("Refining") as progress:
+        found = scipy.optimize.minimize(
+            evaluate,
+            start.point.x.ravel() / unit,
+            jac=True,
+            method="L-BFGS-B",
+            callback=note,
+            options={"ftol": control.eps * _TIGHTER, "gtol": 0, **limits},
+        )
+    if not found.fun < start.point.loss:
+        return Descent(start.point, list(start.losses) or [start.point.loss], True)
+    return Descent(Points(unit * found.x.reshape(shape[1:]), found.fun), losses, found.status != 1)
+
+
+def _mean_degree(stress: Stress) -> float:
+    count = stress.laplacian.count
+    return count - 1 if stress.weights is None else 2 * float(stress.weights.sum()) / count
