@@ -154,6 +154,52 @@ def multilevel_family() -> Pictures:
     yield "regression-categories", model.plot("catplot", clusters=nine)
 
 
+def proximities() -> Pictures:
+    smacof, load = ph.smacof, ph.datasets.load
+    colours, kin, scales = (
+        1 - load("ekman"),
+        load("kinshipdelta"),
+        load("kinshipscales").fillna(1.5),
+    )
+    fit, (figure, axes) = smacof.mds(colours, type="ordinal"), page(2, 3)
+    kinds = ["confplot", "Shepard", "resplot", "bubbleplot", "stressplot", "histogram"]
+    for plot_type, ax in zip(kinds, axes, strict=True):
+        fit.plot(plot_type, ax=ax)
+    yield "mds", figure
+
+    fit, (figure, axes) = smacof.mds(kin), page(2, 2, first_in_3d=True)
+    smacof.mds(kin, 3).plot3dstatic(ax=axes[0])
+    smacof.biplotmds(fit, scales).plot(ax=axes[1])
+    smacof.Procrustes(fit.conf, smacof.torgerson(kin)).plot(ax=axes[2])
+    smacof.svm_mdsplot(fit, None, scales["Degree"], ax=axes[3])
+    yield "mds-meaning", figure
+
+    values = load("PVQ40agg")
+    fit, (figure, axes) = smacof.mds(smacof.sim2diss(values.corr())), page(2, 3)
+    smacof.permtest(fit, verbose=False, seed=1).plot(ax=axes[0])
+    smacof.bootmds(fit, values, seed=1).plot(ax=axes[1])
+    smacof.jackmds(fit).plot(ax=axes[2])
+    smacof.confEllipse(fit).plot(ax=axes[3])
+    smacof.icExplore(7 - load("wish"), 20, seed=1).plot(ax=axes[4])
+    smacof.smacofSphere(load("trading")).plot(main="On a circle", ax=axes[5])
+    yield "mds-stability", figure
+
+    fit, (figure, axes) = smacof.unfolding(load("breakfast"), type="ordinal"), page(2, 3)
+    fit.plot(ax=axes[0])
+    fit.plot("Shepard", ax=axes[1])
+    smacof.vmu(values).plot(ax=axes[2])
+    fit = smacof.indscal(load("helm"), type="interval")
+    fit.plot(ax=axes[3])
+    fit.plot("weightplot", ax=axes[4])
+    smacof.driftVectors(load("morse2"), "ordinal", exact=True).plot(ax=axes[5])
+    yield "unfolding-indscal", figure
+
+    figure, (left, right) = page(1, 2)
+    smacof.smacofConstraint(kin, "linear", scales, exact=True).plot(main="Constrained", ax=left)
+    smacof.uniscale(load("crimes").pipe(smacof.sim2diss)).plot(ax=right)
+    yield "constraint-line", figure
+
+
 def interpretation() -> Pictures:
     galo, scales = ph.datasets.load("galo").iloc[:, :4], ph.datasets.load("epi_bfi").iloc[:, 5:]
     mca = ph.bootstrap(ph.homals(galo, 1, exact=True), 300, seed=1)
@@ -180,6 +226,7 @@ def main(folder: Path) -> None:
             *smacof_family(),
             *multilevel_family(),
             *interpretation(),
+            *proximities(),
         ):
             figure.savefig(folder / f"{name}.png", dpi=90, metadata={"Software": None})
 

@@ -7,10 +7,12 @@ import numpy as np
 
 from pyhomals import smacof
 from pyhomals.proximities.conversions import METHODS
+from r_reference import proximities_models as models
 from r_reference.case import Case
 from r_reference.proximities_data import (
     K_GAPS,
     TRADING,
+    TYPES,
     VALUES,
     WISH,
     E,
@@ -24,10 +26,6 @@ from r_reference.proximities_data import (
 )
 from r_reference.proximities_original import case
 
-TYPES: dict[str, dict[str, Any]] = {
-    **{name: {"type": name} for name in ("ratio", "interval", "mspline")},
-    **{ties: {"type": "ordinal", "ties": ties} for ties in ("primary", "secondary", "tertiary")},
-}
 _ON_EKMAN = {
     "ratio": (11, 0.1312011346),
     "interval": (9, 0.0900395467),
@@ -127,7 +125,7 @@ AROUND_A_FIT = [
     case("ekman", "confEllipse", made("mds", E)),
     case("weights", "confEllipse", made("mds", WISH, 3, weightmat=pair_weights(12)())),
 ]
-CASES = [*FITS, *PREPARATIONS, *AROUND_A_FIT]
+CASES = [*FITS, *PREPARATIONS, *AROUND_A_FIT, *models.CASES]
 
 
 def _random(seed: int) -> Case:
@@ -144,4 +142,4 @@ def _random(seed: int) -> Case:
     return case(f"random-{seed}", "mds", lambda: values, **arguments)
 
 
-RANDOM = [_random(seed) for seed in range(42)]
+RANDOM = [_random(seed) for seed in range(42)] + models.RANDOM

@@ -46,3 +46,9 @@ TRADING = partial(lambda: pairs(datasets.load("trading")))
 VALUES = partial(lambda: datasets.load("PVQ40agg").iloc[:60].fillna(3.5))
 B, P = data("breakfast"), data("perception")
 Z = partial(lambda: datasets.load("kinshipscales").astype(float).fillna(1.5))
+
+
+TYPES: dict[str, dict[str, Any]] = {
+    **{name: {"type": name} for name in ("ratio", "interval", "mspline")},
+    **{ties: {"type": "ordinal", "ties": ties} for ties in ("primary", "secondary", "tertiary")},
+}

@@ -13,7 +13,15 @@ from pyhomals import r, smacof
 from pyhomals.core.errors import PyhomalsWarning, ignoring
 from pyhomals.proximities.records import Mirrored
 from pyhomals.r import session
-from pyhomals.r.proximities import FIELDS, PACKAGE, STRESS, VERSION, noise_in, turned_to, with_order
+from pyhomals.r.proximities import (
+    FIELDS,
+    PACKAGE,
+    STRESS,
+    VERSION,
+    not_compared,
+    turned_to,
+    with_order,
+)
 from pyhomals.r.proximities_objects import as_r
 from pyhomals.rcompat.values import RValue, r_value
 from r_reference import link
@@ -28,7 +36,7 @@ _PREPARE = """function(name, first, arguments, seed) {
   }
 }"""
 # What R's lm adds to a biplot, and the fits within a result, whose stresses it holds anyway.
-_LEFT_OUT = "effects rank assign qr df.residual xlevels model class mdsfit fitsym"
+_LEFT_OUT = "effects rank assign qr df.residual xlevels model class mdsfit fitsym/iord"
 
 
 class PackageOriginal(Original):
@@ -61,7 +69,7 @@ class PackageOriginal(Original):
 
     def differences(self, case: Case, fit: Any, r: link.Fields) -> list[str]:
         if isinstance(fit, Mirrored) and fit.signed:
-            fit = turned_to(fit, r[fit.signed.split()[0]])
+            fit = turned_to(fit, r[fit.signed.split()[0].replace("fitsym", "fitsym/conf")])
         elif case.function == "torgerson":
             fit = fit * np.sign((fit.to_numpy().T * r["value"].reshape(fit.shape).T).sum(axis=1))
         if hasattr(fit, "_in_order"):
@@ -69,7 +77,9 @@ class PackageOriginal(Original):
             fit = with_order(fit, np.reshape(orders, np.shape(fit.iord)).astype(int))
         ours, faults = dict(flattened(r_value(as_r(fit)))), {}
         for name, theirs in r.items():
-            if name in noise_in(fit):
+            if name.split("/")[0] in not_compared(fit) or (
+                name == "dummyvec" and np.isnan(theirs).all()
+            ):
                 continue
             if name not in ours:
                 faults[name] = "is absent"
@@ -98,7 +108,9 @@ def _sent(value: Any) -> Any:
 
 def flattened(value: RValue | None, name: str = "") -> Iterator[tuple[str, np.ndarray]]:
     """Each vector in nested lists, by its path."""
-    if value is None or name in _LEFT_OUT.split():
+    if value is None or (
+        name in _LEFT_OUT.split() and (name != "model" or isinstance(value.values, list))
+    ):
         return
     if not isinstance(value.values, list):
         yield (
@@ -107,7 +119,7 @@ def flattened(value: RValue | None, name: str = "") -> Iterator[tuple[str, np.nd
         )
         return
     for place, each in enumerate(value.values):
-        own = value.texts("names")[place] if value.texts("names") else place + 1
+        own = value.texts("names")[place] if not name or value.texts("class") else place + 1
         yield from flattened(each, f"{name}/{own}" if name else str(own))
 
 

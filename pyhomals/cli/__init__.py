@@ -32,6 +32,7 @@ _IN_FLAGS: dict[str, Any] = {
     r"^Glyph \d+ .* missing from (current )?font.*": "The plots' font lacks some letters.",
     r"(For a table of cases, name a distance)\.": r"\1 with --distance.",
     r"use smacof\.dist\(data\) first": "name a distance with --distance",
+    r"\bconditionality='(\w+)'": r"--conditionality \1",
     r"use sim2diss first": "pass --similarities",
     r"\bsmacof\.voronoi": "--model voronoi",
 }

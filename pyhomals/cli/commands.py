@@ -17,6 +17,9 @@ DIFFERS = 3
 def run(arguments: argparse.Namespace, warned: list[str]) -> int:
     """Returns the exit status. `warned` grows with the warnings that are no findings."""
     if arguments.command == "parity":
+        if hasattr(arguments, "more"):
+            # These files are the sources of one fit.
+            arguments.data, arguments.more = arguments.data[:1], arguments.data[1:] + arguments.more
         return max(_parity(source, arguments) for source in arguments.data)
     if arguments.command == "datasets":
         for name, entry in pyhomals.datasets.catalogue().iterrows():
@@ -33,7 +36,8 @@ def _analyse(arguments: argparse.Namespace, warned: list[str]) -> None:
         raise PyhomalsError("--out and --report each need a path, and one is empty.")
     tables = {name: Path(arguments.out, f"{name}.csv") for name in exports.NAMES if arguments.out}
     page = [Path(arguments.report)] if arguments.report else []
-    saving.check_targets([*tables.values(), *page], Path(arguments.data))
+    sources = [Path(each) for each in (arguments.data, *getattr(arguments, "more", ()))]
+    saving.check_targets([*tables.values(), *page], *sources)
     if page and page[0].suffix.lower() not in (".html", ".htm"):
         raise PyhomalsError(f"--report must end in .html; got {arguments.report!r}.")
 
@@ -54,7 +58,7 @@ def _analyse(arguments: argparse.Namespace, warned: list[str]) -> None:
     files: dict[Path, Any] = {}
     for name, table in found.items() if arguments.out else ():
         files[Path(arguments.out, f"{name}.csv")] = exports.as_file(fit, name, table)
-    saving.check_targets(files, Path(arguments.data))
+    saving.check_targets(files, *sources)
     for name, path in tables.items():
         if name not in found and path.exists():
             warn(f"{path} is left from another analysis: this one has no {name}.")

@@ -17,7 +17,16 @@ from pyhomals.results.contract import Fit
 from pyhomals.tables.partitions import is_dask
 
 # The usual tables, whose files are checked before the fit, and noticed if another left them.
-NAMES = ("scores", "quantifications", "loadings", "discrimination", "slopes", "stress")
+NAMES = (
+    "scores",
+    "quantifications",
+    "loadings",
+    "discrimination",
+    "slopes",
+    "stress",
+    "columns",
+    "sources",
+)
 # What a spreadsheet would run as a formula, or turn into a date. A lone sign is safe.
 _NOT_LEFT_ALONE = re.compile(
     r"\s*([=@\uff1d\uff20]|[-+\uff0b\uff0d]\s*\S)|[\t\r\n]|\d{1,2}\s?[-/]\s?\d{1,2}$"

@@ -45,9 +45,6 @@ class Input:
     orders : the categories, from low to high, of each column in --order
     """
 
-    # The name of `data` in the code that repeats the analysis.
-    variable = "data"
-
     def __init__(
         self,
         source: str,
@@ -55,7 +52,7 @@ class Input:
         in_one_pass: bool = False,
         matrix: bool = False,
     ) -> None:
-        self.source, self.matrix = source, matrix
+        self.source, self.matrix, self.more = source, matrix, getattr(arguments, "more", None)
         for name in _FOR_CASES * matrix:
             if getattr(arguments, name):
                 raise PyhomalsError(
@@ -70,7 +67,7 @@ class Input:
             self.given["index"] = partial(self._id, arguments.id)
         if in_one_pass and not (arguments.split or arguments.blank_is_no) and _is_large(source):
             self.given["lazy"] = True
-        self.table = _load(source, dict(self.given), matrix)
+        self.table = _load(source, dict(self.given), matrix, self.more is not None)
         self.data = self.table.frame.copy(deep=False)
         self.names: list[str] = list(self.data.columns)
         # Positions count the columns of the file, and a column that was split stands for its parts.
@@ -107,6 +104,36 @@ class Input:
             self.weights, dropped = Code(self.data[name], f"data[{name!r}]"), [*dropped, name]
         chosen = self.columns("--columns", arguments.columns) or self.names
         self.kept = [name for name in dict.fromkeys(chosen) if name not in dropped]
+
+    def sources(self) -> dict[Hashable, Code]:
+        """The matrix of each file, by its name, or those of a dataset that has several."""
+        whole = datasets.load(self.source) if self.table.kind == "dataset" else self.data
+        if not isinstance(whole, pd.DataFrame) and not self.more:
+            keys = list(whole) if isinstance(whole, dict) else range(len(whole))
+            return {
+                key + 1 if isinstance(key, int) else key: Code(whole[key], f"data[{key!r}]")
+                for key in keys
+            }
+        paths, options = [self.source, *(self.more or ())], self.reading_options()
+        if self.table.kind == "dataset" or len(set(paths)) < len(paths):
+            raise PyhomalsError(
+                "The sources must be distinct files, or one dataset of several tables."
+            )
+        stems = [Path(path).stem for path in paths]
+        others = (
+            Code(reading.read_matrix(path, **self.given), f"ph.read_matrix({path!r}{options})")
+            for path in paths[1:]
+        )
+        return dict(
+            zip(
+                stems if len(set(stems)) == len(stems) else paths,
+                [Code(whole, "data"), *others],
+                strict=True,
+            )
+        )
+
+    def reading_options(self) -> str:
+        return "".join(f", {name}={value!r}" for name, value in self.given.items())
 
     def first_rows(self) -> pd.DataFrame:
         """All the rows, or of data that is read in parts, those of the first."""
@@ -240,13 +267,15 @@ def _is_large(source: str) -> bool:
         return False  # the reader says what is wrong
 
 
-def _load(source: str, given: dict[str, Any], matrix: bool) -> reading.Table:
+def _load(source: str, given: dict[str, Any], matrix: bool, several: bool) -> reading.Table:
     names = datasets.names()
     if source.replace("epi.bfi", "epi_bfi") in names and not os.path.isfile(source):
         if unused := given.keys() - {"encoding", "index"}:
             raise PyhomalsError(f"--{unused.pop()} is for files, and {source!r} is a dataset.")
         if not isinstance(frame := datasets.load(source), pd.DataFrame):
-            raise PyhomalsError(f"The dataset {source} has several tables. It is for indscal.")
+            if not several:
+                raise PyhomalsError(f"The dataset {source} has several tables. It is for indscal.")
+            frame = next(iter(frame.values() if isinstance(frame, dict) else frame))
         if matrix and list(frame.index) != list(frame.columns):
             raise PyhomalsError(
                 f"The dataset {source} is no matrix of pairs. For a table of cases, name a "

@@ -40,7 +40,7 @@ _R_ENCODINGS = {
 
 
 def in_python(given: Input, plan: Plan) -> str:
-    options = "".join(f", {name}={value!r}" for name, value in given.given.items())
+    options = given.reading_options()
     reader = "read_matrix" if given.matrix else "read_table"
     function = "datasets.load" if given.table.kind == "dataset" else reader
     load = f"{function}({given.source!r}{options * (given.table.kind != 'dataset')})"

@@ -11,14 +11,16 @@ from secrets import token_hex
 from pyhomals.core.errors import PyhomalsError
 
 
-def check_targets(targets: Iterable[Path], source: Path | None = None) -> None:
+def check_targets(targets: Iterable[Path], *sources: Path) -> None:
     """Refuse, before any work is done, what can be seen to go wrong."""
     for target in targets:
-        if source and target.exists() and source.exists() and target.samefile(source):
+        if target.exists() and any(each.exists() and target.samefile(each) for each in sources):
             raise PyhomalsError(
                 f"{target} is the input file, and is not written over. Choose another place."
             )
-        if source and source.is_dir() and target.resolve().is_relative_to(source.resolve()):
+        if any(
+            each.is_dir() and target.resolve().is_relative_to(each.resolve()) for each in sources
+        ):
             raise PyhomalsError(f"{target} is inside the input folder. Choose another place.")
         if target.exists() and not target.is_file():
             raise PyhomalsError(f"{target} exists and is not a file. Choose another place.")

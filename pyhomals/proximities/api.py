@@ -119,9 +119,7 @@ def stress0(
     end = stress.at(stress.at_start(start).x)
     if specification.exact:
         # R takes the best size for the dissimilarities, and not for their transformation.
-        end = stress.at(
-            end.x * (end.x * end.pull).sum() / (end.x * stress.laplacian.times(end.x)).sum()
-        )
+        end = stress.at_best_size(end.x)
     return MdsResult(**fitting.common_fields(specification, stress, end, start[0]), niter=0)
 
 

@@ -1,6 +1,7 @@
 """The known defects of R's smacof, and when each is worth a warning. `exact=True` has none."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import listing, warn, warn_of_defect
 from pyhomals.proximities import dist, inputs
+from pyhomals.proximities.sources import Sources
 from pyhomals.proximities.specification import MdsSpecification
 from pyhomals.proximities.stress import Evaluation, Stress
 
@@ -37,12 +39,8 @@ def check_input(specification: MdsSpecification, stress: Stress) -> None:
             "R reads only the lower triangle of delta, and this fit with it. exact=True fits the "
             "means of the two triangles."
         )
-    present, weights = stress.transformation.present, specification.weights
-    if (
-        present is not None
-        and weights is not None
-        and (struck := ~present[0] & (weights > 0)).any()
-    ):
+    weights = specification.weights
+    if weights is not None and (struck := np.isnan(specification.delta) & (weights > 0)).any():
         warn_of_defect(
             f"R fits missing pairs that have a weight as dissimilarities of 0: {struck.sum():,} "
             f"here, the first {listing(inputs.pair_at(int(struck.argmax()), labels))}. Give them "
@@ -52,6 +50,18 @@ def check_input(specification: MdsSpecification, stress: Stress) -> None:
         warn_of_light(int(light.sum()), "weightmat")
     if allowed.type == "mspline" and not allowed.intercept:
         warn_of_intercept()
+
+
+def check_sources(specification: MdsSpecification, sources: Sources, stress: Stress) -> None:
+    """The same, for the first source that has each fault."""
+    weights: Any = sources.weights or [None] * len(sources.tables)
+    gappy = (
+        {"delta": table, "weights": own}
+        for table, own in zip(sources.tables, weights, strict=True)
+        if own is not None and (np.isnan(table) & (own > 0)).any()
+    )
+    worst = max(sources.symmetries, key=lambda each: each.asymmetry)
+    check_input(replace(specification, symmetry=worst, **next(gappy, {})), stress)
 
 
 def warn_of_light(count: int, argument: str) -> None:
@@ -78,11 +88,10 @@ def check_start(start: Floats) -> None:
 
 def check_scale(stress: Stress, end: Evaluation) -> None:
     """With relax=True, the size of the map swings about the best one for ever."""
-    squares = (end.x * stress.laplacian.times(end.x)).sum()
-    gain = ((end.x * end.pull).sum() - squares) ** 2 / squares / stress.total
-    if gain > _MATERIAL:
+    right = stress.at_best_size(end.x).stress[0]
+    if end.stress[0] - right > _MATERIAL:
         warn_of_defect(
             f"With relax=True, R stops at a wrong size of the map: the stress is "
-            f"{end.stress[0] ** 0.5:.5f}, and {max(end.stress[0] - gain, 0) ** 0.5:.5f} at the "
+            f"{end.stress[0] ** 0.5:.5f}, and {right**0.5:.5f} at the "
             "right one. Leave relax out, or use exact=True."
         )

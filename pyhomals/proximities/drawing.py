@@ -26,7 +26,7 @@ from pyhomals.drawing.style import (
 from pyhomals.rcompat.text import as_character
 
 _R_LABEL_SIZE = 0.8
-_MOST_CURVE_POINTS, _MOST_SHARES = 2_000, 40
+_MOST_CURVE_POINTS, _MOST_SHARES = 2_000, 20
 CIRCLE = np.column_stack([np.cos(_ANGLES := np.linspace(0, 2 * np.pi, 100)), np.sin(_ANGLES)])
 
 
@@ -159,34 +159,33 @@ def map_picture(
     return Picture(title, [Panel([*under, *named_points(points, table.index, view)])], titles)
 
 
-def pair_cloud(across: Floats, up: Floats, colour: Floats, times: int = 1) -> Dots:
+def pair_cloud(across: Floats, up: Floats, colour: Floats) -> Dots:
     """A dot for each pair, or where they are very many, for each few that lie together."""
     spans = [np.ptp(each) or 1 for each in (across, up)]
-    spots = Crowd(np.column_stack([across / spans[0], up / spans[1]]), times=times).spots()
+    spots = Crowd(np.column_stack([across / spans[0], up / spans[1]])).spots()
     points = np.column_stack([across[spots.rows], up[spots.rows]])
     return Dots(
         "pairs", points, colour, counts=spots.counts, approximate=spots.approximate, noun="pair"
     )
 
 
-def shepard_marks(
-    values: Floats,
-    distances: Floats,
-    disparities: Floats,
-    colours: tuple[Floats, Floats],
-    times: int = 1,
-) -> list[Mark]:
-    """The pairs, and the line through their disparities."""
+def shepard_marks(pairs: Any, colours: tuple[Floats, Floats]) -> list[Mark]:
+    """From the values, the distances and the disparities."""
+    values, distances, disparities = pairs
+    return [
+        pair_cloud(values, distances, colours[0]),
+        shepard_line(values, disparities, colours[1]),
+    ]
+
+
+def shepard_line(values: Floats, disparities: Floats, colour: Floats) -> Curve:
     stride = max(len(values) // (100 * _MOST_CURVE_POINTS), 1)
     ends = [values.argmin(), values.argmax()]
     across, up = (np.append(each[::stride], each[ends]) for each in (values, disparities))
     falling = (across - across.mean()) @ up < 0
     order = np.lexsort((-up if falling else up, across))
     shown = order[np.unique(np.linspace(0, len(order) - 1, _MOST_CURVE_POINTS).round().astype(int))]
-    line = Curve(
-        "disparities", np.column_stack([across[shown], up[shown]]), colours[1], on_top=True
-    )
-    return [pair_cloud(values, distances, colours[0], times), line]
+    return Curve("disparities", np.column_stack([across[shown], up[shown]]), colour, on_top=True)
 
 
 def shares_panel(shares: "pd.Series[float]", view: MapView, name: str = "") -> Panel:

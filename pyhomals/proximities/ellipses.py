@@ -71,10 +71,13 @@ def confEllipse(object: Any, *, exact: bool = False) -> ConfidenceEllipses:
     """
     fit = map_of(object, "confEllipse")
     if (
-        fit._given.function not in ("mds", "smacofIndDiff", "indscal", "idioscal")
+        getattr(fit, "model", "")
+        not in ("Symmetric SMACOF", "SMACOF constraint", "Three-way SMACOF")
         or fit.type != "ratio"
     ):
-        raise PyhomalsError("confEllipse needs a fit of mds or smacofIndDiff, with type='ratio'.")
+        raise PyhomalsError(
+            "confEllipse needs a fit of mds, smacofConstraint or smacofIndDiff, with type='ratio'."
+        )
     exact, table = options.flag("exact", exact) or fit.exact, fit._scores_only()
     inputs.check_objects(len(table), _MOST_COORDINATES // table.shape[1], " of confEllipse")
     values, weights, spaces = fit._sources()

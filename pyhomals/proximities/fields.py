@@ -12,7 +12,6 @@ from pyhomals.proximities import dist, geometry
 from pyhomals.proximities.dist import Dist, frozen_dist
 from pyhomals.proximities.inputs import Symmetry
 from pyhomals.proximities.records import Mirrored
-from pyhomals.results.base import dimension_labels
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,8 +62,12 @@ class MdsFields(Mirrored):
 
     @property
     def _points(self) -> Floats:
-        # By name, since users add columns of their own.
-        return self.conf[dimension_labels(self.ndim)].to_numpy()
+        return self._axes_only.to_numpy()
+
+    @property
+    def _axes_only(self) -> pd.DataFrame:
+        """By name, since users add columns of their own."""
+        return self.conf.filter(regex=r"^D\d+$")
 
     def _disparities(self, pairs: Any = slice(None)) -> Floats:
         own = np.ndim(self._dhat)
@@ -76,7 +79,7 @@ class MdsFields(Mirrored):
 
     @cached_property
     def confdist(self) -> Dist:
-        return frozen_dist(geometry.distances_of(self._points), self.conf.index)
+        return frozen_dist(geometry.distances_of(self._scaled_points()), self.conf.index)
 
     @cached_property
     def weightmat(self) -> Dist:

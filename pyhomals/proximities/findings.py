@@ -1,5 +1,7 @@
 """The ways in which a map of dissimilarities misleads."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,7 +9,7 @@ import pandas as pd
 
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.errors import listing
-from pyhomals.findings.finding import Finding, Remedy, flags_of, literal, option
+from pyhomals.findings.finding import Finding, Remedy, flags_of, literal, omitting, option
 from pyhomals.proximities import dist, geometry
 from pyhomals.proximities.dist import Dist
 from pyhomals.proximities.fields import MdsFields
@@ -20,6 +22,7 @@ _FEWEST_OBJECTS = 6
 _SURE, _LIKELY = 3.5, 1.5
 # Pairs nearer than this share of the usual distance have collapsed.
 _COLLAPSED = 0.05
+_EQUALLY_FAR = 0.1
 
 
 def of_fit(fit: MdsFields) -> list[Finding]:
@@ -139,3 +142,59 @@ def unbound(fit: Any) -> Finding | None:
         "rise, which almost any map achieves. The stress of 0 says nothing."
     )
     return Finding("degenerate", text, option("Bind each pair", "ties", "primary", "--ties"))
+
+
+def of_sources(fit: Any, sources: Sequence[tuple[Any, Dist, Symmetry, Floats]]) -> list[Finding]:
+    """Each source has its name, values, symmetry and weights. One finding covers those alike."""
+    by_kind: dict[str, list[tuple[Any, Finding]]] = {}
+    for name, delta, symmetry, weights in sources:
+        seen = Dist(np.where(weights > 0, delta, np.nan))
+        for each in filter(
+            None, [asymmetric(symmetry, fit.exact), of_similarities(seen, symmetry)]
+        ):
+            by_kind.setdefault(each.kind, []).append((name, each))
+    found = []
+    for cases in by_kind.values():
+        (name, first), names = cases[0], [name for name, _ in cases]
+        named = isinstance(fit.delta, dict)
+        keys = literal(names if named else [number - 1 for number in names])
+        code = first.remedy.python.replace("delta", "delta[key]")
+        remedy = first.remedy._replace(python=f"for key in {keys}: {code}")
+        others = f" So it is with {listing(names[1:])}." * (len(names) > 1)
+        found.append(replace(first, text=f"Source {name!r}: {first.text}{others}", remedy=remedy))
+    together = None if fit._weightmat is None else Dist(fit._weights.sum(axis=0))
+    if apart := unconnected(together, fit.gspace.index):
+        found.append(replace(apart, remedy=apart.remedy._replace(python="")))
+    if fit.type in ("ordinal", "mspline") and sources:
+        found += filter(
+            None,
+            [degenerate(sources[0][1], fit._scores_only().to_numpy(), fit.stress) or unbound(fit)],
+        )
+    return found
+
+
+def of_unfolding(distances: pd.DataFrame, weights: pd.DataFrame) -> list[Finding]:
+    found, lengths, used = [], distances.to_numpy(), weights.to_numpy() > 0
+    counts = used.sum(axis=1)
+    means = (lengths * used).sum(axis=1) / counts
+    spreads = np.sqrt(((lengths - means[:, None]) ** 2 * used).sum(axis=1) / counts)
+    if (share := np.median(spreads / means.clip(1e-300))) < _EQUALLY_FAR:
+        text = (
+            "The unfolding is degenerate: the usual row is about equally far from all columns, its "
+            f"distances varying by {share:.1%} of their mean. The map then shows no preferences, "
+            "however low the stress."
+        )
+        remedy = Remedy("Penalise that more", "omega=2.0, lambda_=0.5", "--omega 2 --lambda 0.5")
+        found.append(Finding("degenerate", text, remedy))
+    together = None if used.all() else Dist(dist.lower(used.T * 1.0 @ used))
+    if apart := unconnected(together, distances.columns):
+        text = apart.text.replace(
+            "pairs that have a value and a weight split the objects",
+            "rows' answers split the columns",
+        )
+        found.append(
+            replace(
+                apart, text=text, remedy=omitting("Fit one group at a time", columns=apart.rows)
+            )
+        )
+    return found

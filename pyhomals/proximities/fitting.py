@@ -8,7 +8,7 @@ from pyhomals.core.arrays import Floats
 from pyhomals.core.control import warn_of_limit
 from pyhomals.proximities import defects, dist, starts
 from pyhomals.proximities.dist import frozen_dist
-from pyhomals.proximities.optimum import lowest_stress
+from pyhomals.proximities.optimum import Lowest, lowest_stress
 from pyhomals.proximities.records import points_frame
 from pyhomals.proximities.specification import MdsSpecification
 from pyhomals.proximities.stress import Ends, Evaluation, Stress, majorised
@@ -20,18 +20,11 @@ def fitted(specification: MdsSpecification, principal: bool) -> dict[str, Any]:
     defects.check_input(specification, stress)
     start = specification.starts(stress.values)
     if specification.exact:
-        limited = control._replace(itmax=control.itmax or 100_000)
-        descent, n_starts, n_best = lowest_stress(stress, start[0], limited, specification.effort)
-        descent.warn_if_unconverged("itmax", limited.itmax)
-        x, losses = descent.point.x, descent.losses
+        lowest = lowest_stress(stress, start[0], specification.limited, specification.effort)
+        x = lowest.descent.point.x
         x = starts.on_principal_axes(x - x.mean(axis=1, keepdims=True))
-        ending: dict[str, Any] = {
-            "converged": descent.converged,
-            "n_starts": n_starts,
-            "n_best": n_best,
-        }
-        ending |= {"history": frozen(np.sqrt(losses)), "niter": len(losses)}
-        return common_fields(specification, stress, stress.at(x[None]), start[0]) | ending
+        found = common_fields(specification, stress, stress.at(x[None]), start[0])
+        return found | searched(lowest, control.itmax)
 
     defects.check_start(start[0])
     ends = majorised(stress, stress.at_start(start), control, specification.step)
@@ -39,6 +32,14 @@ def fitted(specification: MdsSpecification, principal: bool) -> dict[str, Any]:
     if specification.relax:
         defects.check_scale(stress, end)
     return common_fields(specification, stress, end, start[0]) | ending_of(ends, control.itmax)
+
+
+def searched(lowest: Lowest, limit: int) -> dict[str, Any]:
+    descent, n_starts, n_best = lowest
+    descent.warn_if_unconverged("itmax", limit)
+    history = frozen(np.sqrt(descent.losses))
+    ending = {"history": history, "niter": len(history), "converged": descent.converged}
+    return {**ending, "n_starts": n_starts, "n_best": n_best}
 
 
 def ending_of(ends: Ends, limit: int) -> dict[str, Any]:

@@ -3,26 +3,38 @@
 An array with one member serves the whole batch. Small work runs in NumPy, which needs no compiler.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 import scipy
 
 from pyhomals.core.arrays import Floats, Ints
-from pyhomals.core.threads import cores, in_parallel
+from pyhomals.core.threads import Found, cores, in_parallel
 from pyhomals.proximities import dist
 
 # Points nearer than this push each other in no direction.
 NEAREST = 1e-12
 NO_WEIGHTS = np.zeros(0)
 _PAIRS_FOR_A_THREAD = 60_000
+_FEWEST_COMPILED, _MANY_CELLS = 60, 300_000
 
 
-def is_large(count: int) -> bool:
-    """Whether one configuration of this many objects repays loading the compiler."""
-    return count > dist.FEW_OBJECTS
+def is_large(count: int, members: int = 1) -> bool:
+    """Whether configurations of this many objects repay loading the compiler."""
+    return count > dist.FEW_OBJECTS or (
+        count > _FEWEST_COMPILED and members * count**2 > _MANY_CELLS
+    )
+
+
+def _for_members(work: Callable[[int], Found], members: int, count: int) -> list[Found]:
+    """The threads share the members, unless they share the rows of each."""
+    parts = np.array_split(
+        range(members), min(cores(), members) if len(row_ranges(count)) == 1 else 1
+    )
+    return [*chain(*in_parallel(lambda part: list(map(work, part.tolist())), parts))]
 
 
 def threads_for(pairs: int) -> int:
@@ -43,7 +55,7 @@ def of_member(array: Floats | None, member: int) -> Floats:
 def distances(x: Floats, found: Floats | None = None) -> Floats:
     """(members, pairs). Many pairs are written into `found`, if it is given."""
     count = x.shape[-1]
-    if not is_large(count):
+    if not is_large(count, len(x)):
         first, second = dist.ends(count)
         apart = x.take(first, axis=-1)
         apart -= x.take(second, axis=-1)
@@ -51,14 +63,24 @@ def distances(x: Floats, found: Floats | None = None) -> Floats:
     from pyhomals.proximities import kernels
 
     found = np.empty((len(x), count * (count - 1) // 2)) if found is None else found
-    for own, pairs in zip(np.ascontiguousarray(x), found, strict=True):
-        in_parallel(lambda rows: kernels.distances(own, pairs, *rows), row_ranges(count))  # noqa: B023
+    x, ranges = np.ascontiguousarray(x), row_ranges(count)
+    _for_members(
+        lambda at: in_parallel(lambda rows: kernels.distances(x[at], found[at], *rows), ranges),
+        len(x),
+        count,
+    )
     return found
 
 
 def distances_of(points: Floats) -> Floats:
     """Of one configuration, (n, p)."""
     return distances(np.ascontiguousarray(points.T)[None])[0]
+
+
+def normed(points: Floats, weights: Floats | None) -> Floats:
+    """(n, p), at the size at which the weighted squared distances add up to their number."""
+    squares = distances_of(points) ** 2
+    return points / np.sqrt(np.mean(squares if weights is None else np.asarray(weights) * squares))
 
 
 def weighted_dot(left: Floats, right: Floats, weights: Floats | None) -> Floats:
@@ -74,13 +96,13 @@ def pull(
 
     `known` are the distances, where they have been computed already.
     """
-    if is_large(x.shape[-1]):
-        members = range(len(x))
-        each = (
-            _pull_of(
+    if is_large(x.shape[-1], len(x)):
+        each = _for_members(
+            lambda at: _pull_of(
                 x[at], of_member(targets, at), scales[at % len(scales)], of_member(weights, at)
-            )
-            for at in members
+            ),
+            len(x),
+            x.shape[-1],
         )
         pulls, stresses = zip(*each, strict=True)
         return np.array(pulls), np.array(stresses)
@@ -150,6 +172,15 @@ class Laplacian:
         means = together / together.sum(axis=2, keepdims=True)
         size = self.matrix.diagonal(axis1=1, axis2=2).mean(axis=1)[:, None, None]
         return np.linalg.inv(self.matrix + size * means) - means / size
+
+    @cached_property
+    def bound(self) -> float:
+        """No eigenvalue is larger."""
+        if self.weights is None:
+            return self.count
+        return float(
+            min(2 * dist.sums_by_object(self.weights).max(), self.count * self.weights.max())
+        )
 
     def times(self, x: Floats) -> Floats:
         if self.weights is None:

@@ -145,6 +145,18 @@ def rows_like(
     return Numbers(np.array(table.values[rows]), labels, table.columns)
 
 
+def table_like(argument: str, given: Any, like: pd.DataFrame, other: str) -> Floats:
+    """A table with the rows and the columns of another, in their order."""
+    table = rows_like(argument, given, like.index, other, gaps=True)
+    if table.values.shape != like.shape:
+        raise PyhomalsError(
+            f"{argument} has the shape {table.values.shape}, but {other} has {like.shape}."
+        )
+    return table.values[
+        :, positions(f"the columns of {argument}", table.columns, like.columns, other)
+    ]
+
+
 def square_of(argument: str, given: Any) -> Numbers:
     """A square table with its columns in the order of its rows, also from a condensed vector."""
     if _is_vector(given):
@@ -253,6 +265,10 @@ def require_sizes(argument: str, pairs: Dist, advice: str = "") -> None:
                 f"{argument} must not be {fault}, but has {value:g} between {first!r} and "
                 f"{second!r}.{advice * (fault == 'negative')}"
             )
+    require_scale(argument, high)
+
+
+def require_scale(argument: str, high: float) -> None:
     if not high > 0:
         raise PyhomalsError(f"{argument} has no value above 0, so there is nothing to fit.")
     if not _SMALLEST <= high <= _LARGEST:

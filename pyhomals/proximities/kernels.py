@@ -14,14 +14,19 @@ from pyhomals.core.kernels import CachedKernel
 
 # Objects at a time, so that the scratch arrays stay in the first cache.
 TILE = 512
+# Sums may be reordered. NaN and infinity keep their rules.
+OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "fastmath": {"reassoc", "contract"},
+    "error_model": "numpy",
+}
 
 
-def _compiled(function: Callable[..., Any]) -> CachedKernel:
-    # Sums may be reordered. NaN and infinity keep their rules.
-    return CachedKernel(function, nogil=True, fastmath={"reassoc", "contract"}, error_model="numpy")
+def compiled(function: Callable[..., Any]) -> CachedKernel:
+    return CachedKernel(function, **OPTIONS)
 
 
-@_compiled
+@compiled
 def distances(x: Floats, found: Floats, first: int, last: int) -> None:
     ndim, count = x.shape
     for row in range(first, last):
@@ -39,7 +44,7 @@ def distances(x: Floats, found: Floats, first: int, last: int) -> None:
             own[at] = np.sqrt(own[at])
 
 
-@_compiled
+@compiled
 def pull(
     x: Floats,
     targets: Floats,
@@ -89,7 +94,7 @@ def pull(
     return stress
 
 
-@_compiled
+@compiled
 def squares_times(pairs: Floats, vector: Floats, found: Floats, first: int, last: int) -> None:
     """Adds the product of the square table of squared pairs with a vector."""
     count = len(vector)
@@ -107,13 +112,13 @@ def squares_times(pairs: Floats, vector: Floats, found: Floats, first: int, last
         found[row] += total
 
 
-@_compiled
+@compiled
 def gather(values: Floats, order: Ints, found: Floats) -> None:
     for at in range(len(order)):
         found[at] = values[order[at]]
 
 
-@_compiled
+@compiled
 def pool(
     values: Floats, weights: Floats, hints: Ints, ends: Ints, sums: Floats, masses: Floats
 ) -> int:
@@ -146,7 +151,7 @@ def pool(
     return top
 
 
-@_compiled
+@compiled
 def spread(levels: Floats, ends: Ints, order: Ints, found: Floats) -> None:
     """Gives the items of each block its level, at their own places."""
     start = 0
@@ -157,7 +162,7 @@ def spread(levels: Floats, ends: Ints, order: Ints, found: Floats) -> None:
         start = ends[block]
 
 
-@_compiled
+@compiled
 def tails(values: Floats, weights: Floats, ends: Ints, limits: Floats, found: Floats) -> None:
     """Adds, for the limit between two groups, the weight and the sum of the values beyond it."""
     start = 0
@@ -177,7 +182,7 @@ def tails(values: Floats, weights: Floats, ends: Ints, limits: Floats, found: Fl
         start = ends[group]
 
 
-@_compiled
+@compiled
 def spread_within(values: Floats, limits: Floats, ends: Ints, order: Ints, found: Floats) -> None:
     """Puts each value, held between the limits of its group, at its own place."""
     start = 0
@@ -187,3 +192,45 @@ def spread_within(values: Floats, limits: Floats, ends: Ints, order: Ints, found
         for at in range(len(own)):
             found[places[at]] = min(max(own[at], low), high)
         start = ends[group]
+
+
+@compiled
+def onto_sphere(z: Floats, pulled: Floats, laplacian: Floats, sweeps: int) -> float:
+    """Moves each unit vector of `z`, (n, p), in turn to raise (tr Z'U)² - rho tr Z'VZ.
+
+    Returns the radius. A point's best direction solves a secular equation, by Newton's method.
+    """
+    count, ndim = z.shape
+    along, squares, linear = (z * pulled).sum(), 0.0, np.empty(ndim)
+    for row in range(count):
+        for other in range(count):
+            for axis in range(ndim):
+                squares += laplacian[row, other] * z[row, axis] * z[other, axis]
+    rho, before = along**2 / squares, along
+    for turn in range(sweeps * count):
+        row, before = turn % count, along
+        own, size, rest, mixed, total = pulled[row], 0.0, along, 0.0, 0.0
+        for axis in range(ndim):
+            size, rest = size + own[axis] ** 2, rest - own[axis] * z[row, axis]
+        for axis in range(ndim):
+            push = -laplacian[row, row] * z[row, axis]
+            for other in range(count):
+                push += laplacian[row, other] * z[other, axis]
+            linear[axis] = own[axis] * rest - rho * push
+            mixed, total = mixed + own[axis] * linear[axis], total + linear[axis] ** 2
+        if not (size > 0 and mixed != 0):
+            continue
+        # The root of parallel / gap² + across / (gap + size)² = 1 is reached from below.
+        parallel = mixed**2 / size
+        across, gap = max(total - parallel, 0.0), np.sqrt(parallel)
+        for _ in range(100):
+            length = parallel / gap**2 + across / (gap + size) ** 2
+            step = length * (np.sqrt(length) - 1) / (parallel / gap**3 + across / (gap + size) ** 3)
+            gap += step
+            if step <= 1e-15 * gap:
+                break
+        along = rest
+        for axis in range(ndim):
+            z[row, axis] = (linear[axis] + mixed * own[axis] / gap) / (gap + size)
+            along += own[axis] * z[row, axis]
+    return before / squares

@@ -13,6 +13,7 @@ from pyhomals.proximities.records import Mirrored, checked, mirrored
 from pyhomals.proximities.transformations import (
     Allowed,
     InBasis,
+    Transformation,
     i_splines,
     spline_knots,
     transformation,
@@ -64,6 +65,11 @@ class PreparedValues(Mirrored):
         return allowed._replace(
             degree=self.spline_degree, knots=self.spline_allKnots - 2, intercept=exact
         )
+
+
+def r_name(allowed: Allowed) -> str:
+    """The `trans` of a type."""
+    return {"ratio": "none", "ordinal": f"ordinal{allowed.ties[0]}"}.get(allowed.type, allowed.type)
 
 
 def vector(argument: str, given: Any, size: int | None = None, gaps: bool = False) -> Floats:
@@ -172,7 +178,7 @@ def transform(
     projection = transformation(x.x[None], weights[None], allowed)
     if projection.light is not None:
         defects.warn_of_light(int(projection.light.sum()), "w")
-    found = with_gaps_filled(np.array(projection.fitted(target[None])[0]), target, weights, x)
+    found = projected(projection, target, weights, x)
     coefficients = (
         projection.coefficients(target[None])[0] if isinstance(projection, InBasis) else None
     )
@@ -184,8 +190,10 @@ def transform(
     return TransformedValues(found, coefficients, order, _given=checked(Target=target, w=weights))
 
 
-def with_gaps_filled(found: Floats, target: Floats, weights: Floats, x: PreparedValues) -> Floats:
-    gaps = np.isnan(x.x)
+def projected(
+    projection: Transformation, target: Floats, weights: Floats, x: PreparedValues
+) -> Floats:
+    found, gaps = np.array(projection.fitted(target[None])[0]), np.isnan(x.x)
     if x.missing == "multiple":
         found[gaps] = (target * np.sign(weights))[gaps]
     elif x.missing == "single" and weights[gaps].any():

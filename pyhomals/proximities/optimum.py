@@ -1,5 +1,7 @@
 """The lowest minimum of the stress: many starts by majorisation, and the best run out by L-BFGS."""
 
+from collections.abc import Iterable
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +10,8 @@ import scipy
 from pyhomals.core.arrays import Floats, chunks
 from pyhomals.core.control import Control
 from pyhomals.core.progress import Progress
-from pyhomals.proximities import starts
-from pyhomals.proximities.stress import Evaluation, Step, Stress, guttman, majorised
+from pyhomals.proximities import dist, starts
+from pyhomals.proximities.stress import Ends, Evaluation, Step, Stress, majorised
 from pyhomals.scaling.descent import Descent, best_of, reached
 from pyhomals.scaling.search import Effort
 
@@ -17,7 +19,7 @@ from pyhomals.scaling.search import Effort
 _RANDOM_STARTS, _BUDGET = 64, 200_000
 # Up to this many pairs, fits in one and in two more dimensions give starts too.
 _MOST_PAIRS_FROM_ABOVE = 250_000
-_FINALISTS = 3
+_FINALISTS, _RESTRICTED_STARTS = 3, 12
 # The last descent stops at this share of `eps`, since its steps are far longer.
 _TIGHTER = 1e-6
 PAIRS_IN_BATCH = 1 << 16
@@ -40,7 +42,7 @@ def batch_size(pairs: int) -> int:
 
 def lowest_stress(stress: Stress, first: Floats, control: Control, effort: Effort) -> Lowest:
     """`first` is R's start, (p, n), whose path is followed to its end before it is improved."""
-    control, pairs = control._replace(verbose=False), stress.values.shape[1]
+    pairs = stress.values.shape[1]
     random, (ndim, count) = np.random.default_rng(effort.seed), first.shape
     own = majorised(stress, stress.at_start(first[None]), control)
     informed = [first] * (not first.any(axis=1).all())
@@ -56,6 +58,9 @@ def lowest_stress(stress: Stress, first: Floats, control: Control, effort: Effor
     )
     candidates = [Descent(Points(own.x[0], own.stress[0]), own.history, True), *found]
 
+    if ndim == 1 and pairs <= _MOST_PAIRS_FROM_ABOVE:
+        ends = np.array([_reordered(stress, each.point.x) for each in candidates])
+        candidates += descended(stress, ends, control)
     losses = np.array([each.point.loss for each in candidates])
     # Ends that differ by less than the loop can tell are one minimum.
     _, distinct = np.unique(np.round(losses / max(10 * control.eps, 1e-9)), return_index=True)
@@ -66,12 +71,32 @@ def lowest_stress(stress: Stress, first: Floats, control: Control, effort: Effor
     return Lowest(best, len(candidates), reached(losses, control.eps))
 
 
-def descended(
-    stress: Stress, x: Floats, control: Control, step: Step = guttman
-) -> list[Descent[Points]]:
+def random_starts(pairs: int, effort: Effort) -> int:
+    """For a restricted model, whose starts are not fitted as one batch."""
+    return min(_RESTRICTED_STARTS, _BUDGET // 10 // pairs) + effort.n_init - 1
+
+
+def lowest_by_steps(
+    stress: Stress, firsts: Iterable[tuple[Floats, Step]], control: Control, jointly: bool = False
+) -> tuple[Lowest, Step]:
+    """Each start has its own step, which keeps to the model. The best is run out, by its step."""
+    runs: list[tuple[Ends, Step]] = [
+        (majorised(stress, stress.at_start(x, jointly), control, step, jointly), step)
+        for x, step in firsts
+    ]
+    losses = np.array([ends.history[-1] for ends, _ in runs])
+    first, step = runs[int(np.nanargmin(losses))]
+    tight = Control(10 * control.itmax, control.eps * _TIGHTER)
+    last = majorised(stress, stress.at(first.x), tight, step, jointly)
+    history = first.history + last.history
+    descent = Descent(Points(last.x, history[-1]), history, bool(last.converged[0]))
+    return Lowest(descent, len(runs), reached(losses, control.eps)), step
+
+
+def descended(stress: Stress, x: Floats, control: Control) -> list[Descent[Points]]:
     found = []
     for members in chunks(len(x), batch_size(stress.values.shape[1])):
-        ends = majorised(stress, stress.at_start(x[members]), control, step)
+        ends = majorised(stress, stress.at_start(x[members]), control)
         found += [
             Descent(Points(*each), [], True)
             for each in zip(ends.x, ends.stress.tolist(), strict=True)
@@ -84,6 +109,31 @@ def _from_above(stress: Stress, ndim: int, more: int, control: Control) -> Float
     wider = starts.classical(stress.values, ndim + more)
     loose = control._replace(eps=max(control.eps, 1e-5))
     return starts.on_principal_axes(majorised(stress, stress.at_start(wider), loose).x[0])[:ndim]
+
+
+def _reordered(stress: Stress, x: Floats) -> Floats:
+    """On a line, points cannot pass one another. So each in turn moves to its best place."""
+    at = stress.at(x[None])
+    table = dist.square(at.targets[0] * (1 if stress.weights is None else stress.weights[0]))
+    order, moved = np.argsort(x[0]), True
+    ranks = np.argsort(order)
+    # The stress falls as the squares of these places rise.
+    places = (np.sign(ranks[:, None] - ranks) * table).sum(axis=1)
+    while moved:
+        moved = False
+        for own, side in product(order.tolist(), (1, -1)):
+            passed = order[::side][np.argmax(order[::side] == own) + 1 :]
+            shifts = 2 * side * table[own, passed]
+            gains = (
+                np.cumsum(shifts * (shifts - 2 * places[passed]))
+                + (places[own] + shifts.cumsum()) ** 2
+            )
+            if len(passed) and gains.max() > places[own] ** 2 + 1e-9 * places.var():
+                count, start = gains.argmax() + 1, len(order) - len(passed) - 1
+                places[passed[:count]] -= shifts[:count]
+                places[own] += shifts[:count].sum()
+                order[::side][start : start + count + 1], moved = [*passed[:count], own], True
+    return places[None]
 
 
 def polished(stress: Stress, start: Descent[Points], control: Control) -> Descent[Points]:

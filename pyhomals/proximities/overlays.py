@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from contourpy import contour_generator
 from matplotlib.figure import Figure
 
 from pyhomals.core import options
-from pyhomals.core.arrays import Floats
+from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.drawing import pieces
 from pyhomals.drawing.marks import (
@@ -35,8 +36,10 @@ from pyhomals.proximities.drawing import (
     listed_options,
     names_of,
 )
+from pyhomals.tables.coding import Variable
 
 Graphical = Mapping[str, Any]
+_MOST_NAMED_ARROWS, _HATCHES = 50, 100
 FIRST, SECOND = Palette.of_texts(["", ""], Style()).colours[:2, None]
 
 
@@ -104,6 +107,8 @@ def with_arrows(
     assert isinstance(labels, Labels)
     size = positive("cex in vec_conf", conf["cex"]) / 0.8 / view.style.cex
     under = [arrows, ends, replace(labels, colours=colours, scale=size, bold=len(names) <= 20)]
+    if len(names) > _MOST_NAMED_ARROWS:
+        under = [Segments("vectors", 0 * tips, scale * tips, colours, faint=True)]
     picture = drawing.map_picture(title, table, view, under)
     keys = [key(f"vectors \u00d7 {scale:g}", colours, "solid")]
     return view.draw(replace(picture, panels=[replace(picture.panels[0], keys=keys)]))
@@ -206,3 +211,36 @@ def map_of_starts(table: pd.DataFrame, stresses: Floats, view: MapView) -> Figur
     return view.draw(
         Picture("Ends of the random starts", [Panel(marks, keys=keys)], axis_titles([0, 1]))
     )
+
+
+def with_drift(
+    table: pd.DataFrame, tips: pd.DataFrame, adjust: Any, colour: Any, graphical: Graphical
+) -> Figure:
+    view, points = MapView.of((1, 2), graphical), table.to_numpy()
+    ends = points + positive("adjust", adjust) * (tips.to_numpy() - points)
+    arrows = Arrows("drift", ends, colours_of("col_drift", colour, SECOND, len(points)), points)
+    return view.draw(drawing.map_picture("Drift vectors", table, view, [arrows]))
+
+
+def with_regions(
+    table: pd.DataFrame, classes: Variable, axes: Floats, codes: Ints, legend: bool, view: MapView
+) -> Figure:
+    """`codes` has the class of each point of the grid that `axes` span. A region is hatched."""
+    palette, (across, up) = Palette.of_variable(classes, view.style), axes
+    rows = np.arange(0, len(up), max(len(up) // _HATCHES, 1))
+    (lines, starts), (_, ends) = (
+        np.nonzero(np.diff(codes[rows], **{side: -1})) for side in ("prepend", "append")
+    )
+    first, last = (np.column_stack([across[own], up[rows[lines]]]) for own in (starts, ends))
+    under: list[Mark] = [
+        Segments("regions", first, last, palette.colours[codes[rows[lines], starts]], faint=True)
+    ]
+    for code in np.unique(codes):
+        borders = contour_generator(across, up, 1.0 * (codes == code)).lines(0.5)
+        under += [Curve("borders", np.asarray(line), GREY) for line in borders]
+    own = replace(
+        view, style=replace(view.style, col=list(map(tuple, palette.colours[classes.codes])))
+    )
+    picture = drawing.map_picture("Regions of the classes", table, own, under)
+    keys = list(map(key, palette.texts[: classes.size], palette.colours[:, None])) * legend
+    return view.draw(replace(picture, panels=[replace(picture.panels[0], keys=keys)], margin=0.0))

@@ -7,20 +7,19 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.core import options
-from pyhomals.core.arrays import Floats
+from pyhomals.core.arrays import Flags, Floats
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.drawing import pieces
-from pyhomals.drawing.marks import Curve, Mark, Panel, Picture, Polygons, Rules
+from pyhomals.drawing.marks import Curve, Mark, Panel, Picture, Polygons, Rules, Segments
 from pyhomals.drawing.palettes import GREY, INK, PLAIN, Palette
 from pyhomals.drawing.style import positive
 from pyhomals.proximities import drawing, inputs
 from pyhomals.proximities.drawing import CIRCLE, MapView, colours_of, first_colour, listed_options
 from pyhomals.proximities.fields import MdsFields
-from pyhomals.results.base import dimension_labels
 from pyhomals.tables.coding import encode
 
 TYPES = ["confplot", "Shepard", "resplot", "bubbleplot", "stressplot", "histogram"]
-_MOST_BUBBLES = 500
+_MOST_BUBBLES, _MOST_LINES = 500, 50
 
 
 class MdsExtras(NamedTuple):
@@ -32,11 +31,11 @@ class MdsExtras(NamedTuple):
 
 
 def of_mds(fit: MdsFields, plot_type: str, view: MapView, extras: MdsExtras) -> Picture:
-    table = fit.conf[dimension_labels(fit.ndim)]
+    table = fit._axes_only
     match inputs.choice("plot_type", plot_type, TYPES):
         case "confplot":
             under = _hulls(table, view, extras.hull_conf)
-            if extras.radius and len(view.chosen(fit.ndim)) == 2:
+            if extras.radius and len(view.chosen(table.shape[1])) == 2:
                 under.append(Curve("sphere", extras.radius * CIRCLE, GREY, dashed=True))
             return drawing.map_picture("Configuration plot", table, view, under)
         case "bubbleplot":
@@ -67,10 +66,8 @@ def _shepard(fit: MdsFields, view: MapView, proximities: Any) -> Picture:
             "Proximities",
             np.intersect1d(np.arange(len(values))[used], np.flatnonzero(np.isfinite(values))),
         )
-    across, up, line = (
-        np.asarray(each)[used] for each in (values, fit.confdist, fit._disparities())
-    )
-    marks = drawing.shepard_marks(across, up, line, (GREY, first_colour(view.style, PLAIN)))
+    pairs = [np.asarray(each)[used] for each in (values, fit.confdist, fit._disparities())]
+    marks = drawing.shepard_marks(pairs, (GREY, first_colour(view.style, PLAIN)))
     return Picture(
         "Shepard diagram", [Panel(marks)], [title, "Distances"], is_map=False, margin=0.04
     )
@@ -132,3 +129,44 @@ def _histogram(fit: MdsFields, view: MapView, colour: Any) -> Picture:
     ]
     titles = ["Dissimilarity", "Weighted frequency"]
     return Picture("Weighted histogram", [Panel(marks)], titles, is_map=False, margin=0.04)
+
+
+def shepard_panels(
+    pairs: Floats, used: Flags, names: pd.Index, grid: Any, view: MapView
+) -> Picture:
+    """`pairs` has the values, distances and disparities, (3, sources, pairs)."""
+    sizes = [3, 3] if grid is None else list(grid) if options.is_sequence(grid) else [grid, grid]
+    if len(sizes) != 2:
+        raise PyhomalsError(f"plot_array must be one number or two; got {grid!r}.")
+    rows, columns = (options.whole_number("plot_array", size, 0, 10) for size in sizes)
+    colours, titles = (GREY, first_colour(view.style, PLAIN)), ["Dissimilarities", "Distances"]
+    if not rows * columns:
+        marks = shepard_of_many(pairs, used, colours)
+        return Picture("Shepard diagram", [Panel(marks)], titles, is_map=False, margin=0.04)
+    panels = [
+        Panel(drawing.shepard_marks(pairs[:, at, used[at]], colours), name)
+        for at, name in enumerate(drawing.names_of(names[: rows * columns]))
+    ]
+    title = "Shepard diagram" + f", {len(panels)} of {len(names):,} sources" * (
+        len(panels) < len(names)
+    )
+    return Picture(title, panels, titles, False, False, min(columns, len(panels)), 0.04)
+
+
+def shepard_of_many(pairs: Floats, used: Flags, colours: tuple[Floats, Floats]) -> list[Mark]:
+    """One cloud, and a line for each of some rows that have a transformation of their own."""
+    shown = np.unique(np.linspace(0, len(used) - 1, _MOST_LINES).round().astype(int))
+    lines = [
+        drawing.shepard_line(
+            pairs[0, at, used[at]], pairs[2, at, used[at]], colours[1] * [1, 1, 1, 0.5]
+        )
+        for at in shown
+    ]
+    return [drawing.pair_cloud(pairs[0][used], pairs[1][used], colours[0]), *lines]
+
+
+def weights_picture(weights: pd.DataFrame, view: MapView) -> Picture:
+    """From the origin, so that a source's direction shows which dimension it favours."""
+    points = weights.to_numpy()[:, view.chosen(weights.shape[1])]
+    rays = [Segments("rays", 0 * points, points, GREY, faint=True)] * (points.shape[1] == 2)
+    return drawing.map_picture("Dimension weights", weights, view, rays)

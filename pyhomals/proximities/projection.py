@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pyhomals.algebra.cones import increasing
 from pyhomals.core.arrays import Floats, chunks
 from pyhomals.core.errors import PyhomalsError, listing, warn
 from pyhomals.core.progress import Progress
@@ -36,6 +37,10 @@ class Carried:
         means = np.bincount(blocks, own * disparities[used]) / np.bincount(blocks, own)
         kept = np.unique(np.linspace(0, len(distinct) - 1, _MOST_KNOTS).round().astype(int))
         return cls(distinct[kept], means[kept])
+
+    def smoothed(self) -> "Carried":
+        """The nearest that rises."""
+        return Carried(self.values, increasing(self.disparities))
 
     def __call__(self, new: Floats) -> Floats:
         (low, high), (first, last) = self.values[[0, -1]], self.disparities[[0, -1]]

@@ -36,6 +36,8 @@ class Mirrored(Result):
     r_fields: ClassVar[str] = ""
     # The fields whose columns are axes with arbitrary signs.
     signed: ClassVar[str] = ""
+    # The fields that are stale in R and right here, which no comparison has.
+    mended: ClassVar[str] = ""
 
     def r_function(self) -> str | None:
         """The name of the function that made it, which is R's too."""

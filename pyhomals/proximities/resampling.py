@@ -9,15 +9,21 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats, chunks
-from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.errors import PyhomalsError, PyhomalsWarning, ignoring
 from pyhomals.core.limits import check_array_size
+from pyhomals.core.progress import Progress
 from pyhomals.proximities import associations, conversions, defects, dist, inputs
+from pyhomals.proximities.constrained import smacofConstraint
 from pyhomals.proximities.matching import laid_over, map_of
 from pyhomals.proximities.records import checked, mirrored, percent_labels
-from pyhomals.proximities.refits import refitted
+from pyhomals.proximities.refits import Tables, refitted, warn_of_unconverged
 from pyhomals.proximities.resampled import BootmdsResult, PermtestResult
 from pyhomals.proximities.result import MdsResult
 from pyhomals.proximities.specification import MdsSpecification, specified
+from pyhomals.proximities.sphere import smacofSphere
+from pyhomals.proximities.unfolding import specified_unfolding
+from pyhomals.proximities.unfolding_fit import unfolded
+from pyhomals.proximities.unfolding_result import UnfoldingResult
 from pyhomals.rcompat.stream import RStream, seed_or_any
 from pyhomals.results.base import frozen
 
@@ -162,10 +168,21 @@ def _permuted(
     def shuffled(size: int) -> Floats:
         return np.asarray(fit.delta)[stream.permutations(len(fit.delta), size)]
 
-    fit, specification = plain_fit(fit, "permtest")
+    if not isinstance(fit, MdsResult | UnfoldingResult) or fit._given.function in ("", "stress0"):
+        raise PyhomalsError(
+            "permtest needs a fit of mds, smacofConstraint, smacofSphere or unfolding that holds "
+            f"its arguments; got {fit.call}."
+        )
+    if isinstance(fit, UnfoldingResult):
+        return _unfoldings(
+            fit, inputs.choice("method_dat", measure or "rows", ["full", "rows"]), count, stream
+        )
     tables: Any = shuffled
     if data is not None:
         tables = partial(RawData.of(data, fit, measure or "pearson", conversion).shuffled, stream)
+    if fit._given.function != "mds":
+        return {"stressvec": frozen(_one_by_one(fit, tables, count, stream)), "nobj": fit.nobj}
+    specification = specified(fit._given.arguments)
     found = {
         "stressvec": frozen(refitted(specification, tables, count, stream).stress),
         "nobj": fit.nobj,
@@ -175,6 +192,45 @@ def _permuted(
         own = np.asarray(fit.delta)[None]
         found["observed"] = refitted(specification, lambda _: own, 1, stream).stress[0]
     return found
+
+
+def _one_by_one(fit: MdsResult, tables: Tables, count: int, stream: RStream) -> list[float]:
+    function = smacofSphere if fit._given.function == "smacofSphere" else smacofConstraint
+    found = []
+    with ignoring(PyhomalsWarning), Progress("Refitting", count) as progress:
+        for _ in range(count):
+            own = {"delta": dist.Dist(tables(1)[0], fit.conf.index), "verbose": False}
+            refit = function(**{**fit._given.arguments, **own, **fit._redrawn(stream)})
+            found.append((refit.stress, refit.converged))
+            progress.step()
+    warn_of_unconverged(sum(not converged for _, converged in found), count)
+    return [stress for stress, _ in found]
+
+
+def _unfoldings(fit: UnfoldingResult, within: str, count: int, stream: RStream) -> dict[str, Any]:
+    table, weights, model = specified_unfolding(fit._given.arguments)
+    values, (rows, columns), found = table.to_numpy(), table.shape, []
+    check_array_size("The congruences", count, rows, "Lower nrep.")
+    with Progress("Refitting", count) as progress:
+        for _ in range(count):
+            if within == "rows":
+                own = np.take_along_axis(values, stream.permutations(columns, rows), axis=1)
+            else:
+                own = (
+                    values.ravel("F")[stream.permutations(values.size, 1)[0]]
+                    .reshape(columns, rows)
+                    .T
+                )
+            refit = unfolded(own, weights, model)
+            found.append((refit.stress, refit.congruence(own), refit.converged))
+            progress.step()
+    stresses, congruences, converged = map(np.array, zip(*found, strict=True))
+    if not np.isfinite(stresses).all():
+        raise PyhomalsError(
+            "A permutation left a row or a column with too little to fit. Use method_dat='rows'."
+        )
+    warn_of_unconverged(int(np.count_nonzero(~converged)), count)
+    return {"stressvec": frozen(stresses), "congmat": frozen(congruences), "nobj": rows}
 
 
 @mirrored

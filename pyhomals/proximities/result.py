@@ -16,8 +16,9 @@ from pyhomals.proximities.dist import Dist
 from pyhomals.proximities.fields import MdsFields
 from pyhomals.proximities.projection import Carried, Placer
 from pyhomals.proximities.records import Mirrored, rounded
+from pyhomals.rcompat.stream import RStream
 from pyhomals.rcompat.text import format_frame, format_vector
-from pyhomals.results.base import ByVariable, Printout, dimension_labels
+from pyhomals.results.base import ByVariable, Printout
 from pyhomals.results.contract import Exhibit, Fit, Roles
 
 if TYPE_CHECKING:
@@ -135,8 +136,14 @@ class MdsResult(MapFit, MdsFields):
         return (
             np.asarray(self.delta)[None],
             np.asarray(self.weightmat)[None],
-            np.eye(self.ndim)[None],
+            np.eye(self._points.shape[1])[None],
         )
+
+    def _redrawn(self, stream: RStream) -> dict[str, Any]:
+        """The arguments that R draws anew when it runs the fit's call again."""
+        if not isinstance(init := self._given.arguments["init"], str) or init != "random":
+            return {}
+        return {"init": 2 * stream.runif(self.init.size).reshape(-1, self.nobj).T - 1}
 
     def _radius(self) -> float:
         return 0.0
@@ -151,7 +158,7 @@ class MdsResult(MapFit, MdsFields):
 
     @cached_property
     def _placer(self) -> Placer:
-        sites = self.conf[dimension_labels(self.ndim)]
+        sites = self._axes_only
         if not np.ndim(self._dhat):
             return Placer(sites, partial(np.multiply, self._dhat))
         weights = None if self._weightmat is None else np.asarray(self._weightmat)

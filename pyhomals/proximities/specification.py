@@ -48,6 +48,16 @@ class MdsSpecification:
         return isinstance(self.start, str) and self.start == "random"
 
     @property
+    def limited(self) -> Control:
+        """For a search, which is silent and always has a limit."""
+        return self.control._replace(itmax=self.control.itmax or 100_000, verbose=False)
+
+    @property
+    def undivided(self) -> Control:
+        """For the models in which R's `eps` is for the stress before it is divided."""
+        return self.control._replace(eps=self.control.eps / len(self.delta))
+
+    @property
     def step(self) -> Step:
         return doubled if self.relax and not self.exact else guttman
 

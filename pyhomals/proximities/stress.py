@@ -83,9 +83,7 @@ class Stress:
     def at(self, x: Floats) -> Evaluation:
         """With the best disparities for these points."""
         if isinstance(self.transformation, Fixed):
-            same = self.total == self.values.shape[1]
-            scales = self.first_scales * (1 if same else (self.total / self.values.shape[1]) ** 0.5)
-            return self.for_targets(x, self.transformation.values, scales)
+            return self.for_targets(x, self.transformation.values, self.first_scales)
         # Fresh memory for millions of pairs would cost more than filling it.
         distances = geometry.distances(x, self.scratch.get(len(x)))
         self.scratch.clear()
@@ -93,6 +91,10 @@ class Stress:
         targets = self.transformation.fitted(distances)
         lengths = weighted_dot(targets, targets, self.weights)
         return self.for_targets(x, targets, np.sqrt(self.total / lengths.clip(1e-300)), distances)
+
+    def at_best_size(self, x: Floats) -> Evaluation:
+        """For one member."""
+        return self.at(x * (x * self.at(x).pull).sum() / (x * self.laplacian.times(x)).sum())
 
     def at_start(self, x: Floats, jointly: bool = False) -> Evaluation:
         """With the values as disparities, and the points on the scale that fits those best."""

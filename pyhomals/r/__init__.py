@@ -41,6 +41,7 @@ __all__ = [
     "smacofHomogeneityHO",
     "splines",
     "to_r",
+    "unfolding",
 ]
 
 

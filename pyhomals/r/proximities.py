@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from pyhomals import smacof as ours
-from pyhomals.core import options
 from pyhomals.core.errors import PyhomalsError, PyhomalsWarning, ignoring
+from pyhomals.proximities import dist
 from pyhomals.proximities.records import Given, Mirrored, defaults_of
 from pyhomals.r import session
 from pyhomals.r.calls import Bridge, RCall, Tolerance, known_arguments, with_fields
@@ -27,7 +27,8 @@ STRESS, FIELDS = 1e-8, 1e-6
 # Why R has no one answer to compare with.
 _ACCIDENTS = {"jackmds": "it turns each map from the signs that its eigenvectors happen to have"}
 _ONLY_OURS = ("seed", "exact", "n_init")
-_FUNCTION_OF = {"MdsResult": "mds"}
+# The fits whose R object holds all that is needed to run them again.
+_FUNCTION_OF = {"MdsResult": "mds", "SphereResult": "smacofSphere"}
 
 
 def _call(given: Given) -> RCall:
@@ -44,6 +45,12 @@ def _call(given: Given) -> RCall:
         if callable(value):
             raise PyhomalsError(f"R cannot call the Python function that was given as {name}.")
         sent[name.rstrip("_").replace("_", ".")] = _argument(value)
+    if given.function == "smacofConstraint":
+        # R asks for a table even where it does not use one.
+        sent.setdefault(
+            "external",
+            np.ones((dist.objects_in(len(given.arguments["delta"])), given.arguments["ndim"])),
+        )
     first = next(iter(inspect.signature(getattr(ours, given.function)).parameters))
     inputs, seed = {first: sent.pop(first)}, given.arguments.get("seed")
     return RCall(PACKAGE, given.function, inputs, sent, VERSION, seed=seed)
@@ -52,7 +59,7 @@ def _call(given: Given) -> RCall:
 def _argument(value: Any) -> Any:
     if isinstance(value, Mirrored):
         return to_r(value)
-    plain = isinstance(value, list | tuple) and not any(map(options.is_sequence, value))
+    plain = isinstance(value, list | tuple) and not any(map(np.ndim, value))
     return np.array(value) if plain and not isinstance(value[0], str) else as_r(value)
 
 
@@ -148,15 +155,16 @@ def _numbers(field: Any) -> Any:
     )
 
 
-def noise_in(result: Any) -> list[str]:
-    """The fields that are shares of a stress that is only rounding."""
-    return ["spp", "spps", "sps", "spp.row", "spp.col"] * (getattr(result, "stress", 1) < 1e-9)
+def not_compared(result: Any) -> list[str]:
+    """The fields that are stale in R, and the shares of a stress that is only rounding."""
+    shares = ["spp", "spps", "sps", "spp.row", "spp.col"] * (getattr(result, "stress", 1) < 1e-9)
+    return [*getattr(result, "mended", "").split(), *shares]
 
 
 def _tolerances(theirs: Mirrored) -> dict[str, Tolerance]:
     """A field whose values pass 1 has its tolerance times its largest."""
     found = {}
-    for name in set(names := theirs.r_fields.split()) - {"mdsfit", "fitsym", *noise_in(theirs)}:
+    for name in set(names := theirs.r_fields.split()) - {"mdsfit", "fitsym", *not_compared(theirs)}:
         largest = np.fmax.reduce(np.abs(_numbers(theirs[name])), initial=1)
         size = 0 if name == "niter" else STRESS if "stress" in name else FIELDS * largest
         found[name] = Tolerance(float(size))
@@ -179,7 +187,7 @@ def with_order(result: Any, order: Any) -> Any:
         other = result._in_order(order)
     if other is None or not np.allclose(own, other, rtol=0, atol=FIELDS, equal_nan=True):
         return result
-    return with_fields(replace(result), iord=order)
+    return with_fields(replace(result), iord=list(order) if np.ndim(order) == 2 else order)
 
 
 def _aligned(result: Any, theirs: Any) -> Any:

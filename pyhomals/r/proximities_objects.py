@@ -48,14 +48,25 @@ def kind_of(value: RValue) -> type[Mirrored] | None:
 
 def result_of(value: RValue, kind: type[Mirrored], **known: Any) -> Any:
     """`known` has the fields that R's object lacks."""
-    present = {name: own for name in kind.r_fields.split() if (own := value.get(name)) is not None}
+    present = {
+        name: own
+        for name in kind.r_fields.split()
+        if (own := value.get(name)) is not None and name != "extvars"
+    }
     if "lm" in kind.r_class:
-        present["conf"] = value["model"]["X"]
+        present = {"conf": value["model"]["X"], **present}
     usual: Any = next(filter(any, map(_labels, present.values())), [[], []])
-    found = {python_name(name): None for name in kind.r_fields.split()} | {
+    found: dict[str, Any] = {python_name(name): None for name in kind.r_fields.split()} | {
         python_name(name): converted(own, _annotation(kind, python_name(name)), usual)
         for name, own in present.items()
     }
+    if isinstance(found.get("delta"), dict):
+        # R drops the names of the sources from some of its lists.
+        found |= {
+            name: dict(zip(found["delta"], own, strict=True))
+            for name, own in found.items()
+            if isinstance(own, list)
+        }
     stored = {each.name: each for each in fields(kind)}
     # A field that is built on first use may be built from a private one of its name.
     given: dict[str, Any] = {f"_{name}": own for name, own in found.items()} | found | known
@@ -114,11 +125,15 @@ def converted(value: RValue | None, kind: str, usual: Sequence[list[str]] = ([],
         return Dist(numbers, _index(value.texts("Labels"), dist.objects_in(len(numbers)), usual[0]))
     if "DataFrame" in kind:
         numbers = numbers.reshape(len(numbers), -1)
-        rows, columns = map(_index, _labels(value), numbers.shape, usual)
+        rows, columns = map(
+            _index, _labels(value), numbers.shape, [usual[0], _labels(value)[1] or usual[1]]
+        )
         if not _labels(value)[1] and len(columns) != len(usual[1]) > 0:
             columns = dimension_labels(len(columns))
         of_axes = not _labels(value)[0] and len(columns) == len(rows) != len(usual[0])
         return pd.DataFrame(numbers, columns if of_axes else rows, columns)
+    if "Series" in kind and numbers.size == 1 and np.isnan(numbers.item()):
+        return None
     if "Series" in kind:
         return pd.Series(numbers.ravel(), _index(value.texts("names"), numbers.size, usual[0]))
     if "ndarray" in kind:

@@ -13,6 +13,15 @@ if TYPE_CHECKING:
 
 _NAMES = {
     "proximities.api": "mds smacofSym stress0 torgerson",
+    "proximities.constrained": "ConstrainedResult smacofConstraint",
+    "proximities.individual": "idioscal indscal smacofIndDiff",
+    "proximities.individual_result": "IndividualResult",
+    "proximities.line": "uniscale",
+    "proximities.regions": "svm_mdsplot",
+    "proximities.sphere": "SphereResult smacofSphere",
+    "proximities.unfolding": "prefscal smacofRect unfolding",
+    "proximities.unfolding_result": "UnfoldingResult",
+    "proximities.vectors": "driftVectors vmu",
     "proximities.conversions": "dissWeights dist gravity sim2diss symdecomp without_objects",
     "proximities.dist": "Dist",
     "proximities.ellipses": "confEllipse",

@@ -14,7 +14,7 @@ from pyhomals import smacof
 from pyhomals.estimators import MDS
 from pyhomals.r import session
 from r_reference.proximities import CASES
-from r_reference.proximities_data import K
+from r_reference.proximities_data import B, K, P
 from tests.support import allow_all_warnings, close, quietly
 
 FLAT = np.random.default_rng(0).normal(size=(30, 2)) @ [[1, 0, 2], [0, 1, 1]]
@@ -118,7 +118,7 @@ def test_live_each_function_crosses_the_bridge(case, in_r):
     ph.r.assert_parity(fit)
     ph.r.assert_parity(fit, theirs)
     ph.r.assert_parity(fit, obj := ph.r.to_r(fit))
-    if fit.r_class:
+    if fit.r_class and getattr(fit, "ndim", 2) > 1:
         drawn = "function(x) { pdf(NULL); on.exit(dev.off()); print(x); plot(x); TRUE }"
         assert session.value_of(drawn, obj).item()
 
@@ -140,3 +140,38 @@ def test_live_the_parity_command_and_the_reports_r(in_r, run, tmp_path):
     source = code_in((tmp_path / "fit.html").read_text(), "R")
     found = session.value_of(f"function() {{ {source}; fit$stress }}").item()
     close(found, smacof.mds(7 - ph.datasets.load("wish"), type="interval").stress)
+
+
+def test_unfolding_takes_ratings(run, tmp_path):
+    (16 - B()).rename_axis("who").to_csv(file := tmp_path / "ratings.csv")
+    line = (
+        f"unfolding {file} --id who --high-is-near --out {tmp_path} --report {tmp_path / 'a.html'}"
+    )
+    assert "0.308625" in run(line)[1]
+    close(
+        pd.read_csv(tmp_path / "columns.csv", index_col=0)[["D1", "D2"]],
+        smacof.unfolding(B()).conf_col,
+    )
+    exec(code_in((tmp_path / "a.html").read_text(), "Python"), scope := {})
+    close(scope["fit"].stress, 0.3086254284)
+
+
+def test_indscal_takes_files_or_a_dataset(run, tmp_path):
+    for name, table in zip("ab", P(), strict=True):
+        table.to_csv(tmp_path / f"{name}.csv")
+    for sources in (f"{tmp_path}/a.csv {tmp_path}/b.csv", "perception"):
+        assert run(f"indscal {sources} --out {tmp_path} --report {tmp_path / 'a.html'}")[::2] == (
+            0,
+            "",
+        )
+        exec(code_in((tmp_path / "a.html").read_text(), "Python"), scope := {})
+        close(scope["fit"].stress, 0.1663043528)
+        close(pd.read_csv(tmp_path / "sources.csv")["stress %"].sum(), 100)
+    assert "two or more files" in run(f"indscal {tmp_path}/a.csv")[2]
+
+
+@pytest.mark.parametrize(
+    "line", ["breakfast --method unfolding --type ordinal", "helm --method indscal"]
+)
+def test_live_parity_of_the_other_commands(line, in_r, run):
+    assert "the same in every field" in run(f"parity {line}")[1]

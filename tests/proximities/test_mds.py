@@ -14,8 +14,7 @@ import pyhomals as ph
 from pyhomals import smacof
 from pyhomals.proximities import geometry, starts, transformations
 from pyhomals.proximities.monotone import LongRegression
-from r_reference.proximities import TYPES
-from r_reference.proximities_data import K_GAPS, VALUES, E, K
+from r_reference.proximities_data import K_GAPS, TYPES, VALUES, E, K
 from tests.support import allow_all_warnings, close, quietly, same_axes, with_warnings
 
 each_type = pytest.mark.parametrize("model", TYPES.values(), ids=TYPES)
@@ -127,7 +126,7 @@ def test_the_compiled_passes_give_what_numpy_does(model, kind, monkeypatch):
         options["weightmat"] = np.where(np.arange(780) % 50, 1 + values, 0)
         values[::50] = np.nan
     small = smacof.mds(values, **options)
-    monkeypatch.setattr(geometry, "is_large", lambda count: True)
+    monkeypatch.setattr(geometry, "is_large", lambda *_: True)
     monkeypatch.setattr(geometry, "_PAIRS_FOR_A_THREAD", 100)
     monkeypatch.setattr(transformations, "_LONG", 0)
     monkeypatch.setattr(starts, "_OBJECTS_FOR_LANCZOS", 1)

@@ -1,5 +1,6 @@
 """The subcommands of R's smacof package."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -15,18 +16,18 @@ if TYPE_CHECKING:
 _DISTANCES = ["euclidean", "maximum", "manhattan", "canberra", "binary"]
 
 
-def _model(add: Add) -> None:
+def _model(add: Add, ties: Sequence[str] = ("primary", "secondary", "tertiary")) -> None:
     add(
         "--type",
         choices=["ratio", "interval", "ordinal", "mspline"],
         help="how the distances follow the values (default: ratio)",
     )
-    add("--ties", choices=["primary", "secondary", "tertiary"], help="in an ordinal fit")
-    for each in (flags.ndim, flags.stopping, flags.exact, flags.starts):
+    add("--ties", choices=ties, help="in an ordinal fit")
+    for each in (flags.ndim, flags.stopping, flags.exact):
         each(add)
 
 
-def _options(add: Add) -> None:
+def _matrix_options(add: Add) -> None:
     add(
         "--similarities",
         metavar="METHOD",
@@ -34,13 +35,47 @@ def _options(add: Add) -> None:
         "or by taking them from a number",
     )
     add("--symmetric", action="store_true", help="fit the means of the two triangles")
+    _model(add)
+    flags.starts(add)
+
+
+def _options(add: Add) -> None:
     add(
         "--distance",
         choices=_DISTANCES,
         help="the file is a table of cases, and this is the distance between its rows",
     )
     add("--standardise", action="store_true", help="first give each of its columns variance 1")
-    _model(add)
+    _matrix_options(add)
+
+
+def _source_options(add: Add) -> None:
+    add("more", nargs="*", metavar="FILE", help="the matrices of the other sources")
+    add(
+        "--constraint",
+        choices=["indscal", "idioscal", "identity"],
+        help="a source stretches the axes (the default), also turns them, or does neither",
+    )
+    _matrix_options(add)
+
+
+def _unfolding_options(add: Add) -> None:
+    add(
+        "--high-is-near",
+        action="store_true",
+        help="a high value means near, as with ratings; without it a low one does, as with ranks",
+    )
+    add(
+        "--conditionality",
+        choices=["unconditional", "row"],
+        help="with row, values are compared only within a row",
+    )
+    add(
+        "--lambda", dest="lambda_", type=float, metavar="POWER", help="of the stress (default: 0.5)"
+    )
+    add("--omega", type=float, help="the weight of the penalty on degeneracy (default: 1)")
+    add("--circle", choices=["row", "column"], help="hold these points on a circle")
+    _model(add, ["primary", "secondary"])
 
 
 def _through(function: str, inner: Code, *more: Any) -> Code:
@@ -70,12 +105,33 @@ def _of_cases(given: "Input", options: Options) -> Code:
     return _through("dist", table, options.distance)
 
 
-def _dissimilarities(given: "Input", options: Options) -> Code:
+def _mds(given: "Input", options: Options) -> Plan:
     if options.distance:
-        return _of_cases(given, options)
+        return Plan("smacof.mds", _of_cases(given, options), **_settings(options))
     if options.standardise:
         raise PyhomalsError("--standardise is for a table of cases, so it needs --distance.")
-    table = Code(given.data, given.variable)
+    delta = _dissimilarities(Code(given.data, "data"), given, options)
+    return Plan("smacof.mds", delta, **_settings(options))
+
+
+def _indscal(given: "Input", options: Options) -> Plan:
+    sources = {name: _dissimilarities(own, given, options) for name, own in given.sources().items()}
+    if len(sources) < 2:
+        raise PyhomalsError(
+            "indscal needs two or more files, or a dataset of several. For one, use mds."
+        )
+    delta = Code({name: own.value for name, own in sources.items()}, repr(sources))
+    return Plan("smacof.smacofIndDiff", delta, constraint=options.constraint, **_settings(options))
+
+
+def _unfolding(given: "Input", options: Options) -> Plan:
+    table = _numbers(given)
+    table = _through("sim2diss", table, "reverse") if options.high_is_near else table
+    own = passed(options, "conditionality", "lambda_", "omega", "circle")
+    return Plan("smacof.unfolding", table, **own, **_settings(options))
+
+
+def _dissimilarities(table: Code, given: "Input", options: Options) -> Code:
     if gone := [name for name in given.names if name not in given.kept]:
         table = _through("without_objects", table, gone)
     if options.symmetric:
@@ -101,9 +157,23 @@ COMMANDS = {
             "distances.csv --exact --out results",
             "iris --drop Species --distance euclidean",
         ],
-        lambda given, options: Plan(
-            "smacof.mds", _dissimilarities(given, options), **_settings(options)
-        ),
+        _mds,
         takes_matrix=lambda options: not options.distance,
+    ),
+    "indscal": Command(
+        "one map from the dissimilarities of several sources, and each one's weights",
+        _source_options,
+        ["helm --type interval --report colours.html", "anna.csv ben.csv carla.csv --exact"],
+        _indscal,
+        takes_matrix=lambda options: True,
+    ),
+    "unfolding": Command(
+        "one map of respondents and of what they ranked or rated",
+        _unfolding_options,
+        [
+            "breakfast --type ordinal --conditionality row --report breakfast.html",
+            "ratings.csv --id respondent --high-is-near --exact",
+        ],
+        _unfolding,
     ),
 }

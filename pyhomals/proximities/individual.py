@@ -1,0 +1,236 @@
+"""`smacofIndDiff`: one map for several tables, which each stretch it in their own way."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyhomals.core import options
+from pyhomals.core.arrays import Floats
+from pyhomals.proximities import defects, dist, fitting, inputs, starts
+from pyhomals.proximities.dist import frozen_dist
+from pyhomals.proximities.individual_result import IndividualResult
+from pyhomals.proximities.optimum import lowest_by_steps, random_starts
+from pyhomals.proximities.records import mirrored, points_frame
+from pyhomals.proximities.sources import CommonSpace, Sources, checked_sources
+from pyhomals.proximities.specification import MdsSpecification, specified
+from pyhomals.proximities.stress import Stress, majorised
+from pyhomals.results.base import dimension_labels
+
+
+@mirrored
+def smacofIndDiff(
+    delta: Any,
+    ndim: int = 2,
+    type: str = "ratio",
+    constraint: str = "indscal",
+    weightmat: Any = None,
+    init: Any = "torgerson",
+    ties: str = "primary",
+    verbose: bool = False,
+    modulus: int = 1,
+    itmax: int = 1000,
+    eps: float = 1e-6,
+    spline_degree: int = 2,
+    spline_intKnots: int = 2,
+    *,
+    seed: int | None = None,
+    exact: bool = False,
+    n_init: int = 1,
+) -> IndividualResult:
+    """Multidimensional scaling of several tables of the same objects, such as one for each judge.
+
+    Parameters
+    ----------
+    delta : a list of tables, a dict of them by name, or an array (sources, n, n) or (n, n, sources)
+        Each is square or condensed, as for `mds`. Their objects are matched by label.
+    constraint : {"indscal", "idioscal", "identity"}
+        A source may stretch each axis of the common map, may also turn it first, or may do neither.
+    weightmat : one table, or one for each source, optional
+    ndim, type, init, ties, verbose, modulus, itmax, eps, spline_degree, spline_intKnots
+    seed, exact, n_init
+        As for `mds`. In an exact fit, the squared weights of each axis have the mean 1.
+
+    Returns
+    -------
+    IndividualResult
+
+    References
+    ----------
+    Carroll and Chang (1970), Analysis of Individual Differences in Multidimensional Scaling,
+    Psychometrika 35.
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> fit = ph.smacof.smacofIndDiff(ph.datasets.load("perception"))
+    >>> fit.niter, round(fit.stress, 7)
+    (114, 0.1663044)
+    """
+    return _fitted(locals())
+
+
+def _with_constraint(name: str, meaning: str) -> Any:
+    def function(
+        delta: Any,
+        ndim: int = 2,
+        type: str = "ratio",
+        weightmat: Any = None,
+        init: Any = "torgerson",
+        ties: str = "primary",
+        verbose: bool = False,
+        modulus: int = 1,
+        itmax: int = 1000,
+        eps: float = 1e-6,
+        spline_degree: int = 2,
+        spline_intKnots: int = 2,
+        *,
+        seed: int | None = None,
+        exact: bool = False,
+        n_init: int = 1,
+    ) -> IndividualResult:
+        return _fitted({**locals(), "constraint": name})
+
+    function.__name__ = function.__qualname__ = name
+    function.__doc__ = f"""`smacofIndDiff` in which each source {meaning}.
+
+    Parameters
+    ----------
+    delta, ndim, type, weightmat, init, ties, verbose, modulus, itmax, eps
+    spline_degree, spline_intKnots, seed, exact, n_init
+        As for `smacofIndDiff`.
+
+    Returns
+    -------
+    IndividualResult
+
+    References
+    ----------
+    Carroll and Chang (1970), Analysis of Individual Differences in Multidimensional Scaling,
+    Psychometrika 35.
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> round(ph.smacof.{name}(ph.datasets.load("perception")).stress, 4)
+    0.1663
+    """
+    return mirrored(function)
+
+
+indscal = _with_constraint("indscal", "stretches the axes of the common map")
+idioscal = _with_constraint("idioscal", "turns the common map, and then stretches it")
+
+
+def _fitted(arguments: Mapping[str, Any]) -> IndividualResult:
+    exact = options.flag("exact", arguments["exact"])
+    name = inputs.choice("constraint", arguments["constraint"], ["indscal", "idioscal", "identity"])
+    constraint = name.replace("indscal", "diagonal")
+    sources = checked_sources(arguments["delta"], arguments["weightmat"], exact)
+    specification = specified({**arguments, "delta": sources.tables[0], "weightmat": None}, False)
+    values, stress = _stress_of(sources, specification)
+    defects.check_ignored(arguments)
+    defects.check_sources(specification, sources, stress)
+    if exact:
+        space, ending = _searched(specification, stress, constraint)
+    else:
+        start = specification.starts(values.sum(axis=0, keepdims=True))
+        defects.check_start(start[0])
+        control = specification.undivided
+        first, space = (
+            stress.at_start(start.repeat(len(values), axis=0), True),
+            CommonSpace(constraint),
+        )
+        ending = fitting.ending_of(majorised(stress, first, control, space, True), control.itmax)
+    end, labels = (
+        stress.at(space.spaces.transpose(0, 2, 1) @ space.group),
+        dist.labels_of(specification.delta),
+    )
+
+    def by_source(pairs: Floats) -> Any:
+        return sources.by_source(
+            frozen_dist(own, labels) for own in np.broadcast_to(pairs, values.shape)
+        )
+
+    axes, weights = dimension_labels(specification.ndim), sources.weights
+    given = {
+        "delta": sources.by_source(sources.tables),
+        "weightmat": weights and sources.by_source(weights),
+    }
+    return IndividualResult(
+        delta=by_source(values),
+        dhat=by_source(np.where(np.isnan(values), np.nan, end.targets * end.scales[:, None])),
+        gspace=points_frame(space.group, labels),
+        cweights=sources.by_source(pd.DataFrame(own, axes, axes) for own in space.spaces),
+        stress=float(np.sqrt(end.stress.mean())),
+        ndim=specification.ndim,
+        nobj=len(labels),
+        type=specification.allowed.type,
+        constraint=constraint,
+        exact=exact,
+        **ending,
+        _weightmat=None if stress.weights is None else by_source(stress.weights),
+        _symmetries=sources.symmetries,
+        _given=specification.given(**given),
+    )
+
+
+def _stress_of(sources: Sources, specification: MdsSpecification) -> tuple[Floats, Stress]:
+    """R puts 0 in the place of a missing value."""
+    values = np.array(sources.tables)
+    weights = None if sources.weights is None else np.array(sources.weights)
+    if not specification.exact and (gaps := np.isnan(values)).any():
+        values, weights = np.nan_to_num(values), ~gaps * 1.0 if weights is None else weights
+    if weights is not None and (weights == weights[0]).all():
+        weights = weights[:1]
+    return values, Stress.of(values, weights, specification.allowed)
+
+
+def _searched(
+    specification: MdsSpecification, stress: Stress, constraint: str
+) -> tuple[CommonSpace, dict[str, Any]]:
+    values, effort, ndim = stress.values, specification.effort, specification.ndim
+    random, scaled = np.random.default_rng(effort.seed), values * stress.first_scales[:, None]
+    with np.errstate(invalid="ignore"):
+        means = [np.nansum(own, axis=0) / (~np.isnan(own)).sum(axis=0) for own in (values, scaled)]
+    first, even = specification.starts(means[0][None])[0], starts.classical(means[1][None], ndim)[0]
+
+    def candidates() -> Iterator[tuple[Floats, CommonSpace]]:
+        count = random_starts(values.size // 4 + 1, effort)
+        # The weights need the right axes, so half of the random starts only turn the classical one.
+        turned = np.linalg.qr(random.standard_normal((count // 2, ndim, ndim)))[0] @ even
+        nudged = even + 1e-3 * even.std() * random.standard_normal(even.shape)
+        for x in (
+            first,
+            nudged,
+            *turned,
+            *random.standard_normal((count - count // 2, *even.shape)),
+        ):
+            yield np.tile(x, (len(values), 1, 1)), CommonSpace(constraint)
+
+    lowest, space = lowest_by_steps(stress, candidates(), specification.limited, True)
+    assert isinstance(space, CommonSpace)
+    return _identified(space), fitting.searched(lowest, specification.limited.itmax)
+
+
+def _identified(space: CommonSpace) -> CommonSpace:
+    """The mean of the sources' C C' becomes I, and the axes go from the longest to the shortest."""
+    group, spaces = space.group, space.spaces
+    mean = (spaces @ spaces.transpose(0, 2, 1)).mean(axis=0)
+    if space.constraint == "diagonal":
+        sizes = np.sqrt(mean.diagonal()).clip(1e-300)
+        order = np.argsort(-sizes * group.std(axis=1), kind="stable")
+        weights = np.abs(spaces / sizes)[:, order][:, :, order]
+        return replace(
+            space, group=starts.with_signs((sizes[:, None] * group)[order]), spaces=weights
+        )
+    values, vectors = np.linalg.eigh(mean)
+    common = starts.on_principal_axes((vectors * np.sqrt(values.clip(0))).T @ group)
+    # Each source's map may be turned freely, so its weights are made symmetric.
+    left, sizes, _ = np.linalg.svd(np.linalg.pinv(common.T) @ group.T @ spaces)
+    weights = left * sizes[:, None] @ left.transpose(0, 2, 1)
+    return replace(
+        space, group=common, spaces=spaces if space.constraint == "identity" else weights
+    )

@@ -1,0 +1,242 @@
+"""`smacofSphere`: a map whose points lie on a circle or a sphere."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyhomals.core import options
+from pyhomals.core.arrays import Floats
+from pyhomals.core.errors import PyhomalsError
+from pyhomals.proximities import defects, fitting, geometry, inputs, starts
+from pyhomals.proximities.dist import frozen_dist
+from pyhomals.proximities.geometry import Laplacian, weighted_dot
+from pyhomals.proximities.optimum import lowest_by_steps, random_starts
+from pyhomals.proximities.records import mirrored
+from pyhomals.proximities.result import MdsResult
+from pyhomals.proximities.specification import MdsSpecification, specified
+from pyhomals.proximities.stress import Evaluation, Stress, guttman, majorised
+from pyhomals.proximities.transformations import transformation
+from pyhomals.rcompat.text import format_frame
+from pyhomals.results.base import Printout
+
+_SWEEPS = 10
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SphereResult(MdsResult):
+    """An `MdsResult` about the origin. In a dual fit, `dummyvec` has each point's radius."""
+
+    algorithm: str = "dual"
+    dummyvec: "pd.Series[float] | None" = None
+
+    r_class = ("smacofSP", "smacof")
+    r_fields = (
+        "delta dhat confdist iord conf stress spp ndim weightmat resmat rss dummyvec init model "
+        "niter nobj type algorithm"
+    )
+
+    def _radius(self) -> float:
+        return float(np.linalg.norm(self._points, axis=1).mean())
+
+    def project(self, new_data: Any) -> pd.DataFrame:
+        """As for `mds`. Each new object then moves along its radius to the sphere."""
+        placed = super().project(new_data)
+        return placed.mul(self._radius() / (placed**2).sum(axis=1) ** 0.5, axis=0)
+
+    def summary(self) -> Printout:
+        """The points."""
+        return Printout(f"Configurations:\n{format_frame(self.conf.round(4))}")
+
+
+@mirrored
+def smacofSphere(
+    delta: Any,
+    ndim: int = 2,
+    type: str = "ratio",
+    algorithm: str = "dual",
+    weightmat: Any = None,
+    init: Any = "torgerson",
+    ties: str = "primary",
+    verbose: bool = False,
+    penalty: float = 100,
+    relax: bool = False,
+    modulus: int = 1,
+    itmax: int = 1000,
+    eps: float = 1e-6,
+    spline_degree: int = 2,
+    spline_intKnots: int = 2,
+    *,
+    seed: int | None = None,
+    exact: bool = False,
+    n_init: int = 1,
+) -> SphereResult:
+    """Multidimensional scaling with all points equally far from the origin.
+
+    Parameters
+    ----------
+    delta, ndim, type, weightmat, init, ties, verbose, relax, modulus, itmax, eps
+    spline_degree, spline_intKnots, seed, n_init
+        As for `mds`.
+    algorithm : {"dual", "primal"}
+        The dual draws the points towards the sphere, and the primal holds them on it.
+    penalty : float
+        How hard the dual draws them.
+    exact : bool
+        Search among many starts, and run the best out. The dual's stress is then that of its map.
+
+    Returns
+    -------
+    SphereResult
+
+    References
+    ----------
+    de Leeuw and Mair (2009), Multidimensional Scaling Using Majorization: SMACOF in R, Journal of
+    Statistical Software 31(3).
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> fit = ph.smacof.smacofSphere(1 - ph.datasets.load("ekman"), algorithm="primal")
+    >>> fit.niter, round(fit.stress, 7)
+    (11, 0.1323399)
+    """
+    arguments = locals()
+    inputs.check_shape(delta, " on a sphere")
+    specification = specified(arguments, intercept=False)
+    algorithm = inputs.choice("algorithm", algorithm, ["dual", "primal"])
+    if specification.ndim < 2 or not options.tolerance("penalty", penalty):
+        raise PyhomalsError("A sphere needs ndim of 2 or more, and a penalty above 0.")
+    stress = specification.stress()
+    defects.check_ignored(arguments)
+    defects.check_input(specification, stress)
+    start = specification.starts(stress.values)
+    if specification.exact:
+        found = _searched(specification, stress, start, penalty * (algorithm == "dual"))
+    elif algorithm == "dual":
+        found = _dual(specification, stress, start, penalty)
+    else:
+        found = _primal(specification, stress, start)
+    found["model"] = "Spherical SMACOF"
+    return SphereResult(**found, algorithm=algorithm)
+
+
+def _directions(x: Floats) -> Floats:
+    """A point at the origin goes along the first axis."""
+    x = x.copy()
+    x[:, 0] += ~x.any(axis=1)
+    return x / np.linalg.norm(x, axis=1, keepdims=True)
+
+
+def _primal(specification: MdsSpecification, stress: Stress, start: Floats) -> dict[str, Any]:
+    from pyhomals.proximities import kernels
+
+    def step(stress: Stress, at: Evaluation) -> Floats:
+        free = guttman(stress, at)
+        z, pulled = (
+            np.array(each[0].T, order="C")
+            for each in (_directions(free), stress.laplacian.times(free))
+        )
+        return kernels.onto_sphere(z, pulled, stress.laplacian.matrix[0], _SWEEPS) * z.T[None]
+
+    control = specification.undivided
+    ends = majorised(stress, stress.at_start(_directions(start)), control, step)
+    found = fitting.common_fields(specification, stress, stress.at(ends.x), start[0])
+    return found | fitting.ending_of(ends, control.itmax)
+
+
+@dataclass(frozen=True)
+class _WithCentre(Stress):
+    """The first object is the centre. Its pairs, which come first, all aim at their mean."""
+
+    own_weights: Floats
+
+    def at_start(self, x: Floats, jointly: bool = False) -> Evaluation:
+        return self.at(x)
+
+    def at(self, x: Floats) -> Evaluation:
+        distances, count = geometry.distances(x), x.shape[2] - 1
+        targets = self.transformation.fitted(distances)
+        targets = targets * np.sqrt(targets.size / weighted_dot(targets, targets, self.own_weights))
+        targets[:, :count] = distances[:, :count].mean()
+        return self.for_targets(x, targets, np.ones(1), distances)
+
+
+def _with_centre(stress: Stress, pairs: Floats | None, value: float) -> Floats:
+    rest = np.ones_like(stress.values) if pairs is None else pairs
+    return np.hstack([np.full((1, stress.laplacian.count), value), rest])
+
+
+def _penalised(stress: Stress, penalty: float) -> _WithCentre:
+    """In R, the centre's pairs have the value 0, which moves a spline's knots."""
+    allowed = stress.transformation.allowed
+    values = _with_centre(stress, stress.values, np.nan if allowed.exact else 0)
+    own, weights = (_with_centre(stress, stress.weights, each) for each in (0, penalty))
+    laplacian, projection = (
+        Laplacian(stress.laplacian.count + 1, weights),
+        transformation(values, own, allowed),
+    )
+    return _WithCentre(values, weights, projection, laplacian, stress.total, np.ones(1), {}, own)
+
+
+def _behind_the_centre(x: Floats) -> Floats:
+    return np.pad(x, ((0, 0), (0, 0), (1, 0)))
+
+
+def _radii(x: Floats, found: dict[str, Any]) -> dict[str, Any]:
+    return {"dummyvec": pd.Series(np.linalg.norm(x[0], axis=0), found["conf"].index)}
+
+
+def _dual(
+    specification: MdsSpecification, stress: Stress, start: Floats, penalty: float
+) -> dict[str, Any]:
+    whole, first = _penalised(stress, penalty), stress.at_start(start)
+    targets = _with_centre(
+        stress, first.targets * first.scales, np.linalg.norm(start, axis=1).mean()
+    )
+    begin, control = (
+        whole.for_targets(_behind_the_centre(first.x), targets, np.ones(1)),
+        specification.undivided,
+    )
+    ends = majorised(whole, begin, control, specification.step)
+    end, x = whole.at(ends.x), ends.x[:, :, 1:] - ends.x[:, :, :1]
+    found = fitting.common_fields(specification, stress, stress.at(x), start[0])
+    found["stress"], why = (
+        float(np.sqrt(end.stress[0])),
+        "it counts the centre as one more object, and the penalty too",
+    )
+    defects.differs("stress", found["stress"], np.sqrt(stress.at_best_size(x).stress[0]), why)
+    found["_dhat"] = frozen_dist(end.targets[0, specification.count :], found["conf"].index)
+    return found | fitting.ending_of(ends, control.itmax) | _radii(x, found)
+
+
+def _along_the_sphere(stress: Stress, at: Evaluation) -> Floats:
+    """The nearest sphere to a step against the gradient, short enough to lower the stress."""
+    moved = at.x - (stress.laplacian.times(at.x) - at.pull) / stress.laplacian.bound
+    return _directions(moved) * np.linalg.norm(moved, axis=1).mean(axis=1)[:, None, None]
+
+
+def _searched(
+    specification: MdsSpecification, stress: Stress, start: Floats, penalty: float
+) -> dict[str, Any]:
+    """On the sphere itself. A `penalty` then lets the points leave it."""
+    control, effort = specification.limited, specification.effort
+    free = majorised(stress, stress.at_start(start), control).x
+    shape = random_starts(stress.values.size, effort), *start.shape
+    firsts = [start, free, *np.random.default_rng(effort.seed).standard_normal(shape)]
+    lowest, _ = lowest_by_steps(
+        stress, [(_directions(x), _along_the_sphere) for x in firsts], control
+    )
+    x = lowest.descent.point.x
+    if penalty:
+        eased, _ = lowest_by_steps(
+            _penalised(stress, penalty), [(_behind_the_centre(x), guttman)], control
+        )
+        x, lowest = eased.descent.point.x, lowest._replace(descent=eased.descent)
+        x = x[:, :, 1:] - x[:, :, :1]
+    end = stress.at_best_size(starts.on_principal_axes(x))
+    found = fitting.common_fields(specification, stress, end, start[0])
+    return (
+        found | fitting.searched(lowest, control.itmax) | (_radii(end.x, found) if penalty else {})
+    )
