@@ -1,9 +1,14 @@
-"""Draws the pictures of docs/gallery.md. Run: python docs/gallery.py [FOLDER]"""
+"""Draws the pictures of the manual. Run: python docs/gallery.py [FOLDER]"""
 
+import doctest
+import io
+import os
 import sys
 import warnings
 from collections.abc import Iterator
+from contextlib import redirect_stdout
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -214,6 +219,28 @@ def interpretation() -> Pictures:
     yield "interpretation", figure
 
 
+def tutorials() -> Pictures:
+    """Each figure that their examples draw, in turn."""
+    for page in sorted(Path(__file__).resolve().parent.glob("tutorial-*.md")):
+        scope: dict[str, Any] = {}
+        examples = doctest.DocTestParser().get_examples(page.read_text("utf-8"))
+        last = max(
+            place for place, each in enumerate(examples) if each.source.startswith("figure =")
+        )
+        with TemporaryDirectory() as folder, redirect_stdout(io.StringIO()):
+            before = Path.cwd()
+            os.chdir(folder)
+            figures = []
+            try:
+                for example in examples[: last + 1]:
+                    exec(example.source, scope)
+                    figures += [scope.pop("figure")] if "figure" in scope else []
+            finally:
+                os.chdir(before)
+        for number, figure in enumerate(figures, start=1):
+            yield f"{page.stem}-{number}", figure
+
+
 def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     with warnings.catch_warnings():
@@ -227,6 +254,7 @@ def main(folder: Path) -> None:
             *multilevel_family(),
             *interpretation(),
             *proximities(),
+            *tutorials(),
         ):
             figure.savefig(folder / f"{name}.png", dpi=90, metadata={"Software": None})
 

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from pyhomals.classic.prediction import HomalsPrediction
     from pyhomals.classic.result import HomalsResult
     from pyhomals.generics import plot, plot3d, plot3dstatic, predict, residuals, summary
+    from pyhomals.gifi import morals, princals
     from pyhomals.interpretation import (
         bootstrap,
         contributions,
@@ -38,6 +39,8 @@ if TYPE_CHECKING:
         variance,
         varimax,
     )
+    from pyhomals.proximities.api import mds
+    from pyhomals.proximities.unfolding import unfolding
     from pyhomals.reading import read_matrix, read_table
     from pyhomals.tables.answers import blank_as_no, split_answers
     from pyhomals.tables.editing import as_missing, omit, with_order
@@ -62,6 +65,8 @@ __all__ = [
     "gifi",
     "homals",
     "inertia",
+    "mds",
+    "morals",
     "multilevel",
     "omit",
     "permutation_test",
@@ -69,6 +74,7 @@ __all__ = [
     "plot3d",
     "plot3dstatic",
     "predict",
+    "princals",
     "principal_coordinates",
     "promax",
     "r",
@@ -80,6 +86,7 @@ __all__ = [
     "split_answers",
     "squared_cosines",
     "summary",
+    "unfolding",
     "variance",
     "varimax",
     "with_order",
@@ -89,6 +96,8 @@ __all__ = [
 _SUBMODULES = {"datasets", "estimators", "interpretation", "r"}
 _HOMES = {
     "homals": "classic.api",
+    **dict.fromkeys(["morals", "princals"], "gifi"),
+    **dict.fromkeys(["mds", "unfolding"], "smacof"),
     "principal_coordinates": "interpretation",
     **dict.fromkeys(["blank_as_no", "split_answers"], "tables.answers"),
     **dict.fromkeys(["as_missing", "omit", "with_order"], "tables.editing"),

@@ -26,13 +26,37 @@ def _entries() -> dict[str, Any]:
 
 
 def names() -> list[str]:
-    """The names that `load` accepts."""
+    """The names that `load` accepts.
+
+    Returns
+    -------
+    list of str
+
+    References
+    ----------
+    The manual's page "Datasets".
+
+    Examples
+    --------
+    >>> "galo" in names()
+    True
+    """
     return list(_entries())
 
 
 def catalogue() -> pd.DataFrame:
     """The title, credit and source of each dataset.
 
+    Returns
+    -------
+    DataFrame
+
+    References
+    ----------
+    The manual's page "Datasets".
+
+    Examples
+    --------
     >>> catalogue().loc["galo", "credit"]
     'Peschar (1975), School, Milieu, Beroep'
     """
@@ -42,8 +66,22 @@ def catalogue() -> pd.DataFrame:
 def load(name: str) -> Any:
     """A fresh copy of a dataset, with R's column types, factor levels and row names.
 
-    It is a DataFrame, or where R has a list of tables, a list or a dict of them.
+    Parameters
+    ----------
+    name : str
+        One of `names`.
 
+    Returns
+    -------
+    DataFrame
+        Or where R has a list of tables, a list or a dict of them.
+
+    References
+    ----------
+    The manual's page "Datasets".
+
+    Examples
+    --------
     >>> galo = load("galo")
     >>> galo.shape
     (1290, 5)

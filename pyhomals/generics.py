@@ -15,6 +15,25 @@ def predict(fit: Result, newdata: Any = None, **options: Any) -> Any:
 
     For `morals` and `criminals`, predict y.
 
+    Parameters
+    ----------
+    fit
+    newdata : table, or one row as a dict, optional
+    **options
+        Those of the result's own `predict`, such as `unseen`.
+
+    Returns
+    -------
+    HomalsPrediction
+        Or for `morals` and `criminals`, a Series.
+
+    References
+    ----------
+    de Leeuw and Mair (2009), Gifi Methods for Optimal Scaling in R: The Package homals, Journal of
+    Statistical Software 31(4).
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> fit = ph.homals(ph.datasets.load("small"))
     >>> ph.predict(fit).cr_vec.tolist()
@@ -27,18 +46,77 @@ def predict(fit: Result, newdata: Any = None, **options: Any) -> Any:
 
 
 def summary(fit: Result, *arguments: Any, **options: Any) -> Printout:
-    """The long printout of a fit or a prediction, like R's ``summary(fit)``."""
+    """The long printout of a fit or a prediction, like R's ``summary(fit)``.
+
+    Parameters
+    ----------
+    fit
+    *arguments, **options
+        Those of the result's own `summary`.
+
+    Returns
+    -------
+    str
+
+    References
+    ----------
+    The manual's page "From R's homals".
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> fit = ph.homals(ph.datasets.load("galo").iloc[:, :4], exact=True)
+    >>> "advice" in ph.summary(fit)
+    True
+    """
     return _method(fit, "summary")(*arguments, **options)
 
 
 def residuals(fit: Result) -> Any:
-    """The disparities less the distances of a fit of `smacof.mds` or its kin, like R's function."""
+    """The disparities less the distances of a fit of `smacof.mds` or its kin, like R's function.
+
+    Parameters
+    ----------
+    fit
+
+    Returns
+    -------
+    DataFrame
+        Or one for each source.
+
+    References
+    ----------
+    The help page of ``residuals.smacof`` in R's smacof package.
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> ph.residuals(ph.mds(ph.datasets.load("trading"))).shape
+    (20, 20)
+    """
     return _method(fit, "residuals")()
 
 
 def plot(fit: Result, *arguments: Any, **options: Any) -> "Figure":
     """Draw a fit, like R's ``plot(fit, ...)``. ``help(fit.plot)`` lists the types and arguments.
 
+    Parameters
+    ----------
+    fit
+        A result, or a fitted estimator.
+    *arguments, **options
+        Those of the result's own `plot`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    References
+    ----------
+    The manual's page "Plots".
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> fit = ph.homals(ph.datasets.load("small"))
     >>> len(ph.plot(fit, plot_dim=(1, 2), plot_type="starplot", var_subset=[1, 2]).axes)
@@ -48,12 +126,57 @@ def plot(fit: Result, *arguments: Any, **options: Any) -> "Figure":
 
 
 def plot3dstatic(fit: Result, *arguments: Any, **options: Any) -> "Figure":
-    """Draw three dimensions with Matplotlib. ``help(fit.plot3dstatic)`` lists the arguments."""
+    """Draw three dimensions with Matplotlib. ``help(fit.plot3dstatic)`` lists the arguments.
+
+    Parameters
+    ----------
+    fit
+        A result, or a fitted estimator.
+    *arguments, **options
+        Those of the result's own `plot3dstatic`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    References
+    ----------
+    The manual's page "Plots".
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> fit = ph.homals(ph.datasets.load("small"), ndim=3, exact=True)
+    >>> ph.plot3dstatic(fit).axes[0].name
+    '3d'
+    """
     return _method(fit, "plot3dstatic")(*arguments, **options)
 
 
 def plot3d(fit: Result, *arguments: Any, **options: Any) -> Any:
-    """Draw three dimensions that rotate, with Plotly. ``help(fit.plot3d)`` lists the arguments."""
+    """Draw three dimensions that rotate, with Plotly. ``help(fit.plot3d)`` lists the arguments.
+
+    Parameters
+    ----------
+    fit
+        A result, or a fitted estimator.
+    *arguments, **options
+        Those of the result's own `plot3d`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+
+    References
+    ----------
+    The manual's page "Plots".
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> fit = ph.homals(ph.datasets.load("small"), ndim=3, exact=True)
+    >>> figure = ph.plot3d(fit, plot_type="objplot")
+    """
     return _method(fit, "plot3d")(*arguments, **options)
 
 

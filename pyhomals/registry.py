@@ -1,5 +1,6 @@
 """The families of methods. An entry names its parts, which are loaded only when they are used."""
 
+from collections.abc import Mapping
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -45,3 +46,8 @@ def family(name: str) -> Family:
             "pyhomals.registry.FAMILIES."
         )
     return families[name]
+
+
+def has_other_defaults(arguments: Mapping[str, Any]) -> bool:
+    """Whether an argument that equals its default must still be written out."""
+    return arguments.get("r_version") == "0.3-10"

@@ -8,6 +8,9 @@ gifi_knots <- function(data, types) {
 }
 
 gifi_call <- function(name, data, arguments) {
+  version <- if (is.null(arguments$r.version)) "1.0-0" else arguments$r.version
+  arguments$r.version <- NULL
+  use_package("Gifi", library_of("Gifi", version, TRUE))
   if (name == "morals") {
     x <- data[-ncol(data)]
     y <- data[ncol(data)]
@@ -17,7 +20,7 @@ gifi_call <- function(name, data, arguments) {
   }
   if (!is.null(arguments$knots)) arguments$knots <- gifi_knots(data, arguments$knots)
   # Given one value for each variable, version 0.4-0 fits what 1.0-0 does.
-  if (name == "princals") {
+  if (name == "princals" && version == "1.0-0") {
     arguments$copies <- rep_len(if (is.null(arguments$copies)) 1 else arguments$copies, ncol(data))
   }
   as.call(c(getExportedValue("Gifi", name), list(data), arguments))

@@ -22,6 +22,9 @@ from r_reference.random_tables import random_gifi_case
 class GifiOriginal(Original):
     package = "Gifi"
 
+    def version(self, case: Case) -> str | None:
+        return case.arguments.get("r_version")
+
     def prepare(self, case: Case, **more: Any) -> Callable[[], Any]:
         return partial(fit, case.function, case.data(), case.arguments | more)
 
@@ -97,6 +100,33 @@ MIXED = ["nominal"] * 7 + ["metric"] * 2 + ["nominal", "ordinal"]
 LINEAR = {"xknots": "E", "yknots": "E", "xdegrees": 1, "ydegrees": 1}
 QUARTILES = {"xknots": "Q", "yknots": "Q"}
 
+_IN_BOTH: dict[str, dict[str, Any]] = {
+    "princals-ABC6": {},
+    "princals-ABC6-gaps": {"gaps": 3},
+    "princals-epi6-free": {"knots": "Q", "ordinal": False},
+    "princals-ABC6-copies": {"copies": [1, 2, 1, 1, 2, 1]},
+    "homals-mammals-gaps": {"gaps": 4},
+    "morals-iris4": {"xdegrees": 1, "ydegrees": 1},
+}
+_BY_VERSION: dict[str, dict[str, dict[str, Any]]] = {
+    "0.4-0": {
+        "princals-ABC6-nominal": {"levels": "nominal"},
+        "princals-WilPatMixed": {"levels": MIXED},
+        "princals-ABC6-overruled": {"levels": ["nominal", "ordinal"] * 3, "copies": 3},
+    },
+    "0.3-10": {
+        "princals-ABC6-nominal": {"ordinal": False},
+        "princals-ABC6-mixed": {
+            "ordinal": [True, False] * 3,
+            "degrees": 1,
+            "missing": "s",
+            "gaps": 3,
+        },
+        "princals-ABC6-linear": {"knots": "E", "degrees": 1},
+        "homals-ABC6-ordinal": {"ordinal": True},
+    },
+}
+
 CASES = [
     *(_case(f"princals-ABC6-{level}", levels=level) for level in ("ordinal", "metric", "nominal")),
     _case("princals-WilPatMixed", levels=MIXED),
@@ -171,6 +201,12 @@ CASES = [
     _case("morals-iris4-copies", xcopies=[2, 1, 1], xdegrees=1, ydegrees=1),
     _case("morals-iris4-missing", gaps=4, **QUARTILES, xdegrees=1, xmissing=["m", "s", "a"]),
     _case("morals-epi6-ties", xdegrees=-1, ydegrees=1, xties=["p", "s", "t", "s", "s"], eps=1e-4),
+    # Earlier versions, called as their users would.
+    *(
+        _case(f"{name}-{version}", r_version=version, **arguments)
+        for version, own in _BY_VERSION.items()
+        for name, arguments in {**_IN_BOTH, **own}.items()
+    ),
 ]
 
 

@@ -23,11 +23,14 @@ if (length(absent())) install.packages(absent(), lib = library_path)
 if (length(absent())) stop("Could not install: ", toString(absent()))
 
 # A library holds one version of a package, so each gets its own; the bridge looks there.
-for (version in c("1.0-11", "1.0-0")) {
-  own <- file.path(tools::R_user_dir("pyhomals"), paste0("homals-", version))
+versions <- c(homals = "1.0-11", homals = "1.0-0", Gifi = "0.4-0", Gifi = "0.3-10", smacof = "2.1-7")
+for (place in seq_along(versions)) {
+  package <- names(versions)[place]
+  version <- versions[[place]]
+  own <- file.path(tools::R_user_dir("pyhomals"), paste0(package, "-", version))
   dir.create(own, recursive = TRUE, showWarnings = FALSE)
-  if (!dir.exists(file.path(own, "homals"))) {
-    remotes::install_version("homals", version, lib = own, dependencies = FALSE, upgrade = "never")
+  if (!dir.exists(file.path(own, package))) {
+    remotes::install_version(package, version, lib = own, dependencies = FALSE, upgrade = "never")
   }
-  stopifnot(packageVersion("homals", lib.loc = own) == version)
+  stopifnot(packageVersion(package, lib.loc = own) == version)
 }

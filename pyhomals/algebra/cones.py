@@ -82,8 +82,12 @@ def by_group_and_value(groups: Ints, values: Floats) -> Floats:
 
 
 def increasing_rows(targets: Floats, weights: Floats | None) -> Floats:
-    """The increasing vector nearest to each row."""
-    count, size = targets.shape
-    spread = np.ones(targets.size) if weights is None else np.broadcast_to(weights, targets.shape)
-    starts, rows = np.arange(count) * size, np.arange(count).repeat(size)
-    return increasing_in_pieces(targets.ravel(), spread.ravel(), starts, rows).reshape(count, size)
+    """The increasing vector nearest to each row. They are set on steps, as pieces are."""
+    scale, steps = (
+        max(targets.max(), -targets.min()) + 1e-300,
+        4.0 * np.arange(len(targets))[:, None],
+    )
+    spread = None if weights is None else np.broadcast_to(weights, targets.shape).ravel()
+    return (
+        increasing((targets / scale + steps).ravel(), spread).reshape(targets.shape) - steps
+    ) * scale

@@ -95,6 +95,11 @@ def homals(
     -------
     HomalsResult
 
+    References
+    ----------
+    de Leeuw and Mair (2009), Gifi Methods for Optimal Scaling in R: The Package homals, Journal of
+    Statistical Software 31(4).
+
     Examples
     --------
     >>> import pyhomals as ph

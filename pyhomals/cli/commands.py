@@ -1,12 +1,14 @@
 """What each subcommand does."""
 
 import argparse
+import warnings
 from pathlib import Path
 from typing import Any
 
 import pyhomals
 from pyhomals.cli import exports
 from pyhomals.cli.inputs import Input
+from pyhomals.cli.messages import in_flags
 from pyhomals.cli.parser import subcommands
 from pyhomals.core import saving
 from pyhomals.core.errors import PyhomalsError, RCompatibilityWarning, ignoring, warn
@@ -80,11 +82,19 @@ def _parity(source: str, arguments: argparse.Namespace) -> int:
     # R's defects are what is compared here, so they need no warning.
     with ignoring(RCompatibilityWarning):
         fit = plan.fit()
-    table = comparison.compare(fit)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", comparison.NOT_AS_TYPED)
+        table = comparison.compare(fit)
     differing = int((table["verdict"] != comparison.SAME).sum())
     verdict = (
         f"{differing} of {len(table)} fields differ" if differing else "the same in every field"
     )
     print(comparison.table_text(table))
-    print(f"\n{source}, beside R's {exchange.call_of(fit).load()}: {verdict}.")
+    remarks = [in_flags(each) for each in table.attrs["remarks"]]
+    caveat = f", but {comparison.NOT_AS_TYPED}:" if remarks else "."
+    print(
+        f"\n{source}, beside R's {exchange.call_of(fit).load()}: {verdict}{caveat}",
+        *remarks,
+        sep="\n- ",
+    )
     return DIFFERS if differing else 0

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pyhomals
 from pyhomals.cli.flags import Add
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.registry import has_other_defaults
 
 if TYPE_CHECKING:
     from pyhomals.results.contract import Fit
@@ -37,7 +38,12 @@ class Plan:
         self.named = {
             key: value
             for key, value in named.items()
-            if value is not None and (key not in defaults or value != defaults[key].default)
+            if value is not None
+            and (
+                key not in defaults
+                or value != defaults[key].default
+                or (key in ("degrees", "missing") and has_other_defaults(named))
+            )
         }
         if unknown := self.named.keys() - defaults.keys():
             flag = {"yform": "rank", "sets": "set"}.get(key := unknown.pop(), key)

@@ -3,13 +3,30 @@
 import os
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
 from typing import Any
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+# What the R packages, and scikit-learn, each call by a name of their own.
+_TWINS = [
+    "level levels type",
+    "itermax itmax max_iter",
+    "eps tol",
+    "ndim n_components p",
+    "data thedata mydata delta dframe obsdiss",
+    "weights weightmat wmat sample_weight case_weights",
+    "seed random_state",
+    "objscores objectscores conf conf_row gspace x",
+    "catscores quantifications y",
+    "eigenvalues evals",
+    "niter ntel itel",
+    "loss f stress",
+    "discrim dmeasures",
+    "var_subset jvar",
+]
 _RECORD: ContextVar[list[str] | None] = ContextVar("record", default=None)
 
 
@@ -21,6 +38,23 @@ class UnknownFieldError(PyhomalsError, KeyError):
     """A result was asked for a field that it does not have."""
 
     __str__ = ValueError.__str__
+
+
+class UnknownAttributeError(UnknownFieldError, AttributeError):
+    """The same, asked for with a dot."""
+
+
+class UnknownArgumentError(PyhomalsError, TypeError):
+    """A function was given a keyword that it does not have. It takes the `choices`."""
+
+    def __init__(self, function: str, name: str = "", choices: Sequence[str] = ()) -> None:
+        self.argument, self.choices = name, choices
+        super().__init__(
+            f"{function}() has no argument {name!r}.{suggestion(name, choices)} It takes: "
+            f"{', '.join(choices)}."
+            if name
+            else function
+        )
 
 
 class PyhomalsWarning(UserWarning):
@@ -102,5 +136,14 @@ def suggestion(word: object, choices: Iterable[object]) -> str:
     from difflib import get_close_matches
 
     spellings = {str(choice).casefold(): choice for choice in choices}
-    close = get_close_matches(str(word).casefold(), spellings, n=1)
+    typed = str(word).casefold()
+    twins = (
+        name
+        for names in _TWINS
+        if typed.replace(".", "_") in names.split()
+        for name in names.split()
+    )
+    close = [name for name in twins if name in spellings] or get_close_matches(
+        typed, spellings, n=1
+    )
     return f" Did you mean {spellings[close[0]]!r}?" if close else ""

@@ -13,7 +13,7 @@ from matplotlib.colors import CSS4_COLORS, ListedColormap, is_color_like, to_rgb
 from matplotlib.markers import MarkerStyle
 
 from pyhomals.core import options
-from pyhomals.core.errors import PyhomalsError, listing, warn
+from pyhomals.core.errors import PyhomalsError, UnknownArgumentError, listing, warn
 from pyhomals.drawing.marks import Range
 from pyhomals.rcompat.text import as_character
 
@@ -120,7 +120,8 @@ def checked_style(
 def style_of_keywords(graphical: Mapping[str, Any]) -> Style:
     """The same for a function that takes them, as R's ``...``, in ``**graphical``."""
     for name in graphical:
-        options.one_of("A plot's further argument", name, _KEYWORDS)
+        if name not in _KEYWORDS:
+            raise UnknownArgumentError("plot", name, _KEYWORDS)
     rest = {name: value for name, value in graphical.items() if name != "ax"}
     titles, limits = ([rest.pop(axis + end, None) for axis in "xyz"] for end in ("lab", "lim"))
     return checked_style(axis_titles=titles, limits=limits, **rest)

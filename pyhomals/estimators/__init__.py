@@ -3,6 +3,7 @@
 from importlib.util import find_spec
 
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.keywords import naming_keywords
 
 if find_spec("sklearn") is None:
     raise PyhomalsError(
@@ -15,3 +16,7 @@ from pyhomals.estimators.scaling import MDS
 from pyhomals.estimators.supervised import Criminals, Morals
 
 __all__ = ["MDS", "Criminals", "Homals", "Morals", "Overals", "Princals"]
+
+
+for _name in __all__:
+    globals()[_name].__init__ = naming_keywords(globals()[_name].__init__, _name)

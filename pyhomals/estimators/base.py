@@ -1,7 +1,8 @@
 """What the estimators share: scikit-learn's checks of input, and its way to name columns."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import wraps
 from numbers import Integral
 from typing import Any
 
@@ -19,6 +20,21 @@ from pyhomals.tables.coding import encode_frame
 from pyhomals.tables.frames import as_frame
 
 
+def _all_or_nothing(fit: Callable[..., Any]) -> Callable[..., Any]:
+    """A fit that fails leaves the estimator unfitted, also if it had been fitted before."""
+
+    @wraps(fit)
+    def guarded(self: Any, *positional: Any, **named: Any) -> Any:
+        try:
+            return fit(self, *positional, **named)
+        except BaseException:
+            for name in [name for name in vars(self) if name.endswith("_")]:
+                delattr(self, name)
+            raise
+
+    return guarded
+
+
 @dataclass(eq=False, repr=False, kw_only=True)
 class Searching(BaseEstimator):  # type: ignore[misc]
     """scikit-learn reads the parameters from the ``__init__`` that each dataclass gets."""
@@ -27,6 +43,11 @@ class Searching(BaseEstimator):  # type: ignore[misc]
     max_iter: int = 10_000
     tol: float = 1e-10
     random_state: Any = None
+
+    def __init_subclass__(cls, **named: Any) -> None:
+        if "fit" in vars(cls):
+            cls.fit = _all_or_nothing(cls.fit)
+        super().__init_subclass__(**named)
 
     def _effort(self) -> Effort:
         """Without a `random_state`, the further starts are those of the functions."""

@@ -9,12 +9,14 @@ from pyhomals.gifi import fitting, specification
 from pyhomals.gifi.result_two_sets import MoralsResult, checked_regression
 from pyhomals.gifi.specification import GifiSpecification
 from pyhomals.gifi.variables import DEFAULTS, TermOptions, side
+from pyhomals.gifi.versions import defaults_in, versioned
 from pyhomals.results.calls import fitted_by
 from pyhomals.tables.editing import in_order
 from pyhomals.tables.frames import as_frame
 
 
 @fitted_by(fitting.homals)
+@versioned
 def homals(
     data: Any,
     ndim: int = 2,
@@ -34,24 +36,41 @@ def homals(
     weights: ArrayLike | None = None,
     n_init: int = 1,
     order: Any = None,
+    r_version: str = "1.0-0",
 ) -> GifiSpecification:
     """Multiple correspondence analysis, with the numbers of R's ``Gifi::homals``.
 
-    Each variable has `ndim` copies, or as many as it supports. The arguments are those of
-    `princals`.
+    Each variable has `ndim` copies, or as many as it supports.
 
+    Parameters
+    ----------
+    data, ndim, levels, ordinal, knots, ties, degrees, missing, normobj_z, active, itmax, eps, \
+    verbose, exact, weights, n_init, order, r_version
+        As for `princals`.
+
+    Returns
+    -------
+    GifiHomalsResult
+
+    References
+    ----------
+    The help page of ``homals`` in R's Gifi package.
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> fit = ph.gifi.homals(ph.datasets.load("hartigan"))
     >>> fit.ntel, round(fit.f, 7)
     (45, 0.5157272)
     """
-    defaults, copies = DEFAULTS["homals"], options.dimensions(ndim)
+    defaults, copies = defaults_in("homals", r_version), options.dimensions(ndim)
     chosen = TermOptions(defaults, levels, ordinal, knots, ties, degrees, copies, missing, active)
     run = specification.checked_run(itmax, eps, verbose, chosen.passive or exact, weights, n_init)
     return specification.of_components(in_order(data, order), chosen, ndim, run, normobj_z)
 
 
 @fitted_by(fitting.princals)
+@versioned
 def princals(
     data: Any,
     ndim: int = 2,
@@ -72,6 +91,7 @@ def princals(
     weights: ArrayLike | None = None,
     n_init: int = 1,
     order: Any = None,
+    r_version: str = "1.0-0",
 ) -> GifiSpecification:
     """Nonlinear principal component analysis, with the numbers of R's ``Gifi::princals``.
 
@@ -114,10 +134,19 @@ def princals(
         With ``exact=True``, this adds n_init - 1 random starts to the usual search.
     order : list of labels, or dict of such lists by column, optional
         The categories from low to high, for all columns that have them. See `with_order`.
+    r_version : {"1.0-0", "0.4-0", "0.3-10"}
+        The version of Gifi that the call was written for. In 0.4-0 a nominal variable has two
+        copies. 0.3-10 has no `levels`, follows `ordinal`, and defaults to ``degrees=2`` and
+        ``missing="m"``.
 
     Returns
     -------
     PrincalsResult
+
+    References
+    ----------
+    The help page of ``princals`` in R's Gifi package. de Leeuw (2015), on homogeneity analysis with
+    splines and copies.
 
     Examples
     --------
@@ -126,7 +155,7 @@ def princals(
     >>> fit.ntel, round(fit.f, 7)
     (61, 0.6833321)
     """
-    defaults = DEFAULTS["princals"]
+    defaults = defaults_in("princals", r_version)
     chosen = TermOptions(defaults, levels, ordinal, knots, ties, degrees, copies, missing, active)
     run = specification.checked_run(itmax, eps, verbose, chosen.passive or exact, weights, n_init)
     return specification.of_components(in_order(data, order), chosen, ndim, run, normobj_z)
@@ -156,9 +185,24 @@ def overals(
 ) -> GifiSpecification:
     """Nonlinear canonical analysis of several sets. It is always fitted as ``exact=True`` is.
 
-    `sets` holds a set number, from 1, for each variable, or lists of variables. The other
-    arguments are those of `princals`.
+    Parameters
+    ----------
+    sets
+        A set number for each variable, counted from 1, or lists of variables.
+    data, ndim, levels, ordinal, knots, ties, degrees, copies, missing, normobj_z, active, \
+    itmax, eps, verbose, weights, n_init, order
+        As for `princals`.
 
+    Returns
+    -------
+    OveralsResult
+
+    References
+    ----------
+    de Leeuw (2015), on homogeneity analysis with splines and copies.
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> epi = ph.datasets.load("epi_bfi")
     >>> fit = ph.gifi.overals(epi, [range(1, 6), range(6, 11), range(11, 14)], levels="metric")
@@ -174,6 +218,7 @@ def overals(
 
 
 @fitted_by(fitting.morals)
+@versioned
 def morals(
     x: Any,
     y: Any,
@@ -197,12 +242,35 @@ def morals(
     weights: ArrayLike | None = None,
     n_init: int = 1,
     order: Any = None,
+    r_version: str = "1.0-0",
 ) -> GifiSpecification:
     """Regression with optimal scaling, with the numbers of R's ``Gifi::morals``.
 
-    `x` is a table or a vector, and `y` a vector. The options are those of `princals`, for each
-    side. The default is a rising quadratic spline with knots at the quartiles.
+    Parameters
+    ----------
+    x : table or vector
+        The predictors.
+    y : vector
+        The response.
+    xknots, yknots, xdegrees, ydegrees, xordinal, yordinal, xties, yties, xmissing, ymissing, \
+    xactive, xcopies
+        The options of `princals`, for each side. The default is a rising quadratic spline with
+        knots at the quartiles.
+    itmax, eps, verbose, exact, weights, n_init, order
+        As for `princals`.
+    r_version : str
+        The fit is the same in every version. This says which one `pyhomals.r` runs.
 
+    Returns
+    -------
+    MoralsResult
+
+    References
+    ----------
+    The help page of ``morals`` in R's Gifi package.
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> gas = ph.datasets.load("neumann")
     >>> fit = ph.gifi.morals(gas[["temperature", "pressure"]], gas["density"])
@@ -246,10 +314,28 @@ def canals(
 ) -> GifiSpecification:
     """Canonical correlation analysis of two transformed sets, always fitted to the optimum.
 
-    The options are those of `morals`. `ndim` is 2 by default, or 1 if a set has a single copy.
-    `xlevels` and `ylevels` take the `levels` of `princals`, in place of a side's knots, degrees
-    and ordinal; with "metric" for both, the result is that of R's ``cancor``.
+    Parameters
+    ----------
+    x, y : tables
+    ndim : int, optional
+        2 by default, or 1 if a set has a single copy.
+    xlevels, ylevels : optional
+        The `levels` of `princals`, in place of a side's knots, degrees and ordinal. With "metric"
+        for both, the result is that of R's ``cancor``.
+    xknots, yknots, xdegrees, ydegrees, xordinal, yordinal, xties, yties, xmissing, ymissing, \
+    xactive, yactive, xcopies, ycopies, itmax, eps, verbose, weights, n_init, order
+        As for `morals`.
 
+    Returns
+    -------
+    CanalsResult
+
+    References
+    ----------
+    de Leeuw (2015), on homogeneity analysis with splines and copies.
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> epi = ph.datasets.load("epi_bfi")
     >>> fit = ph.gifi.canals(epi.iloc[:, :5], epi.iloc[:, 5:10], xlevels="metric", ylevels="metric")
@@ -285,9 +371,25 @@ def criminals(
 ) -> GifiSpecification:
     """Discriminant analysis of the groups `y` on transformed predictors `x`.
 
-    The options are those of `canals`. With ``xlevels="metric"`` the result is that of R's
-    ``MASS::lda``.
+    Parameters
+    ----------
+    x : table
+    y : vector
+        The group of each row.
+    ndim, xknots, xdegrees, xordinal, xties, xmissing, xactive, xcopies, itmax, eps, verbose, \
+    xlevels, weights, n_init, order
+        As for `canals`. With ``xlevels="metric"`` the result is that of R's ``MASS::lda``.
 
+    Returns
+    -------
+    CriminalsResult
+
+    References
+    ----------
+    de Leeuw (2015), on homogeneity analysis with splines and copies.
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> iris = ph.datasets.load("iris")
     >>> ph.gifi.criminals(iris.iloc[:, :4], iris["Species"], xlevels="metric").evals.round(7)
@@ -303,10 +405,28 @@ def cv(
 ) -> float:
     """The cross-validated mean squared error of a `morals` fit, like R's ``cv``.
 
-    With a `seed`, the folds are those that R draws after ``set.seed(seed)``. As in R, only the
-    coefficients are estimated without the left-out rows: their transformations are the full
-    fit's. The error is on the scale of `yhat`, whose squares sum to 1.
+    As in R, only the coefficients are estimated without the left-out rows. Their transformations
+    are those of the full fit.
 
+    Parameters
+    ----------
+    object : MoralsResult
+    folds : int
+    verbose : bool
+    seed : int, optional
+        The folds are those that R draws after ``set.seed(seed)``.
+
+    Returns
+    -------
+    float
+        On the scale of `yhat`, whose squares sum to 1.
+
+    References
+    ----------
+    The help page of ``cv`` in R's Gifi package.
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> gas = ph.datasets.load("neumann")
     >>> f"{ph.gifi.cv(ph.gifi.morals(gas.iloc[:, :2], gas['density']), seed=123):.4e}"

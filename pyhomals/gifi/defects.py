@@ -12,7 +12,8 @@ def check_overruled(names: Sequence[Hashable]) -> None:
     if names:
         warn_of_defect(
             f"Without knots, R ignores ordinal and follows levels, which differ for "
-            f"{listing(names)}. Set levels, or use exact=True."
+            f"{listing(names)}. Set levels, or use exact=True. For a script written for Gifi "
+            "0.3-10 or earlier, pass r_version='0.3-10'."
         )
 
 

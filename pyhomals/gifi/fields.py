@@ -19,10 +19,11 @@ from pyhomals.scaling.spaces import Space
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Searched(Fit):
-    """The starts that were tried, and those that reached the loss."""
+    """The starts that were tried, and those that reached the loss, and R's version."""
 
     n_starts: int | None = None
     n_best: int | None = None
+    r_version: str = "1.0-0"
 
 
 class GifiFields(Searched):
@@ -92,6 +93,7 @@ def specified_fields(specification: GifiSpecification) -> dict[str, Any]:
         "ordinal": pd.Series([term.ordinal for term in terms], names),
         "normobj_z": specification.normobj_z,
         "exact": specification.run.exact,
+        "r_version": specification.run.r_version,
         "_control": specification.run.control._replace(verbose=False),
     }
 
@@ -117,5 +119,5 @@ def stacked_fields(
     return {
         "weights": pd.DataFrame(weights, *labels),
         "loadings": pd.DataFrame(loadings, *labels),
-        "_by_variable": specification.copies_listed,
+        "_by_variable": specification.copies_listed and specification.run.r_version != "0.3-10",
     }

@@ -92,6 +92,7 @@ def regression_result(
         _control=specification.run.control._replace(verbose=False),
         _exact=specification.run.exact,
         _sides=specification.sides,
+        r_version=specification.run.r_version,
     )
 
 

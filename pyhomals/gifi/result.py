@@ -68,7 +68,7 @@ class ComponentResult(GifiFields):
     n_starts, n_best : int or None
         The starts that were tried, and those that reached this loss. Older pickles have None.
     case_weights : ndarray (n,) or None
-    data, ndim, knots, degrees, ordinal, normobj_z, exact, call
+    data, ndim, knots, degrees, ordinal, normobj_z, exact, r_version, call
     scoremat, datanum : DataFrame (n, m)
         Each variable's scores on the first dimension, and the data as numbers. Built on first use.
     """
@@ -193,7 +193,12 @@ class ComponentResult(GifiFields):
         self._require_rows("form in R")
         terms = [part.term for part in self._parts]
         sets = [[place] for place in range(len(terms))]
-        rest = self.ndim, Run(self._control, self.exact), (), self.normobj_z
+        rest = (
+            self.ndim,
+            Run(self._control, self.exact, r_version=self.r_version),
+            (),
+            self.normobj_z,
+        )
         return GifiSpecification(self.data, terms, sets, *rest)
 
     def _upgrade(self, stored: dict[str, Any]) -> None:
@@ -293,6 +298,7 @@ class PrincalsResult(ComponentResult):
         `copies` was given for each. Built on first use.
     weights, loadings : DataFrame (c, p)
         The copies' coefficients, and their correlations with the object scores.
+    copies : Series (m,)
     """
 
     weights: pd.DataFrame
@@ -358,6 +364,10 @@ class PrincalsResult(ComponentResult):
         if self._by_variable or self._n_rows:
             return self._transforms()
         return fitted.by_row("transform", self._parts, self.objectscores.index)
+
+    @cached_property
+    def copies(self) -> "pd.Series[int]":
+        return pd.Series([part.term.copies for part in self._parts], self.degrees.index)
 
     def summary(self, digits: int = 3, cutoff: float = 0.1, sort: bool = True) -> Printout:
         """The loadings, blank below `cutoff` and sorted by dimension, and the variance."""

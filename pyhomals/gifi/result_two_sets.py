@@ -173,7 +173,7 @@ class MoralsResult(GifiFields):
             terms,
             sets,
             1,
-            Run(self._control, self._exact, self.case_weights),
+            Run(self._control, self._exact, self.case_weights, r_version=self.r_version),
             self._sides,
         )
 

@@ -34,6 +34,7 @@ class Run:
     exact: bool
     weights: Any = None
     effort: Effort = USUAL_EFFORT
+    r_version: str = "1.0-0"
 
     def on_rows(self, frame: pd.DataFrame, kept: Flags | bool = True) -> tuple[Flags, "Run"]:
         """The `kept` rows that have weight, and the run with their weights."""

@@ -24,6 +24,14 @@ def knotsGifi(x: Any, type: str = "Q", n: int = 3) -> list[Floats]:
     n : int
         The number of knots, for "Q" and "R".
 
+    Returns
+    -------
+    list of ndarray
+
+    References
+    ----------
+    The help page of ``knotsGifi`` in R's Gifi package.
+
     Examples
     --------
     >>> knotsGifi([1, 2, 4, 9], "R", n=1) + knotsGifi([1, 2, 4, 9], "D")
@@ -46,6 +54,20 @@ def placed_knots(
 def makeNumeric(x: Any) -> pd.DataFrame:
     """The table as numbers: labels that are numbers as they are, others by position from 1.
 
+    Parameters
+    ----------
+    x : table
+
+    Returns
+    -------
+    DataFrame
+
+    References
+    ----------
+    The help page of ``makeNumeric`` in R's Gifi package.
+
+    Examples
+    --------
     >>> makeNumeric({"dose": ["10", "2"], "sex": ["m", "f"]}).to_numpy().tolist()
     [[10.0, 2.0], [2.0, 1.0]]
     """

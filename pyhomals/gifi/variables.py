@@ -23,12 +23,16 @@ class Defaults:
     level: str | None
     degree: int
     missing: str
+    # Whether `ordinal` counts only beside `knots`.
+    by_levels: bool = True
 
 
 DEFAULTS = {
     "homals": Defaults("nominal", -1, "s"),
     "princals": Defaults("ordinal", 1, "s"),
-    "splines": Defaults(None, 2, "m"),
+    "homals 0.3-10": Defaults("nominal", -1, "m", by_levels=False),
+    "princals 0.3-10": Defaults("ordinal", 2, "m", by_levels=False),
+    "splines": Defaults(None, 2, "m", by_levels=False),
     "levels": Defaults("ordinal", 1, "m"),
 }
 
@@ -100,7 +104,7 @@ def terms_of(
         rising = level != "nominal"
         if ordinal[place] is not None:
             asked = options.flag(f"{prefix}ordinal", ordinal[place])
-            if exact or defaults.level is None or chosen.knots is not None:
+            if exact or not defaults.by_levels or chosen.knots is not None:
                 rising = asked
             elif asked != rising:
                 overruled.append(column.name)

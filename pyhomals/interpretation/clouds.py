@@ -29,6 +29,21 @@ def principal_coordinates(fit: Any) -> pd.DataFrame:
 
     Distances between them approximate those between the rows, so these are the ones to cluster.
 
+    Parameters
+    ----------
+    fit
+        A fit of `homals` with ``exact=True`` or of a Gifi function, or a fitted estimator.
+
+    Returns
+    -------
+    DataFrame (n, p)
+
+    References
+    ----------
+    The manual's page "Interpretation".
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> fit = ph.homals(ph.datasets.load("galo").iloc[:, :4], exact=True)
     >>> ph.principal_coordinates(fit).var(ddof=0).round(4).tolist()
@@ -41,7 +56,27 @@ def principal_coordinates(fit: Any) -> pd.DataFrame:
 def contributions(fit: Any, of: str = "categories") -> pd.DataFrame:
     """The percentage of each dimension that is due to each active category.
 
-    `of` may also be "variables" or "objects". A spline or a metric variable has one row, "(all)".
+    Parameters
+    ----------
+    fit
+        A fit of `homals` with ``exact=True`` or of a Gifi function, or a fitted estimator.
+    of : {"categories", "variables", "objects"}
+
+    Returns
+    -------
+    DataFrame
+        A column for each dimension. A spline or a metric variable has one row, "(all)".
+
+    References
+    ----------
+    The manual's page "Interpretation".
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> fit = ph.homals(ph.datasets.load("galo").iloc[:, :4], exact=True)
+    >>> ph.contributions(fit, "variables").sum().round(6).tolist()
+    [100.0, 100.0]
     """
     cloud, of = _Cloud(fit, "contributions"), options.one_of("of", of, _KINDS)
     if of == "objects":
@@ -55,7 +90,27 @@ def contributions(fit: Any, of: str = "categories") -> pd.DataFrame:
 def squared_cosines(fit: Any, of: str = "categories") -> pd.DataFrame:
     """The share of each category's squared distance from the centre that a dimension shows.
 
-    `of` may also be "variables" or "objects". Inactive variables are included.
+    Parameters
+    ----------
+    fit
+        A fit of `homals` with ``exact=True`` or of a Gifi function, or a fitted estimator.
+    of : {"categories", "variables", "objects"}
+
+    Returns
+    -------
+    DataFrame
+        A column for each dimension. Inactive variables are included.
+
+    References
+    ----------
+    The manual's page "Interpretation".
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> fit = ph.homals(ph.datasets.load("galo").iloc[:, :4], exact=True)
+    >>> ph.squared_cosines(fit, "variables").shape
+    (4, 2)
     """
     cloud, of = _Cloud(fit, "squared_cosines"), options.one_of("of", of, _KINDS)
     analysis = cloud.analysis

@@ -55,14 +55,33 @@ def bootstrap(
     level: float = 0.95,
     weights_are: str | None = None,
 ) -> Bootstrap:
-    """Refit `n` resamples of the rows, and give intervals and ellipses at this `level`.
+    """Confidence intervals and ellipses, from fits of resampled rows.
 
-    Each resample starts from the fit, and is then rotated so that its object scores are nearest to
-    those that the fit gives the same rows. `seed` is a whole number or a NumPy Generator.
+    Each resample starts from the fit, and is then rotated to match the fit's object scores.
 
-    `weights_are` says what the fit's case weights mean: "counts" of people who gave the same
-    answers, or "sampling" weights of one person each. Unsaid, whole ones are counts.
+    Parameters
+    ----------
+    fit
+        A fit of `homals` with ``exact=True`` or of a Gifi function, or a fitted estimator.
+    n : int
+        The number of resamples.
+    seed : int or NumPy Generator, optional
+    level : float
+        The confidence.
+    weights_are : {"counts", "sampling"}, optional
+        A case weight is the number of people who gave those answers, or one person's share of the
+        population. By default, whole weights are counts.
 
+    Returns
+    -------
+    Bootstrap
+
+    References
+    ----------
+    The manual's page "Interpretation".
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> fit = ph.homals(ph.datasets.load("galo").iloc[:, :4], 1, exact=True)
     >>> ph.bootstrap(fit, n=100, seed=1).categories.shape

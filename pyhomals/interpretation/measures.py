@@ -25,6 +25,22 @@ def variance(fit: Any) -> pd.DataFrame:
     With passive gaps, an eigenvalue of single transformations is no variance. The other columns
     then come from regressions on the scores, in the rows that answered each variable.
 
+    Parameters
+    ----------
+    fit
+        A fit of `homals` with ``exact=True`` or of a Gifi function, or a fitted estimator.
+
+    Returns
+    -------
+    DataFrame
+        A row for each dimension, and one for them all.
+
+    References
+    ----------
+    The manual's page "Interpretation".
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> fit = ph.gifi.princals(ph.datasets.load("ABC").iloc[:, 5:], exact=True)
     >>> ph.variance(fit).columns.tolist(), ph.variance(fit).index.tolist()
@@ -55,6 +71,22 @@ def inertia(fit: Any) -> pd.DataFrame:
     `corrected` leaves out each variable's table with itself. `benzecri` is its percentage of the
     sum over all dimensions, and `greenacre` of the mean inertia of the other tables.
 
+    Parameters
+    ----------
+    fit
+        A multiple correspondence analysis: `homals` or `gifi.homals` with no restrictions.
+
+    Returns
+    -------
+    DataFrame
+        A row for each dimension.
+
+    References
+    ----------
+    The manual's page "Interpretation".
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> fit = ph.homals(ph.datasets.load("galo").iloc[:, :4], exact=True)
     >>> ph.inertia(fit).columns.tolist()

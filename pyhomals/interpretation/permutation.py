@@ -52,10 +52,32 @@ class PermutationTest(Result):
 def permutation_test(
     fit: Any, n: int = 999, seed: Any = None, *, alpha: float = 0.05, weights_are: str | None = None
 ) -> PermutationTest:
-    """Test each dimension against `n` fits in which every variable, or set, is shuffled on its own.
+    """Test which dimensions are stronger than chance.
 
-    Only answers are shuffled, and gaps stay where they are. `weights_are` is as for `bootstrap`.
+    Every variable, or set, is shuffled on its own. Missing answers stay where they are.
 
+    Parameters
+    ----------
+    fit
+        A fit of `homals` with ``exact=True`` or of a Gifi function, or a fitted estimator.
+    n : int
+        The number of shuffled tables.
+    seed : int or NumPy Generator, optional
+    alpha : float
+        The level of significance.
+    weights_are
+        As for `bootstrap`.
+
+    Returns
+    -------
+    PermutationTest
+
+    References
+    ----------
+    The manual's page "Interpretation".
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> fit = ph.homals(ph.datasets.load("galo").iloc[:, :4], exact=True)
     >>> ph.permutation_test(fit, 99, seed=1).table["p_value"].tolist()

@@ -49,9 +49,25 @@ class Rotation(RotationFields):
 def varimax(fit: Any, normalize: bool = True, eps: float = _R_EPS) -> Rotation:
     """The orthogonal rotation that makes each variable load on few components.
 
-    `normalize` is Kaiser's: all variables count alike, however well they fit. `eps` is the
-    smallest relative gain that continues the iteration.
+    Parameters
+    ----------
+    fit
+        A fit of `homals` with ``exact=True`` or of a Gifi function, or a fitted estimator.
+    normalize : bool
+        Kaiser's normalisation: all variables count alike, however well they fit.
+    eps : float
+        The smallest relative gain that continues the iteration.
 
+    Returns
+    -------
+    Rotation
+
+    References
+    ----------
+    The help page of ``varimax`` in R's stats package.
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> fit = ph.gifi.princals(ph.datasets.load("ABC").iloc[:, 5:])
     >>> ph.varimax(fit).loadings.shape
@@ -62,7 +78,29 @@ def varimax(fit: Any, normalize: bool = True, eps: float = _R_EPS) -> Rotation:
 
 
 def promax(fit: Any, m: float = 4) -> Rotation:
-    """An oblique rotation towards the varimax loadings raised to the power `m`."""
+    """An oblique rotation towards the varimax loadings raised to the power `m`.
+
+    Parameters
+    ----------
+    fit
+        A fit of `homals` with ``exact=True`` or of a Gifi function, or a fitted estimator.
+    m : float
+
+    Returns
+    -------
+    Rotation
+
+    References
+    ----------
+    The help page of ``promax`` in R's stats package.
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> fit = ph.princals(ph.datasets.load("ABC").iloc[:, 5:])
+    >>> ph.promax(fit).correlations.round(2).iloc[0].tolist()
+    [1.0, 0.57]
+    """
     if not 1 <= (power := options.tolerance("m", m)) <= 20:
         raise PyhomalsError(f"m must be from 1 to 20; got {m!r}.")
 

@@ -55,6 +55,10 @@ def homals(
     -------
     MultilevelResult
 
+    References
+    ----------
+    Michailidis and de Leeuw, A Regression Model for Multilevel Homogeneity Analysis.
+
     Examples
     --------
     >>> import pyhomals as ph
@@ -111,6 +115,10 @@ def regression(
     Returns
     -------
     RegressionResult
+
+    References
+    ----------
+    Michailidis and de Leeuw, A Regression Model for Multilevel Homogeneity Analysis.
 
     Examples
     --------

@@ -72,8 +72,8 @@ def mds(
 
     References
     ----------
-    de Leeuw and Mair (2009), Multidimensional Scaling Using Majorization: SMACOF in R, Journal of
-    Statistical Software 31(3).
+    The help page of ``smacofSym`` in R's smacof package, which follows de Leeuw and Mair (2009),
+    Journal of Statistical Software 31(3).
 
     Examples
     --------
@@ -103,8 +103,24 @@ def stress0(
     *,
     exact: bool = False,
 ) -> MdsResult:
-    """The stress of the points `init`, which are only rescaled. The arguments are those of `mds`.
+    """The stress of given points, which are only rescaled.
 
+    Parameters
+    ----------
+    delta, type, weightmat, ties, spline_degree, spline_intKnots, exact
+        As for `mds`.
+    init : points (n, p)
+
+    Returns
+    -------
+    MdsResult
+
+    References
+    ----------
+    The help page of ``stress0`` in R's smacof package.
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> colours = 1 - ph.datasets.load("ekman")
     >>> round(ph.smacof.stress0(colours, ph.smacof.mds(colours).conf, "ratio").stress, 4)
@@ -124,10 +140,28 @@ def stress0(
 
 
 def torgerson(delta: Any, p: int = 2, *, exact: bool = False) -> pd.DataFrame:
-    """Classical scaling of the dissimilarities `delta` in `p` dimensions.
+    """Classical scaling, from which `mds` starts.
 
-    As in R, the diagonal of a square table counts, unless `exact` is set.
+    Parameters
+    ----------
+    delta
+        As for `mds`.
+    p : int
+        The number of dimensions.
+    exact : bool
+        Pass over the diagonal of a square table, which counts in R.
 
+    Returns
+    -------
+    DataFrame (n, p)
+
+    References
+    ----------
+    The help page of ``torgerson`` in R's smacof package, which follows Borg and Groenen (2005),
+    Modern Multidimensional Scaling.
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> ph.smacof.torgerson([3.0, 4.0, 1.0], 1)["D1"].round(4).tolist()
     [2.3333, -0.6667, -1.6667]

@@ -14,7 +14,7 @@ from pyhomals.proximities import defects, dist, fitting, geometry, inputs, start
 from pyhomals.proximities.optimal_scaling import PreparedValues, r_name, transPrep
 from pyhomals.proximities.optimum import lowest_by_steps, random_starts
 from pyhomals.proximities.records import mirrored
-from pyhomals.proximities.restrictions import ExternalVariable, Restriction, as_r_starts
+from pyhomals.proximities.restrictions import ExternalVariable, MapRestriction, as_r_starts
 from pyhomals.proximities.result import MdsResult
 from pyhomals.proximities.specification import MdsSpecification, checked_start, specified
 from pyhomals.proximities.stress import Stress, majorised
@@ -128,8 +128,8 @@ def smacofConstraint(
 
     References
     ----------
-    de Leeuw and Heiser (1980), Multidimensional Scaling with Restrictions on the Configuration, in
-    Multivariate Analysis V.
+    The help page of ``smacofConstraint`` in R's smacof package, which follows de Leeuw and Heiser
+    (1980), Multivariate Analysis V.
 
     Examples
     --------
@@ -162,7 +162,7 @@ def smacofConstraint(
             "stress is then too high, and depends on the start. Use exact=True."
         )
     values = table.to_numpy().T
-    restriction = Restriction(kind, stress.laplacian, values)
+    restriction = MapRestriction(kind, stress.laplacian, values)
     if specification.exact:
         free = variables if _is_free(table, allowed) else []
         found, restriction = _searched(specification, stress, start, restriction, free)
@@ -280,9 +280,9 @@ def _searched(
     specification: MdsSpecification,
     stress: Stress,
     start: Floats,
-    plain: Restriction,
+    plain: MapRestriction,
     free: list[ExternalVariable],
-) -> tuple[dict[str, Any], Restriction]:
+) -> tuple[dict[str, Any], MapRestriction]:
     """From R's start, the free map, and random ones; with the variables as given, and as fitted."""
     control, (ndim, count) = specification.limited, (specification.ndim, specification.count)
     random, values = np.random.default_rng(specification.effort.seed), plain.external
@@ -296,7 +296,7 @@ def _searched(
     firsts = [start, *(np.vstack([each / each.std(), start[ndim:]]) for each in (unbound, *others))]
     plain.external = values if isinstance(plain.kind, str) else plain.external
 
-    def candidates() -> Iterator[tuple[Floats, Restriction]]:
+    def candidates() -> Iterator[tuple[Floats, MapRestriction]]:
         for first in firsts:
             x = plain.nearest(first)[None]
             if np.ptp(x, axis=2).any():
@@ -309,7 +309,7 @@ def _searched(
 
     _moving(plain.nearest(firsts[-1]))
     lowest, step = lowest_by_steps(stress, candidates(), control)
-    assert isinstance(step, Restriction)
+    assert isinstance(step, MapRestriction)
     x = lowest.descent.point.x
     if step.kind in ("linear", "diagonal"):
         step.external = step.external - step.external.mean(axis=1, keepdims=True)

@@ -37,12 +37,30 @@ _IN_SCIPY = {"euclidean": "euclidean", "maximum": "chebyshev", "manhattan": "cit
 
 
 def sim2diss(s: Any, method: Any = "corr", to_dist: bool = False, *, exact: bool = False) -> Any:
-    """Dissimilarities from the similarities `s`, as a DataFrame, or with `to_dist` condensed.
+    """Turn similarities into dissimilarities.
 
-    `method` is a number from which they are taken, or one of "corr" (the root of 1 - s),
-    "reverse", "reciprocal", "ranks", "exp", "Gaussian", "cooccurrence", "gravity", "confusion",
-    "transition", "membership" and "probability". With `exact`, a missing value gets no rank.
+    Parameters
+    ----------
+    s : table, or condensed vector
+    method : str or number
+        A number from which the similarities are taken, or one of "corr" (the root of 1 - s),
+        "reverse" (the largest plus the smallest, less s), "reciprocal", "ranks", "exp", "Gaussian",
+        "cooccurrence", "gravity", "confusion", "transition", "membership" and "probability".
+    to_dist : bool
+        Give a condensed vector.
+    exact : bool
+        With "ranks", leave a missing value missing.
 
+    Returns
+    -------
+    DataFrame or Dist
+
+    References
+    ----------
+    The help page of ``sim2diss`` in R's smacof package.
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> ph.smacof.sim2diss(ph.datasets.load("wish"), 7).loc["BRAZIL", "CUBA"].round(2).item()
     1.72
@@ -121,9 +139,22 @@ def _falling_ranks(table: Floats, exact: bool) -> Floats:
 def dist(x: Any, method: str = "euclidean") -> Dist:
     """The distances between the rows of a table, as R's ``dist`` gives them, with their labels.
 
-    `method` is "euclidean", "maximum", "manhattan", "canberra" or "binary". A pair uses the
-    columns that both rows have, scaled up for the others.
+    Parameters
+    ----------
+    x : table
+    method : {"euclidean", "maximum", "manhattan", "canberra", "binary"}
+        A pair uses the columns that both rows have, scaled up for the others.
 
+    Returns
+    -------
+    Dist
+
+    References
+    ----------
+    The help page of ``dist`` in R's stats package.
+
+    Examples
+    --------
     >>> dist([[0, 0], [3, 4], [3, float("nan")]]).round(3).tolist()
     [5.0, 4.243, 0.0]
     """
@@ -143,6 +174,21 @@ def dist(x: Any, method: str = "euclidean") -> Dist:
 def without_objects(delta: Any, objects: Any) -> pd.DataFrame:
     """The square table without these objects, which go by their labels.
 
+    Parameters
+    ----------
+    delta : square table, or condensed vector
+    objects : a label, or several
+
+    Returns
+    -------
+    DataFrame
+
+    References
+    ----------
+    The manual's page "Multidimensional scaling".
+
+    Examples
+    --------
     >>> without_objects([1.0, 2.0, 3.0], [2]).to_numpy().tolist()
     [[0.0, 2.0], [2.0, 0.0]]
     """
@@ -159,9 +205,29 @@ def dissWeights(
 ) -> Dist:
     """Weights for the pairs, from their dissimilarities. A missing pair gets 0.
 
-    The `type` "unif" evens out their histogram, "knn" keeps each object's `k` nearest, by default
-    a quarter, "power" raises them to the `power`, and "unifpower" does the first and the last.
+    Parameters
+    ----------
+    delta
+        As for `mds`.
+    type : {"unif", "knn", "power", "unifpower"}
+        Even out the histogram of the dissimilarities, keep each object's nearest, raise them to a
+        power, or do the first and the last.
+    k : int, optional
+        The number of nearest objects, by default a quarter of all.
+    power : float
+    exact : bool
+        With "unif", give the largest dissimilarity its weight, which R sets to 0.
 
+    Returns
+    -------
+    Dist
+
+    References
+    ----------
+    The help page of ``dissWeights`` in R's smacof package.
+
+    Examples
+    --------
     >>> dissWeights([1, 2, 4, 7, 11, 16], exact=True).round(1).tolist()
     [0.2, 0.6, 1.0, 1.4, 1.8, 1.0]
     """
@@ -222,9 +288,24 @@ class GravityResult(Mirrored):
 def gravity(X: Any, lambda_: float = 1) -> GravityResult:
     """Dissimilarities of the columns of a table of counts, such as words by document.
 
-    They follow the gravity model, raised to the power `lambda_`. Columns that never occur together
-    are missing, and have the weight 0.
+    Parameters
+    ----------
+    X : table of counts
+    lambda_ : float
+        The power to which the dissimilarities are raised.
 
+    Returns
+    -------
+    GravityResult
+        Columns that never occur together are missing, and have the weight 0.
+
+    References
+    ----------
+    The help page of ``gravity`` in R's smacof package, which follows Mair, Rusch and Hornik (2014),
+    SpringerPlus 3.
+
+    Examples
+    --------
     >>> gravity([[1, 1, 0], [2, 1, 1], [0, 3, 1]]).gravdiss.round(3).tolist()
     [2.449, 3.0, 2.449]
     """
@@ -257,6 +338,21 @@ class SymmetricParts(Mirrored):
 def symdecomp(P: Any) -> SymmetricParts:
     """A square table as the sum of a symmetric and a skew-symmetric one.
 
+    Parameters
+    ----------
+    P : square table
+
+    Returns
+    -------
+    SymmetricParts
+
+    References
+    ----------
+    The help page of ``symdecomp`` in R's smacof package, which follows Borg and Groenen (2005),
+    Modern Multidimensional Scaling.
+
+    Examples
+    --------
     >>> symdecomp([[0, 1], [3, 0]]).N.to_numpy().tolist()
     [[0.0, -1.0], [1.0, 0.0]]
     """

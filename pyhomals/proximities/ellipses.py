@@ -1,4 +1,4 @@
-"""Pseudo-confidence ellipses (de Leeuw, 2019): how far a point may move before the stress rises."""
+"""Pseudo-confidence ellipses: how far a point may move before the stress rises."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -61,10 +61,26 @@ class ConfidenceEllipses(Mirrored):
 
 @mirrored
 def confEllipse(object: Any, *, exact: bool = False) -> ConfidenceEllipses:
-    """The curvature of the stress about each point of a ratio fit of `mds` or `smacofIndDiff`.
+    """How far each point of a map can move before the stress rises by much.
 
-    With `exact`, or for an exact fit, weights count throughout, and the minimum is run out.
+    Parameters
+    ----------
+    object : a ratio fit of `mds`, `smacofConstraint` or `smacofIndDiff`
+    exact : bool
+        Let the weights count throughout, and run the minimum out, as is always done for an exact
+        fit.
 
+    Returns
+    -------
+    ConfidenceEllipses
+
+    References
+    ----------
+    The help page of ``confEllipse`` in R's smacof package, which follows Mair, Groenen and de Leeuw
+    (2022), Journal of Statistical Software 102(10).
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> ph.smacof.confEllipse(ph.smacof.mds(1 - ph.datasets.load("ekman"))).h.shape
     (28, 28)

@@ -49,8 +49,8 @@ def smacofIndDiff(
     constraint : {"indscal", "idioscal", "identity"}
         A source may stretch each axis of the common map, may also turn it first, or may do neither.
     weightmat : one table, or one for each source, optional
-    ndim, type, init, ties, verbose, modulus, itmax, eps, spline_degree, spline_intKnots
-    seed, exact, n_init
+    ndim, type, init, ties, verbose, modulus, itmax, eps, spline_degree, spline_intKnots, seed, \
+    exact, n_init
         As for `mds`. In an exact fit, the squared weights of each axis have the mean 1.
 
     Returns
@@ -59,8 +59,8 @@ def smacofIndDiff(
 
     References
     ----------
-    Carroll and Chang (1970), Analysis of Individual Differences in Multidimensional Scaling,
-    Psychometrika 35.
+    The help page of ``smacofIndDiff`` in R's smacof package, which follows de Leeuw and Mair
+    (2009), Journal of Statistical Software 31(3).
 
     Examples
     --------
@@ -98,8 +98,8 @@ def _with_constraint(name: str, meaning: str) -> Any:
 
     Parameters
     ----------
-    delta, ndim, type, weightmat, init, ties, verbose, modulus, itmax, eps
-    spline_degree, spline_intKnots, seed, exact, n_init
+    delta, ndim, type, weightmat, init, ties, verbose, modulus, itmax, eps, spline_degree, \
+    spline_intKnots, seed, exact, n_init
         As for `smacofIndDiff`.
 
     Returns
@@ -108,8 +108,7 @@ def _with_constraint(name: str, meaning: str) -> Any:
 
     References
     ----------
-    Carroll and Chang (1970), Analysis of Individual Differences in Multidimensional Scaling,
-    Psychometrika 35.
+    The help page of ``smacofIndDiff`` in R's smacof package.
 
     Examples
     --------

@@ -78,8 +78,8 @@ def uniscale(delta: Any, weightmat: Any = None, verbose: bool = True) -> LineRes
 
     References
     ----------
-    Hubert and Arabie (1986), Unidimensional Scaling and Combinatorial Optimization, in
-    Multidimensional Data Analysis.
+    The help page of ``uniscale`` in R's smacof package, which follows Mair and de Leeuw (2015),
+    Unidimensional Scaling.
 
     Examples
     --------

@@ -145,8 +145,22 @@ def _distances(table: pd.DataFrame) -> Dist:
 def Procrustes(X: Any, Y: Any) -> ProcrustesResult:
     """Turn, mirror, resize and move the points `Y` to lie as near as they can to the target `X`.
 
-    Rows are matched by their labels, where both have any.
+    Parameters
+    ----------
+    X, Y : points (n, p)
+        Rows are matched by their labels, where both have any.
 
+    Returns
+    -------
+    ProcrustesResult
+
+    References
+    ----------
+    The help page of ``Procrustes`` in R's smacof package, which follows Borg and Groenen (2005),
+    Modern Multidimensional Scaling.
+
+    Examples
+    --------
     >>> round(Procrustes([[0, 0], [1, 0], [0, 2]], [[5, 5], [5, 7], [9, 5]]).dilation, 6)
     0.5
     """
@@ -239,10 +253,27 @@ class BiplotResult(Mirrored):
 
 @mirrored
 def biplotmds(object: Any, extvar: Any, scale: bool = True) -> BiplotResult:
-    """Regress the external variables `extvar`, with a row for each object, on a fit's map.
+    """Show in which direction of a map each of some other variables rises.
 
-    They are centred, and with `scale` standardised. Rows with a missing value are left out.
+    Parameters
+    ----------
+    object : a fit of `mds` or one of its kin
+    extvar : table (n, k)
+        Rows with a missing value are left out.
+    scale : bool
+        Standardise the variables. They are always centred.
 
+    Returns
+    -------
+    BiplotResult
+
+    References
+    ----------
+    The help page of ``biplotmds`` in R's smacof package, which follows Mair, Groenen and de Leeuw
+    (2022), Journal of Statistical Software 102(10).
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> fit, scales = ph.smacof.mds(ph.datasets.load("morse")), ph.datasets.load("morsescales")
     >>> ph.smacof.biplotmds(fit, scales[["signal type", "signal length"]]).coefficients.shape
@@ -290,8 +321,25 @@ class FittedCircle(Mirrored):
 
 @mirrored
 def fitCircle(x: Any, y: Any, *, exact: bool = False) -> FittedCircle:
-    """The circle nearest to the points (`x`, `y`), by the algebraic fit of Pratt (1987).
+    """The circle nearest to some points.
 
+    Parameters
+    ----------
+    x, y : vectors
+    exact : bool
+        Give the right radius. R's is too small unless the centre lies at the mean of `x`.
+
+    Returns
+    -------
+    FittedCircle
+
+    References
+    ----------
+    The help page of ``fitCircle`` in R's smacof package, which follows Pratt (1987), Computer
+    Graphics 21.
+
+    Examples
+    --------
     >>> round(fitCircle([1, 0, -1, 0], [0, 1, 0, -1]).radius, 6)
     1.0
     """

@@ -90,10 +90,26 @@ def transPrep(
 ) -> PreparedValues:
     """Prepare the values `x` for `transform`.
 
-    `trans` is "none", "interval" or "linear", "minterval" or "mlinear", "ordinalp", "ordinals" or
-    "ordinal", "ordinalt", "nominal" or "nominals", "spline" or "mspline". A missing value gets 0
-    with `missing` "none", the mean target of them all with "single", and its own with "multiple".
+    Parameters
+    ----------
+    x : vector
+    trans : str
+        "none", "interval" or "linear", "minterval" or "mlinear", "ordinalp", "ordinals" or
+        "ordinal", "ordinalt", "nominal" or "nominals", "spline" or "mspline".
+    spline_intKnots, spline_degree : int
+    missing : {"none", "single", "multiple"}
+        A missing value gets 0, the mean target of all missing values, or its own target.
 
+    Returns
+    -------
+    PreparedValues
+
+    References
+    ----------
+    The help page of ``transform`` in R's smacof package.
+
+    Examples
+    --------
     >>> transPrep([3, 1, 3]).ties.tolist()
     [1, 2]
     """
@@ -160,9 +176,26 @@ def transform(
 ) -> TransformedValues:
     """The transformation of the prepared values `x` that is nearest to `Target`.
 
-    `w` holds weights. If `normq` is above 0, the result has that weighted sum of squares. With
-    `exact`, a spline has an intercept.
+    Parameters
+    ----------
+    Target : vector
+    x : PreparedValues
+    w : vector of weights, optional
+    normq : float
+        If it is above 0, the result has this weighted sum of squares.
+    exact : bool
+        Give a spline an intercept.
 
+    Returns
+    -------
+    TransformedValues
+
+    References
+    ----------
+    The help page of ``transform`` in R's smacof package.
+
+    Examples
+    --------
     >>> transform([1, 3, 2], transPrep([1, 2, 3])).res.tolist()
     [1.0, 2.5, 2.5]
     """

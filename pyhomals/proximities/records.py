@@ -11,6 +11,7 @@ import pandas as pd
 
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import recording
+from pyhomals.core.keywords import check_keywords
 from pyhomals.rcompat.text import format_numbers
 from pyhomals.results.base import Printout, Result, dimension_labels, python_name
 from pyhomals.results.calls import Arguments, Returned, announce, call_text
@@ -88,6 +89,7 @@ def mirrored(function: Callable[Arguments, Returned]) -> Callable[Arguments, Ret
 
     @wraps(function)
     def remembering(*positional: Arguments.args, **named: Arguments.kwargs) -> Returned:
+        check_keywords(function.__name__, signature, named)
         with recording() as warned:
             result: Any = function(*positional, **named)
         bound = signature.bind(*positional, **named)

@@ -52,8 +52,8 @@ def svm_mdsplot(
 
     References
     ----------
-    Mair, Groenen and de Leeuw (2022), More on Multidimensional Scaling and Unfolding in R: smacof
-    Version 2, Journal of Statistical Software 102(10).
+    The help page of ``svm_mdsplot`` in R's smacof package, which follows Mair, Cetron and Borg
+    (2022), Multivariate Behavioral Research.
 
     Examples
     --------

@@ -139,6 +139,11 @@ def permtest(
     -------
     PermtestResult
 
+    References
+    ----------
+    The help page of ``permtest`` in R's smacof package, which follows Mair, Borg and Rusch (2016),
+    Multivariate Behavioral Research 51.
+
     Examples
     --------
     >>> import pyhomals as ph
@@ -248,9 +253,27 @@ def bootmds(
 ) -> BootmdsResult:
     """Bootstrap a fit of `mds`, by resampling the rows of the `data` behind its dissimilarities.
 
-    The arguments are those of `permtest`. `alpha` is the share that intervals and ellipses leave
-    out. With `exact`, or for an exact fit, `stab` is made of sums of squares.
+    Parameters
+    ----------
+    object : a fit of `mds`
+    data, method_dat, nrep, verbose, method, seed
+        As for `permtest`.
+    alpha : float
+        The share that intervals and ellipses leave out.
+    exact : bool
+        Compute `stab` from sums of squares, as is always done for an exact fit.
 
+    Returns
+    -------
+    BootmdsResult
+
+    References
+    ----------
+    The help page of ``bootmds`` in R's smacof package, which follows Jacoby and Armstrong (2014),
+    American Journal of Political Science 58.
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> values = ph.datasets.load("PVQ40agg")
     >>> fit = ph.smacof.mds(ph.smacof.sim2diss(values.corr()))

@@ -34,7 +34,7 @@ class ExternalVariable:
 
 
 @dataclass
-class Restriction:
+class MapRestriction:
     """Points (p, n) are C'Z for the `external` Z, (k, n). Each step fits the `free` variables too.
 
     `kind` is "linear", "diagonal", "unique", or the user's function.

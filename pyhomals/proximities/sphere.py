@@ -76,7 +76,7 @@ def smacofSphere(
 
     Parameters
     ----------
-    delta, ndim, type, weightmat, init, ties, verbose, relax, modulus, itmax, eps
+    delta, ndim, type, weightmat, init, ties, verbose, relax, modulus, itmax, eps, \
     spline_degree, spline_intKnots, seed, n_init
         As for `mds`.
     algorithm : {"dual", "primal"}
@@ -92,8 +92,8 @@ def smacofSphere(
 
     References
     ----------
-    de Leeuw and Mair (2009), Multidimensional Scaling Using Majorization: SMACOF in R, Journal of
-    Statistical Software 31(3).
+    The help page of ``smacofSphere`` in R's smacof package, which follows de Leeuw and Mair (2009),
+    Journal of Statistical Software 31(3).
 
     Examples
     --------

@@ -30,12 +30,28 @@ _MOST_LEFT_OUT, _MOST_STARTS_MAPPED = 2_000, 5_000
 def jackmds(
     object: Any, eps: float = 1e-6, itmax: int = 100, verbose: bool = False, *, exact: bool = False
 ) -> JackknifeResult:
-    """The jackknife of de Leeuw and Meulman (1986): fit `mds` without each object in turn.
+    """The jackknife: fit `mds` without each object in turn, and see how much the map moves.
 
-    `eps`, `itmax` and `verbose` control the iteration that turns those maps towards one another.
-    As in R, the refits keep only the fit's `ndim` and `type`. With `exact`, or for an exact fit,
-    they keep all its options, and the measures are made of sums of squares.
+    Parameters
+    ----------
+    object : a fit of `mds`
+    eps, itmax, verbose
+        They control the iteration that turns the maps towards one another.
+    exact : bool
+        Keep all the fit's options in the refits, where R keeps only `ndim` and `type`, and compute
+        the measures from sums of squares. An exact fit always has this.
 
+    Returns
+    -------
+    JackknifeResult
+
+    References
+    ----------
+    The help page of ``jackmds`` in R's smacof package, which follows de Leeuw and Meulman (1986),
+    Journal of Classification 3.
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> fit = ph.smacof.mds(1 - ph.datasets.load("ekman"))
     >>> round(ph.smacof.jackmds(fit, exact=True).stab, 3)
@@ -165,9 +181,29 @@ def icExplore(
 ) -> ExploredStarts:
     """Fit `mds` from `nrep` random starts, and map their ends by how alike they are.
 
-    With `returnfit`, the result holds the fits. With `exact`, each is run out without R's defects.
-    The other arguments are those of `mds`.
+    Parameters
+    ----------
+    nrep : int
+        The number of starts.
+    returnfit : bool
+        Keep the fits in the result.
+    exact : bool
+        Run each fit out, without R's defects.
+    delta, ndim, type, weightmat, ties, verbose, relax, modulus, itmax, eps, spline_degree, \
+    spline_intKnots, seed
+        As for `mds`.
 
+    Returns
+    -------
+    ExploredStarts
+
+    References
+    ----------
+    The help page of ``icExplore`` in R's smacof package, which follows Borg and Mair (2017),
+    Austrian Journal of Statistics 46.
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> ph.smacof.icExplore(7 - ph.datasets.load("wish"), nrep=20, seed=123).conf.shape
     (20, 2)
@@ -222,6 +258,25 @@ def randomstress(
 ) -> Floats:
     """The stress of `nrep` fits of `n` objects with uniform random dissimilarities.
 
+    Parameters
+    ----------
+    n, nrep : int
+    ndim, type
+        As for `mds`.
+    seed : int, optional
+        Draw what R draws after ``set.seed(seed)``.
+
+    Returns
+    -------
+    ndarray (nrep,)
+
+    References
+    ----------
+    The help page of ``randomstress`` in R's smacof package, which follows Spence and Ogilvie
+    (1973), Multivariate Behavioral Research 8.
+
+    Examples
+    --------
     >>> randomstress(10, 2, nrep=3, seed=1).shape
     (3,)
     """

@@ -83,8 +83,8 @@ def unfolding(
 
     References
     ----------
-    Busing, Groenen and Heiser (2005), Avoiding Degeneracy in Multidimensional Unfolding by
-    Penalizing on the Coefficient of Variation, Psychometrika 70.
+    The help page of ``smacofRect`` in R's smacof package, which follows Busing, Groenen and Heiser
+    (2005), Psychometrika 70.
 
     Examples
     --------

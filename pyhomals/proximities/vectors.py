@@ -73,8 +73,8 @@ def vmu(
 
     References
     ----------
-    Tucker (1960), Intra-Individual and Inter-Individual Multidimensionality, in Psychological
-    Scaling: Theory and Applications.
+    The help page of ``vmu`` in R's smacof package, which follows Borg and Groenen (2005), Modern
+    Multidimensional Scaling.
 
     Examples
     --------
@@ -181,8 +181,8 @@ def driftVectors(
     Parameters
     ----------
     data : square table of dissimilarities, from its rows to its columns
-    type, weightmat, init, ties, verbose, relax, modulus, itmax, eps, spline_degree, spline_intKnots
-    seed
+    type, weightmat, init, ties, verbose, relax, modulus, itmax, eps, spline_degree, \
+    spline_intKnots, seed
         As for `mds`.
     exact : bool
         R's arrows all point down. With this, an arrow points to the objects that are nearer from
@@ -194,7 +194,8 @@ def driftVectors(
 
     References
     ----------
-    Borg and Groenen (2005), Modern Multidimensional Scaling, chapter 23.
+    The help page of ``driftVectors`` in R's smacof package, which follows Borg and Groenen (2005),
+    Modern Multidimensional Scaling.
 
     Examples
     --------

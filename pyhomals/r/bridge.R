@@ -76,7 +76,8 @@ constant_arguments <- function(fit) {
 guarded <- function(work, arguments, quiet) {
   locale <- sapply(c("LC_COLLATE", "LC_CTYPE"), Sys.getlocale)
   seed <- globalenv()$.Random.seed
-  old <- options("warn")
+  # R makes categories of the text of numbers, which these options would change.
+  old <- c(options("warn"), options(scipen = 0, OutDec = ".", digits = 7))
   on.exit({
     for (name in names(locale)) Sys.setlocale(name, locale[[name]])
     options(old)

@@ -12,6 +12,7 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.errors import PyhomalsError, RCompatibilityWarning, ignoring, warn
+from pyhomals.core.keywords import check_keywords
 from pyhomals.r import session
 from pyhomals.rcompat.values import RValue
 from pyhomals.results.calls import Arguments, Returned, call_text
@@ -41,7 +42,11 @@ class Script:
 
 @dataclass(frozen=True)
 class RCall:
-    """`inputs` are the tables, by the name of their argument. `arguments` holds the others."""
+    """`inputs` are the tables, by the name of their argument. `arguments` holds the others.
+
+    `remarks` say where this is not the call that the user would type in R. `stand_in` is one more,
+    for when another version of the package is run.
+    """
 
     package: str
     name: str
@@ -51,6 +56,8 @@ class RCall:
     any_version: bool = True
     script: Script | None = None
     seed: int | None = None
+    remarks: tuple[str, ...] = ()
+    stand_in: str = ""
 
     def run(self, verbose: bool = False) -> RValue:
         script = self.script.path() if self.script else None
@@ -63,6 +70,16 @@ class RCall:
         if not self.package:
             return self.name
         return f"{self.package} {session.use_package(self.package, self.version, self.any_version)}"
+
+    def departures(self) -> list[str]:
+        """What a verdict on this call must say."""
+        loaded = self.load().partition(" ")[2]
+        if not self.stand_in or loaded == self.version:
+            return list(self.remarks)
+        return [
+            f"{self.package} {loaded} stood in for {self.version}. {self.stand_in}",
+            *self.remarks,
+        ]
 
     def attached_to(self, fit: RValue) -> Any:
         """The R object with this as its call, and the package loaded so that its methods work."""
@@ -103,6 +120,22 @@ class Bridge:
     aligned: Callable[[Any, Any], Any] = lambda fit, theirs: fit
 
 
+def described_by(original: Callable[..., Any]) -> Callable[[Returned], Returned]:
+    """Give a function that runs R the description of its namesake here."""
+    name = original.__name__
+
+    def describe(function: Returned) -> Returned:
+        sections = (inspect.getdoc(original) or "").partition("\n\nExamples\n")[0]
+        function.__doc__ = (
+            f"Run R's own ``{name}``, which takes no `exact`, `n_init` or case "
+            f"weights.\n\n{sections}\n\nExamples\n--------\nThose of its namesake in pyhomals work "
+            "with ``ph.r`` in place of ``ph``."
+        )
+        return function
+
+    return describe
+
+
 def like(
     original: Callable[Arguments, Returned],
 ) -> Callable[[Callable[[Any, str], Any]], Callable[Arguments, Returned]]:
@@ -114,6 +147,7 @@ def like(
         @wraps(in_r)
         @session.alone
         def function(*positional: Arguments.args, **named: Arguments.kwargs) -> Returned:
+            check_keywords(f"r.{name}", signature, named)
             try:
                 bound = signature.bind(*positional, **named)
             except TypeError as error:
@@ -129,7 +163,7 @@ def like(
 
         function.__name__ = function.__qualname__ = name
         function.__signature__ = signature  # type: ignore[attr-defined]
-        return function
+        return described_by(original)(function)
 
     return decorate
 

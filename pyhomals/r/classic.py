@@ -37,7 +37,6 @@ _BY_VARIABLE = ("catscores", "cat.centroids", "loadings", "low.rank")
 
 @like(api.homals)
 def homals(specification: HomalsSpecification, call: str) -> HomalsResult:
-    """Run R's ``homals::homals``, with the arguments and the result type of `pyhomals.homals`."""
     variables = encode_frame(as_frame(specification.data), numbered=False)
     if specification.missing == "category":
         variables = as_category(variables, specification.model.levels)
@@ -81,7 +80,17 @@ def _call(specification: HomalsSpecification, variables: Sequence[Variable]) -> 
         del arguments["sets"]
     data = pd.DataFrame({variable.name: _column(variable) for variable in variables})
     arguments = unlike({**_DEFAULTS, "rank": model.ndim, "verbose": 0}, arguments)
-    return RCall("homals", "homals", {"data": data}, arguments, version, version != "1.0-0")
+    ordered = [
+        each.name for each in variables if each.ordered and (np.diff(text_order(each)) < 0).any()
+    ]
+    remarks = (
+        f"The categories of {listing(ordered)} were numbered, since R would sort them as text.",
+    ) * bool(ordered) + (
+        "Missing answers were made a category first, which R has no option for.",
+    ) * (specification.missing == "category")
+    return RCall(
+        "homals", "homals", {"data": data}, arguments, version, version != "1.0-0", remarks=remarks
+    )
 
 
 def _sent_texts(variable: Variable) -> list[str]:

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyhomals.core.errors import PyhomalsError
-from pyhomals.r import exchange
+from pyhomals.core.errors import PyhomalsError, warn
+from pyhomals.r import exchange, session
 from pyhomals.rcompat.text import as_character
 
 SAME, DIFFERS = "same", "differs"
+NOT_AS_TYPED = "R was not called as you would call it"
 
 
 class ParityError(PyhomalsError, AssertionError):
@@ -22,7 +23,7 @@ def compare(fit: Any, reference: Any = None) -> pd.DataFrame:
 
     Parameters
     ----------
-    fit : a result of `homals`, or of a Gifi, spline or smacof function that R has
+    fit : a result of any function that R has
     reference : a result or an R object, optional
         What to compare with, in place of a new run.
 
@@ -31,7 +32,19 @@ def compare(fit: Any, reference: Any = None) -> pd.DataFrame:
     DataFrame
         `difference` is the largest one, and infinite where shapes, labels or missing cells differ.
         `variable` says where it is, for a field by variable. `verdict` is "same" up to `tolerance`,
-        and else "differs".
+        and else "differs". Where R had to be called otherwise than a user would call it,
+        ``attrs["remarks"]`` and an `RWarning` say how.
+
+    References
+    ----------
+    The manual's page "Calling R".
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> fit = ph.homals(ph.datasets.load("small"))
+    >>> ph.r.compare(fit).loc["loss", "verdict"]  # doctest: +SKIP
+    'same'
     """
     theirs = exchange.rerun(fit) if reference is None else exchange.as_result(reference)
     if type(theirs) is not type(fit):
@@ -39,7 +52,7 @@ def compare(fit: Any, reference: Any = None) -> pd.DataFrame:
             f"reference must be a {type(fit).__name__}, like fit; got a {type(theirs).__name__}."
         )
     bridge, rows = exchange.bridge_of(fit), {}
-    fit, groups = bridge.aligned(fit, theirs), bridge.tolerances(theirs)
+    given, fit, groups = fit, bridge.aligned(fit, theirs), bridge.tolerances(theirs)
     for name, tolerance in ((name, own) for names, own in groups.items() for name in names.split()):
         if name not in fit or fit[name] is None:
             continue
@@ -51,11 +64,37 @@ def compare(fit: Any, reference: Any = None) -> pd.DataFrame:
         where = variable if difference else ""
         rows[name] = difference, limit, SAME if difference <= limit else DIFFERS, where
     columns = ["difference", "tolerance", "verdict", "variable"]
-    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="field"), columns)
+    table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="field"), columns)
+    table.attrs["remarks"] = remarks = (
+        exchange.call_of(given).departures() if reference is None else []
+    )
+    if remarks:
+        warn(f"{NOT_AS_TYPED}: {' '.join(remarks)}", session.RWarning)
+    return table
 
 
 def assert_parity(fit: Any, reference: Any = None) -> None:
-    """Raise a `ParityError`, an AssertionError, unless `compare` finds every field the same."""
+    """Raise a `ParityError`, an AssertionError, unless `compare` finds every field the same.
+
+    Parameters
+    ----------
+    fit, reference
+        As for `compare`.
+
+    Returns
+    -------
+    None
+
+    References
+    ----------
+    The manual's page "Calling R".
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> fit = ph.homals(ph.datasets.load("small"))
+    >>> ph.r.assert_parity(fit)  # doctest: +SKIP
+    """
     __tracebackhide__ = True
     table = compare(fit, reference)
     if len(faults := table[table["verdict"] != SAME]):

@@ -20,8 +20,26 @@ from pyhomals.tables.frames import as_frame
 def to_r(value: Any) -> Any:
     """A fit as the object that R's function would have returned, or a table as a data frame.
 
-    The result is an rpy2 object, on which R's own ``print``, ``summary``, ``predict`` and ``plot``
-    work as far as the original package has them.
+    Parameters
+    ----------
+    value : a result, a table or a `Dist`
+
+    Returns
+    -------
+    rpy2 object
+        R's own ``print``, ``summary``, ``predict`` and ``plot`` work on it, as far as the original
+        package has them.
+
+    References
+    ----------
+    The manual's page "Calling R".
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> fit = ph.homals(ph.datasets.load("small"))
+    >>> list(ph.r.to_r(fit).rclass)  # doctest: +SKIP
+    ['homals']
     """
     if isinstance(value, Result):
         return session.for_users(bridge_of(value).to_r(value))
@@ -34,7 +52,27 @@ def to_r(value: Any) -> Any:
 
 @session.alone
 def from_r(obj: Any) -> Any:
-    """An R data frame as a DataFrame, a dist as a `Dist`, and a fit as its function's result."""
+    """An R data frame as a DataFrame, a dist as a `Dist`, and a fit as its function's result.
+
+    Parameters
+    ----------
+    obj : rpy2 object
+
+    Returns
+    -------
+    DataFrame, Dist or result
+
+    References
+    ----------
+    The manual's page "Calling R".
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> from rpy2 import robjects  # doctest: +SKIP
+    >>> ph.r.from_r(robjects.r("datasets::cars")).shape  # doctest: +SKIP
+    (50, 2)
+    """
     if not is_r_object(obj):
         raise PyhomalsError(f"from_r needs an rpy2 object; got a {type(obj).__name__}.")
     if (value := session.from_sexp(obj)) is not None:

@@ -17,9 +17,9 @@ from pyhomals.gifi.result import GifiHomalsResult, PrincalsResult
 from pyhomals.gifi.result_two_sets import MoralsResult, checked_regression
 from pyhomals.gifi.specification import GifiSpecification
 from pyhomals.gifi.utilities import placed_knots
-from pyhomals.gifi.variables import DEFAULTS
+from pyhomals.gifi.versions import VERSIONS, defaults_in
 from pyhomals.r import gifi_objects, session
-from pyhomals.r.calls import Bridge, RCall, Tolerance, known_arguments, like, unlike
+from pyhomals.r.calls import Bridge, RCall, Tolerance, described_by, known_arguments, like, unlike
 from pyhomals.rcompat.stream import checked_seed
 from pyhomals.rcompat.values import RValue, as_matrix, as_pandas
 from pyhomals.scaling.columns import Column, as_table, code_columns
@@ -32,6 +32,10 @@ __all__ = ["cv", "homals", "knotsGifi", "makeNumeric", "morals", "princals"]
 LOSS, SCORES = 1e-6, 1e-4
 GifiFit = GifiHomalsResult | PrincalsResult | MoralsResult
 _SETTINGS = {"ndim": 2, "normobj.z": True, "itmax": 1000, "eps": 1e-6, "verbose": False}
+_COPIES = (
+    "It was given copies for each variable, to fit as 1.0-0 does. A plain call of 0.4-0 gives "
+    "another fit, which r_version='0.4-0' has."
+)
 _OF_A_SIDE = {
     "degrees": 2,
     "ordinal": True,
@@ -44,49 +48,46 @@ _OF_A_SIDE = {
 
 @like(ours.homals)
 def homals(specification: GifiSpecification, call: str) -> Any:
-    """Run R's ``Gifi::homals``."""
     return _run("homals", specification, call)
 
 
 @like(ours.princals)
 def princals(specification: GifiSpecification, call: str) -> Any:
-    """Run R's ``Gifi::princals``."""
     _refuse_passive(specification.terms[0].missing)
     return _run("princals", specification, call)
 
 
 @like(ours.morals)
 def morals(specification: GifiSpecification, call: str) -> Any:
-    """Run R's ``Gifi::morals``."""
     return _run("morals", specification, call)
 
 
+@described_by(ours.cv)
 @session.alone
 def cv(
     object: MoralsResult, folds: int = 10, verbose: bool = False, *, seed: int | None = None
 ) -> float:
-    """Run R's ``Gifi::cv`` on a `morals` fit."""
     folds = options.whole_number("folds", folds, 2, len(checked_regression(object).data))
     verbose = options.flag("verbose", verbose)
     seed = secrets.randbelow(2**31) if seed is None else checked_seed(seed)
-    session.use_package("Gifi")
+    session.use_package("Gifi", object.r_version)
     source = "function(fit, seed, ...) { set.seed(seed); Gifi::cv(fit, ...) }"
     found = session.value_of(source, to_r(object), seed, folds, verbose, quiet=not verbose)
     return float(found.item())
 
 
+@described_by(ours.knotsGifi)
 @session.alone
 def knotsGifi(x: Any, type: str = "Q", n: int = 3) -> list[Floats]:
-    """Run R's ``Gifi::knotsGifi``."""
     arguments = {"type": options.one_of("type", type, list("QRED")), "n": knot_count(n)}
     frame = as_table(x)
     call = RCall("Gifi", "knotsGifi", {"x": sent_table(code_columns(frame), frame)}, arguments)
     return [each.array() for each in call.run().values]
 
 
+@described_by(ours.makeNumeric)
 @session.alone
 def makeNumeric(x: Any) -> pd.DataFrame:
-    """Run R's ``Gifi::makeNumeric``."""
     frame = as_table(x)
     call = RCall("Gifi", "makeNumeric", {"x": sent_table(code_columns(frame), frame)})
     return pd.DataFrame(as_matrix(call.run(), len(frame)), frame.index, frame.columns)
@@ -139,6 +140,13 @@ def from_r(obj: RValue, original: Any) -> Any:
         known |= {"ndim": scores.shape[1], "normobj_z": bool((scores**2).sum(axis=0).mean() > 1.5)}
         known["degrees"] = obj["degrees"].values.tolist()
         known |= {"copies": widths} if widths and name == "princals" else {}
+    # Only 0.4-0 marks its objects. One of 0.3-10 is known by the package that is loaded.
+    loaded = session.value_of(
+        'function() if (isNamespaceLoaded("Gifi")) getNamespaceVersion("Gifi")'
+    ).values
+    known["r_version"] = (
+        "0.4-0" if obj.get("copies") else "0.3-10" if "0.3-10" in list(loaded) else VERSIONS[0]
+    )
     # The R call is read as a call of our function of that name.
     with ignoring(RCompatibilityWarning):
         specification = inspect.unwrap(getattr(ours, name))(*tables, **known)
@@ -165,36 +173,53 @@ def _call(name: str, specification: GifiSpecification) -> RCall:
     scales = {"ndim": specification.ndim, "normobj.z": specification.normobj_z}
     settings = ({} if name == "morals" else scales) | specification.run.control._asdict()
     common = unlike(_SETTINGS, settings)
-    arguments: dict[str, Any] = {}
+    version = specification.run.r_version
     if name == "morals":
-        inputs = {}
-        for side, own in {"x": terms[:-1], "y": terms[-1:]}.items():
-            inputs[side] = pd.DataFrame({term.column.name: term.column.by_row() for term in own})
-            # R's own quartiles fail on missing values.
-            if any(term.column.variable.has_missing() or not _placed(term, "Q") for term in own):
-                arguments[f"{side}knots"] = [term.knots for term in own]
-            arguments |= {
-                side + key: value for key, value in unlike(_OF_A_SIDE, _of_terms(own)).items()
-            }
-        return RCall("Gifi", name, inputs, arguments | common)
+        inputs, arguments = _sides(terms)
+        return RCall("Gifi", name, inputs, arguments | common, version, version == VERSIONS[0])
 
-    arguments, defaults = _of_terms(terms), DEFAULTS[name]
-    if all(_placed(term, "D") or (term.ordinal and _placed(term, "E")) for term in terms):
+    arguments, defaults = _of_terms(terms), defaults_in(name, version)
+    usual: dict[str, Any] = {"levels": defaults.level, "degrees": defaults.degree, "ties": "s"}
+    usual |= {"missing": defaults.missing, "active": True}
+    if defaults.by_levels and all(
+        _placed(term, "D") or (term.ordinal and _placed(term, "E")) for term in terms
+    ):
         levels = ["nominal", "ordinal"]
         kinds = tuple(levels[term.ordinal] if _placed(term, "D") else "metric" for term in terms)
         del arguments["ordinal"]
         arguments = {"levels": kinds, **arguments}
+    elif all(_placed(term, "D") for term in terms):
+        usual["ordinal"] = name == "princals"
     else:
         arguments = {"knots": [term.knots for term in terms], **arguments}
-    copies = np.array(arguments.pop("copies"))
-    usual: dict[str, Any] = {"levels": defaults.level, "degrees": defaults.degree}
-    usual |= {"ties": "s", "missing": "s", "active": True}
-    arguments = unlike(usual, arguments)
-    # Given one number of copies, Gifi 0.4-0 doubles those of nominal variables. 1.0-0 does not.
-    if name == "princals" and (copies.max() > 1 or not all(term.ordinal for term in terms)):
+    copies, nominal = (
+        np.array(arguments.pop("copies")),
+        np.array([not term.ordinal for term in terms]),
+    )
+    arguments, stand_in = unlike(usual, arguments), ""
+    # Given one number of copies, 0.4-0 doubles those of nominal variables. The others do not.
+    guarded = version == "1.0-0" and bool(nominal.any())
+    if name == "princals" and (guarded or (copies != 1 + nominal * (version == "0.4-0")).any()):
         arguments["copies"] = copies
-    data = sent_table([term.column for term in terms], frame)
-    return RCall("Gifi", name, {"data": data}, arguments | common)
+        stand_in = _COPIES * (guarded and not specification.copies_listed)
+    inputs = {"data": sent_table([term.column for term in terms], frame)}
+    return RCall(
+        "Gifi", name, inputs, arguments | common, version, version == VERSIONS[0], stand_in=stand_in
+    )
+
+
+def _sides(terms: Sequence[Term]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The tables of `morals`, and their arguments."""
+    inputs, arguments = {}, {}
+    for side, own in {"x": terms[:-1], "y": terms[-1:]}.items():
+        inputs[side] = pd.DataFrame({term.column.name: term.column.by_row() for term in own})
+        # R's own quartiles fail on missing values.
+        if any(term.column.variable.has_missing() or not _placed(term, "Q") for term in own):
+            arguments[f"{side}knots"] = [term.knots for term in own]
+        arguments |= {
+            side + key: value for key, value in unlike(_OF_A_SIDE, _of_terms(own)).items()
+        }
+    return inputs, arguments
 
 
 def _of_terms(terms: Sequence[Term]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from pyhomals.core.errors import PyhomalsError, PyhomalsWarning, ignoring
 from pyhomals.proximities import dist
 from pyhomals.proximities.records import Given, Mirrored, defaults_of
 from pyhomals.r import session
-from pyhomals.r.calls import Bridge, RCall, Tolerance, known_arguments, with_fields
+from pyhomals.r.calls import Bridge, RCall, Tolerance, described_by, known_arguments, with_fields
 from pyhomals.r.proximities_objects import as_r, converted, kind_of, result_of
 from pyhomals.rcompat.stream import seed_or_any
 from pyhomals.rcompat.values import RValue
@@ -127,10 +127,7 @@ def _in_r(name: str) -> Callable[..., Any]:
             arguments[key] = _as_given(arguments[key])
         return _like(own, _call(Given(name, arguments)).run())
 
-    function.__doc__ = (
-        f"Run R's ``smacof::{name}``, with the arguments of `pyhomals.smacof.{name}`."
-    )
-    return function
+    return described_by(original)(function)
 
 
 def _as_given(table: Any) -> Any:

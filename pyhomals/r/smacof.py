@@ -80,7 +80,6 @@ def from_r(obj: RValue, _: Any) -> SmacofResult | None:
 
 
 def _fit(specification: SmacofSpecification, call: str) -> SmacofResult:
-    """Run R's function of this name, after ``set.seed(seed)`` if it takes a `seed`."""
     data, settings = specification.data, specification.settings
     return _result(_call(data, settings).run(verbose=True), data, settings.model, settings, call)
 

@@ -32,7 +32,6 @@ SCRIPT = Script(
 
 @like(ours.homals)
 def homals(specification: SplineSpecification, call: str) -> SplineResult:
-    """Run the program's ``homals``."""
     return _run(specification, call)
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta, timezone
 from typing import Any
 
 import numpy as np
@@ -135,7 +135,7 @@ def _column(name: Any, column: "pd.Series[Any]") -> RValue:
         seconds = (times - pd.Timestamp(0, tz=times.tz)).total_seconds().to_numpy()
         if all(type(each) is date for each in column.dropna()[:1]) and kind == "date":
             return r_value(seconds / _SECONDS["days"], {"class": "Date"})
-        return r_value(seconds, {"class": ("POSIXct", "POSIXt"), "tzone": str(times.tz or "GMT")})
+        return r_value(seconds, {"class": ("POSIXct", "POSIXt"), "tzone": _zone_text(times.tz)})
     if kind == "timedelta64":
         seconds = pd.TimedeltaIndex(column).total_seconds().to_numpy()
         return r_value(seconds, {"class": "difftime", "units": "secs"})
@@ -146,6 +146,25 @@ def _column(name: Any, column: "pd.Series[Any]") -> RValue:
             f"Column {name!r} holds values that R has no type for ({error})."
         ) from error
     return RValue(np.append(texts(labels), np.array([None]))[codes])
+
+
+def _zone_text(zone: Any) -> str:
+    """A fixed offset is spelt as POSIX has it, with the sign reversed."""
+    named = getattr(zone, "key", None) or getattr(zone, "zone", None)
+    if named or zone is None or (offset := zone.utcoffset(None)) is None:
+        return named or str(zone or "GMT")
+    (hours, minutes), (sign, other) = (
+        divmod(abs(offset) // timedelta(minutes=1), 60),
+        ("-", "+") if offset.days < 0 else ("+", "-"),
+    )
+    return f"<{sign}{hours:02}{minutes:02}>{other}{hours:02}:{minutes:02}" if offset else "UTC"
+
+
+def _zone_of(text: str) -> Any:
+    if not (found := re.fullmatch(r"(?:<[^>]+>|[A-Z]{3,})([-+]?)(\d\d?)(?::(\d\d))?", text)):
+        return text
+    offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
+    return timezone(offset if found[1] == "-" else -offset)
 
 
 def _factor(name: Any, column: "pd.Series[Any]") -> RValue:
@@ -241,7 +260,11 @@ def _series(name: str, column: RValue | None, typed_levels: bool) -> "pd.Series[
         times, zone = spans + np.datetime64(0, "us"), (column.texts("tzone") or [""])[0]
         if "Date" in classes:
             return times.dt.date.where(times.notna(), None)
-        return times if zone == "GMT" else times.dt.tz_localize("UTC").dt.tz_convert(zone or "UTC")
+        return (
+            times
+            if zone == "GMT"
+            else times.dt.tz_localize("UTC").dt.tz_convert(_zone_of(zone or "UTC"))
+        )
     if values.dtype.kind in "biu":
         plain = pd.Series(
             np.ma.getdata(values).astype(bool if values.dtype.kind == "b" else np.int64)

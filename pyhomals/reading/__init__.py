@@ -74,6 +74,7 @@ def read_table(
 
     Parameters
     ----------
+    path : str or Path
     sheet : a name, or a position counted from 1
         A workbook's sheet, or one of several tables in an .rda file or a zip.
     encoding, delimiter : str
@@ -88,6 +89,26 @@ def read_table(
         An identifier, which names the rows and is then no column. Its text is kept as it is.
     lazy : bool
         Give a Dask DataFrame, for Parquet data of any size. `path` may be a folder of files.
+
+    Returns
+    -------
+    DataFrame
+        A Dask one with ``lazy=True``.
+
+    References
+    ----------
+    The manual's page "Reading files".
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> import pathlib, tempfile
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = pathlib.Path(folder.name, "data.csv")
+    >>> _ = path.write_bytes(b"age;vote\\n31,5;yes\\n40;no")
+    >>> ph.read_table(path).to_dict("list")
+    {'age': [31.5, 40.0], 'vote': ['yes', 'no']}
+    >>> folder.cleanup()
     """
     lazy = options.flag("lazy", lazy)
     given = {name: value for name, value in locals().items() if name != "path"}
@@ -106,11 +127,37 @@ def read_matrix(
     header: bool | None = None,
     missing: Any = None,
 ) -> pd.DataFrame:
-    """The square table of dissimilarities or similarities in a file of any kind of `read_table`.
+    """The table of dissimilarities or similarities in a file.
 
     It may be a square or either triangle, with or without its diagonal and its labels, or R's
-    ``dist``. A triangle is mirrored, and a diagonal that is absent is 0. The options are those of
-    `read_table`; ``header=False`` says that the first line holds values.
+    ``dist``. The kinds of file are those of `read_table`.
+
+    Parameters
+    ----------
+    path, sheet, encoding, delimiter, decimal, missing
+        As for `read_table`.
+    header : False, optional
+        Says that the first line holds values.
+
+    Returns
+    -------
+    DataFrame (n, n)
+        A triangle is mirrored, and a diagonal that is absent is 0.
+
+    References
+    ----------
+    The manual's page "Reading files".
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> import pathlib, tempfile
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = pathlib.Path(folder.name, "data.csv")
+    >>> _ = path.write_bytes(b"a\\nb,1\\nc,2,3")
+    >>> ph.read_matrix(path).loc["a"].tolist()
+    [0.0, 1.0, 2.0]
+    >>> folder.cleanup()
     """
     given = {name: value for name, value in locals().items() if name != "path"}
     return read(path, **given, matrix=True).frame

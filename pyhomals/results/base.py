@@ -1,19 +1,27 @@
 """What all results have in common: R's ``$``, a notebook view, and a versioned pickle."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cached_property, wraps
 from html import escape
 from keyword import iskeyword
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.control import Control
-from pyhomals.core.errors import PyhomalsError, UnknownFieldError, suggestion
+from pyhomals.core.errors import (
+    PyhomalsError,
+    UnknownAttributeError,
+    UnknownFieldError,
+    listing,
+    suggestion,
+)
+from pyhomals.core.keywords import naming_keywords
 
 PICKLE_FORMAT = 3
 
@@ -30,9 +38,55 @@ class Printout(str):
         return f"<pre>{escape(self)}</pre>"
 
 
+class ByName(dict[Hashable, Any]):
+    """A field's dict. R's lists also go by position, so a wrong key gets a hint."""
+
+    def __missing__(self, key: Any) -> Any:
+        hint, names = suggestion(key, self), list(self)
+        if options.is_whole(key) and names:
+            place = min(max(int(key), 1), len(names))
+            hint = f" This is a dict by name: R's [[{place}]] is [{names[place - 1]!r}] here."
+        raise UnknownFieldError(f"There is no {key!r}.{hint} The names are {listing(names)}.")
+
+    def __reduce__(self) -> Any:
+        return dict, (dict(self),)
+
+
+def _by_name(name: str, value: Any) -> Any:
+    return ByName(value) if type(value) is dict and not name.startswith("_") else value
+
+
+def _giving_names(build: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return wraps(build)(lambda result: _by_name(build.__name__, build(result)))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """A frozen result. Its fields are the dataclass's and the ones built on first use."""
+
+    def __init_subclass__(cls) -> None:
+        """Its plots and its dicts by variable all explain a wrong name."""
+        for name, member in list(vars(cls).items()):
+            if name in ("plot", "plot3d", "plot3dstatic"):
+                setattr(cls, name, naming_keywords(member))
+            elif isinstance(member, cached_property):
+                member.func = _giving_names(member.func)
+
+    def __post_init__(self) -> None:
+        vars(self).update({name: _by_name(name, value) for name, value in vars(self).items()})
+
+    def _unknown(self, name: object) -> str:
+        return (
+            f"The result has no field {name!r}.{suggestion(name, self.keys())} "
+            f"Its fields are: {', '.join(self.keys())}."
+        )
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name.startswith("_") or hasattr(type(self), name):
+                return object.__getattribute__(self, name)
+            raise UnknownAttributeError(self._unknown(name))
 
     def keys(self) -> list[str]:
         """The names of the fields, like R's ``names(fit)``."""
@@ -44,10 +98,7 @@ class Result:
     def __getitem__(self, name: str) -> Any:
         """A field by its R or Python name, like R's ``fit$cat.centroids``."""
         if name not in self:
-            raise UnknownFieldError(
-                f"The result has no field {name!r}.{suggestion(name, self.keys())} "
-                f"Its fields are: {', '.join(self.keys())}."
-            )
+            raise UnknownFieldError(self._unknown(name))
         return getattr(self, python_name(name))
 
     def __contains__(self, name: object) -> bool:
@@ -68,6 +119,7 @@ class Result:
         self.__dict__.update(state["fields"])
         if state["format"] < PICKLE_FORMAT:
             self._upgrade(self.__dict__)
+        self.__post_init__()
 
     def _upgrade(self, stored: dict[str, Any]) -> None:
         """Change the fields of an earlier format, in place, to those of this one."""

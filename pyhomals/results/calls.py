@@ -9,7 +9,9 @@ from typing import Any, ParamSpec, TypeVar
 import pandas as pd
 
 from pyhomals.core.errors import recording
+from pyhomals.core.keywords import check_keywords
 from pyhomals.findings.finding import warn_of
+from pyhomals.registry import has_other_defaults
 from pyhomals.results.contract import Fit, Origin
 
 Arguments = ParamSpec("Arguments")
@@ -32,6 +34,7 @@ def fitted_by(
 
         @wraps(specify)
         def function(*positional: Arguments.args, **named: Arguments.kwargs) -> Returned:
+            check_keywords(prefix + specify.__name__, signature, named)
             with recording() as warned:
                 specification = specify(*positional, **named)
                 bound = signature.bind(*positional, **named)
@@ -61,6 +64,7 @@ def _origin_of(
     """In the code, an argument that is not plain data goes by its own name."""
     parts: list[str] = []
     questions: dict[Any, str] = {}
+    spelt_out = has_other_defaults(bound.arguments)
     for name, value in bound.arguments.items():
         default = bound.signature.parameters[name].default
         if default is inspect.Parameter.empty:
@@ -68,7 +72,7 @@ def _origin_of(
             questions |= value.attrs.get("questions", {}) if isinstance(value, pd.DataFrame) else {}
         elif not _is_plain(value):
             parts.append(f"{name}={name}")
-        elif value != default:
+        elif value != default or spelt_out:
             parts.append(f"{name}={value!r}")
     folder = function.__module__.removeprefix("pyhomals.").partition(".")[0]
     path = f"{folder}.{function.__name__}".removeprefix("classic.").replace(
@@ -107,6 +111,10 @@ def call_text(function: str, bound: inspect.BoundArguments) -> str:
             getattr(item, "ndim", 0) > 1 for item in value.values()
         ):
             shown.append(f"{name}=<{len(value):,} table{'s' * (len(value) > 1)}>")
-        elif type(value) is not type(default) or value != default:
+        elif (
+            type(value) is not type(default)
+            or value != default
+            or has_other_defaults(bound.arguments)
+        ):
             shown.append(f"{name}={reprlib.repr(value)}")
     return f"{function}({', '.join(shown)})"

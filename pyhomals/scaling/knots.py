@@ -15,6 +15,20 @@ from pyhomals.scaling.columns import Column, as_table, code_columns
 def fivenum(x: ArrayLike) -> Floats:
     """Tukey's minimum, lower hinge, median, upper hinge and maximum, like R's ``fivenum``.
 
+    Parameters
+    ----------
+    x : vector
+
+    Returns
+    -------
+    ndarray (5,)
+
+    References
+    ----------
+    The help page of ``fivenum`` in R's stats package.
+
+    Examples
+    --------
     >>> fivenum([1, 2, 3, 4, 5, None, 8]).tolist()
     [1.0, 2.0, 3.5, 5.0, 8.0]
     """
@@ -25,13 +39,46 @@ def fivenum(x: ArrayLike) -> Floats:
 
 
 def hinge_knots(data: Any) -> list[Floats]:
-    """For each column, the hinges and the median: R's ``fivenum(x)[2:4]``."""
+    """For each column, the hinges and the median: R's ``fivenum(x)[2:4]``.
+
+    Parameters
+    ----------
+    data : table
+
+    Returns
+    -------
+    list of ndarray
+
+    References
+    ----------
+    de Leeuw (2015), on homogeneity analysis with splines and copies.
+
+    Examples
+    --------
+    >>> hinge_knots({"x": [1, 2, 3, 4, 9]})
+    [array([2., 3., 4.])]
+    """
     return [_fivenum(column)[1:4] for column in observed_columns(data)]
 
 
 def quantile_knots(data: Any, n: int = 3) -> list[Floats]:
     """For each column, `n` evenly spread quantiles: R's ``quantile(x, (1:n) / (n + 1))``.
 
+    Parameters
+    ----------
+    data : table
+    n : int
+
+    Returns
+    -------
+    list of ndarray
+
+    References
+    ----------
+    de Leeuw (2015), on homogeneity analysis with splines and copies.
+
+    Examples
+    --------
     >>> quantile_knots({"x": [0, 10, 20, 40]}, n=1)
     [array([15.])]
     """

@@ -22,9 +22,23 @@ from pyhomals.smacof.specification import (
 def smacofHomogeneityHO(thedata: Any, wmat: Any = None, ndim: int = 2) -> SmacofSpecification:
     """Homogeneity analysis, on the scale from which `smacofHO` starts.
 
-    Its `stress` is the sum of the squared distances from the objects to their own categories, and
-    `itel` is 0. The arguments are those of `smacofHO`.
+    Parameters
+    ----------
+    thedata, wmat, ndim
+        As for `smacofHO`.
 
+    Returns
+    -------
+    SmacofResult
+        Its `stress` is the sum of the squared distances from the objects to their own categories,
+        and `itel` is 0.
+
+    References
+    ----------
+    de Leeuw (2024), Smacof at 50: A Manual. Part 8: Homogeneity Analysis.
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> ph.smacof.smacofHomogeneityHO(ph.datasets.load("galo").iloc[:, :4]).hits.tolist()
     [863, 828, 799, 525]
@@ -80,6 +94,10 @@ def smacofHO(
     -------
     SmacofResult
 
+    References
+    ----------
+    de Leeuw (2024), Smacof at 50: A Manual. Part 8: Homogeneity Analysis.
+
     Examples
     --------
     >>> import pyhomals as ph
@@ -127,6 +145,14 @@ def smacofHC(
         Start as R does after ``set.seed(seed)``: from random scores, iterated towards the
         homogeneity analysis. With `exact`, the start is that analysis itself.
 
+    Returns
+    -------
+    SmacofResult
+
+    References
+    ----------
+    de Leeuw (2024), Smacof at 50: A Manual. Part 8: Homogeneity Analysis.
+
     Examples
     --------
     >>> import pyhomals as ph
@@ -167,9 +193,26 @@ def smacofHS(
 ) -> SmacofSpecification:
     """The circle model: a circle of radius `rho` about a category holds its objects, and no others.
 
-    The arguments are those of `smacofHO`, but `xnorm` and `seed` are as for `smacofHC`. `jitmax`,
-    `jeps` and `jverbose` control the iterations from the random scores that `seed` draws.
+    Parameters
+    ----------
+    thedata, wmat, ndim, itmax, eps, verbose, xitmax, xeps, xverbose, kitmax, keps, kverbose, \
+    yform, exact
+        As for `smacofHO`.
+    xnorm, seed
+        As for `smacofHC`.
+    jitmax, jeps, jverbose
+        They control the iterations from the random scores that `seed` draws.
 
+    Returns
+    -------
+    SmacofResult
+
+    References
+    ----------
+    de Leeuw (2024), Smacof at 50: A Manual. Part 8: Homogeneity Analysis.
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> fit = ph.smacof.smacofHS(ph.datasets.load("small"), verbose=False, exact=True)
     >>> round(fit.rho, 3), int(fit.clear_hits.sum())
@@ -210,6 +253,14 @@ def voronoi(
         As for `smacofHO`. Only an object's weight on its own category counts in the likelihood.
     penalty : float, from 1e-6 to 0.1
         The pull of all points towards the origin. More gives a smoother map, and less a closer fit.
+
+    Returns
+    -------
+    SmacofResult
+
+    References
+    ----------
+    The manual's page "smacof for categorical data".
 
     Examples
     --------

@@ -4,12 +4,14 @@ from typing import TYPE_CHECKING, Any
 
 from pyhomals.core import options
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.keywords import naming_keywords
 from pyhomals.smacof.fields import SmacofFields
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@naming_keywords
 def smacofObjectsPlotHO(
     h: SmacofFields,
     dim1: int = 1,
@@ -36,6 +38,22 @@ def smacofObjectsPlotHO(
     labels : a text for each object, optional
     **graphical
         xlab, ylab, xlim, ylim, leg_pos, identify, asp, lwd and ax, as for the other plots.
+    cex, main
+        The size of the points, and the title.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    References
+    ----------
+    de Leeuw (2024), Smacof at 50: A Manual. Part 8: Homogeneity Analysis.
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> fit = ph.smacof.smacofHomogeneityHO(ph.datasets.load("small"))
+    >>> figure = ph.smacof.smacofObjectsPlotHO(fit, xlabels=2)
     """
     from pyhomals.smacof import plots
 
@@ -46,6 +64,7 @@ def smacofObjectsPlotHO(
     )
 
 
+@naming_keywords
 def smacofCategoriesPlotHO(
     h: SmacofFields,
     jvar: Any = None,
@@ -70,8 +89,22 @@ def smacofCategoriesPlotHO(
         Label each point as variable:category.
     offa : float
         The margin around the points, as a share of their range.
+    h, dim1, dim2, cex, main, **graphical
+        As for `smacofObjectsPlotHO`.
 
-    The other arguments are those of `smacofObjectsPlotHO`.
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    References
+    ----------
+    de Leeuw (2024), Smacof at 50: A Manual. Part 8: Homogeneity Analysis.
+
+    Examples
+    --------
+    >>> import pyhomals as ph
+    >>> fit = ph.smacof.smacofHomogeneityHO(ph.datasets.load("small"))
+    >>> figure = ph.smacof.smacofCategoriesPlotHO(fit, labels=True)
     """
     from pyhomals.smacof import plots
 
@@ -80,6 +113,7 @@ def smacofCategoriesPlotHO(
     return view.draw(plots.category_plot(view, options.flag("labels", labels)), offa)
 
 
+@naming_keywords
 def smacofJointPlotsHO(
     h: SmacofFields,
     jvar: Any = None,
@@ -124,8 +158,16 @@ def smacofJointPlotsHO(
         Title a panel with its variable's name, and not its number.
     circles : bool, optional
         Draw the circles of `smacofHS`, which is the default for its fits.
+    h, jvar, dim1, dim2, offa, labels, **graphical
+        As for the two other plots.
 
-    The other arguments are those of the two other plots.
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    References
+    ----------
+    de Leeuw (2024), Smacof at 50: A Manual. Part 8: Homogeneity Analysis.
 
     Examples
     --------

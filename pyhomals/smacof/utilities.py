@@ -35,6 +35,20 @@ def smacofMakeIndicators(thedata: Any) -> ByVariable:
 
     The categories are in order of appearance, or in the order that an ordered Categorical declares.
 
+    Parameters
+    ----------
+    thedata : table
+
+    Returns
+    -------
+    dict of DataFrame
+
+    References
+    ----------
+    de Leeuw (2024), Smacof at 50: A Manual. Part 8: Homogeneity Analysis.
+
+    Examples
+    --------
     >>> smacofMakeIndicators({"size": ["S", "L", None]})["size"]
          S    L
     0  1.0  0.0
@@ -50,6 +64,20 @@ def smacofConvertCrossTable(x: Any) -> WeightedCells:
 
     The categories are a DataFrame's labels, or else the numbers of the rows and columns, from 1.
 
+    Parameters
+    ----------
+    x : table of counts
+
+    Returns
+    -------
+    WeightedCells
+
+    References
+    ----------
+    de Leeuw (2024), Smacof at 50: A Manual. Part 8: Homogeneity Analysis.
+
+    Examples
+    --------
     >>> cells = smacofConvertCrossTable([[5, 1], [2, 7]])
     >>> cells.thedata.to_numpy().tolist(), cells.wmat["V1"][1].tolist()
     ([[1, 1], [1, 2], [2, 1], [2, 2]], [5.0, 1.0, 2.0, 7.0])
@@ -87,8 +115,23 @@ def smacofConvertCrossTable(x: Any) -> WeightedCells:
 def smacofPredictionTable(h: SmacofResult, *, clear: bool = False) -> pd.DataFrame:
     """1 where an object is nearest to its own category, 0 where it is not, and NaN if it has none.
 
-    With `clear`, it must be nearer to it than to any other by 0.01 standard deviations of `h.x`.
+    Parameters
+    ----------
+    h : SmacofResult
+    clear : bool
+        Count only an object that is nearer to its own category than to any other by 0.01 standard
+        deviations of `h.x`.
 
+    Returns
+    -------
+    DataFrame (n, variables)
+
+    References
+    ----------
+    de Leeuw (2024), Smacof at 50: A Manual. Part 8: Homogeneity Analysis.
+
+    Examples
+    --------
     >>> import pyhomals as ph
     >>> fit = ph.smacof.smacofHomogeneityHO(ph.datasets.load("small"))
     >>> smacofPredictionTable(fit).sum().tolist()

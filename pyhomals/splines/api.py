@@ -63,6 +63,10 @@ def homals(
     -------
     SplineResult
 
+    References
+    ----------
+    de Leeuw (2015), on homogeneity analysis with splines and copies.
+
     Examples
     --------
     >>> import pyhomals as ph

@@ -22,10 +22,25 @@ _NO_YES = ["no", "yes"]
 def split_answers(data: Any, columns: Any, separator: str | None = None) -> pd.DataFrame:
     """The table with a yes/no column for each answer in cells such as "Bus, Bike".
 
-    An empty cell is missing in all of them; `blank_as_no` makes it "no". The `separator` is by
-    default the first of ";", "|", "," and a new line that the column has. One within brackets is
-    part of an answer.
+    Parameters
+    ----------
+    data : table
+    columns : a name, or several
+    separator : str, optional
+        By default, the first of ";", "|", "," and a new line that the column has. One within
+        brackets is part of an answer.
 
+    Returns
+    -------
+    DataFrame
+        An empty cell is missing in all the new columns; `blank_as_no` makes it "no".
+
+    References
+    ----------
+    The manual's page "Reading files".
+
+    Examples
+    --------
     >>> split_answers({"travel": ["Bus, Bike", "Bus", None]}, "travel")
       travel: Bike travel: Bus
     0          yes         yes
@@ -74,6 +89,21 @@ def _split(variable: Variable, separator: str | None) -> list[tuple[Hashable, An
 def blank_as_no(data: Any, columns: Any) -> pd.DataFrame:
     """The table with these tick boxes as yes/no columns: "no" where they are blank.
 
+    Parameters
+    ----------
+    data : table
+    columns : a name, or several
+
+    Returns
+    -------
+    DataFrame
+
+    References
+    ----------
+    The manual's page "Reading files".
+
+    Examples
+    --------
     >>> blank_as_no({"uses": ["Bus", None]}, "uses")["uses"].tolist()
     ['yes', 'no']
     """

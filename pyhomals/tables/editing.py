@@ -22,12 +22,27 @@ from pyhomals.tables.partitions import is_dask
 
 
 def with_order(data: Any, order: Any) -> Any:
-    """The table with these columns as ordered Categoricals. It is what `order=` does in a fit.
+    """State the order of a table's categories, as `order=` does in a fit.
 
-    `order` is a list of labels from low to high, for every column whose answers are among them. Or
-    it is a dict of such lists, whose keys are columns or tuples of columns. For dates written as
-    text, a format such as "%d/%m/%Y" takes the place of a list.
+    Parameters
+    ----------
+    data : table
+    order : list, or dict of lists
+        Labels from low to high. A list holds for every column whose answers are among them. The
+        keys of a dict are columns, or tuples of columns. For dates written as text, a format such
+        as "%d/%m/%Y" takes the place of a list.
 
+    Returns
+    -------
+    DataFrame
+        A copy, with those columns as ordered Categoricals.
+
+    References
+    ----------
+    The manual's page "Input".
+
+    Examples
+    --------
     >>> data = {"q1": ["often", "never"], "q2": ["always", "never"], "town": ["A", "B"]}
     >>> with_order(data, ["never", "often", "always"])["q2"].cat.codes.tolist()
     [2, 0]
@@ -48,8 +63,25 @@ def with_order(data: Any, order: Any) -> Any:
 
 
 def as_missing(data: Any, answers: Mapping[Any, Any]) -> Any:
-    """The table with these answers missing. The keys are columns, or tuples of columns.
+    """Make some answers of a table missing.
 
+    Parameters
+    ----------
+    data : table
+    answers : dict
+        For a column, or a tuple of columns, the answers that stand for a missing value.
+
+    Returns
+    -------
+    DataFrame
+        A copy.
+
+    References
+    ----------
+    The manual's page "Findings".
+
+    Examples
+    --------
     >>> as_missing({"q1": [1, 99], "age": [30, 99]}, {"q1": 99}).isna().sum().tolist()
     [1, 0]
     """
@@ -58,11 +90,27 @@ def as_missing(data: Any, answers: Mapping[Any, Any]) -> Any:
 
 
 def omit(data: Any, rows: Any = (), columns: Any = (), answers: Any = None) -> Any:
-    """The table without these `rows`, by their names, and these `columns`.
+    """Leave rows or columns out of a table.
 
-    `answers`, a dict as for `as_missing`, leaves out every row that gave one of them. There, None
-    stands for a missing answer.
+    Parameters
+    ----------
+    data : table
+    rows, columns : names, optional
+    answers : dict, optional
+        As for `as_missing`. Every row that gave one of them is left out. None stands for a missing
+        answer.
 
+    Returns
+    -------
+    DataFrame
+        A copy.
+
+    References
+    ----------
+    The manual's page "Findings".
+
+    Examples
+    --------
     >>> omit({"q1": ["yes", "refused", None, "no"]}, answers={"q1": ["refused", None]})
         q1
     0  yes

@@ -24,7 +24,7 @@ EXAMPLES = [
     f"{name} {example}"
     for name, command in parser.subcommands().items()
     for example in command.examples
-    if not example.startswith("survey")
+    if not re.match(r"\w+\.\w+ ", example)
 ]
 GAS, GALO = ph.datasets.load("neumann"), ph.datasets.load("galo")
 
@@ -49,7 +49,11 @@ def planned(line):
 
 
 def scores_of(fit):
-    return next(fit[name] for name in ("objscores", "scores", "objectscores", "x") if name in fit)
+    return next(
+        fit[name]
+        for name in ("objscores", "scores", "objectscores", "x", "conf_row", "gspace", "conf")
+        if name in fit
+    )
 
 
 @pytest.mark.parametrize("line", EXAMPLES)
@@ -61,7 +65,8 @@ def test_every_example_runs_and_its_python_gives_the_scores_written(run, line):
     exec(unescape(re.search("In Python</h3><pre>(.*?)</pre>", page, re.S)[1]), namespace)
     written = pd.read_csv("tables/scores.csv").filter(regex=r"^D\d")
     close(written, scores_of(namespace["fit"]), 1e-12)
-    assert len(pd.read_csv("tables/quantifications.csv"))
+    second = "stress" if line.startswith(("mds", "indscal", "unfolding")) else "quantifications"
+    assert len(pd.read_csv(f"tables/{second}.csv"))
 
 
 @pytest.mark.parametrize(

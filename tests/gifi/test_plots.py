@@ -134,7 +134,7 @@ def test_the_calls_of_the_help_pages(ordinal, nails):
     [
         ({"plot_type": "starplot"}, "'biplot', 'loadplot'"),
         ({"plot_type": "biplot", "plot_dim": 1}, "needs two dimensions"),
-        ({"colour": "red"}, "got 'colour'"),
+        ({"colour": "red"}, "no argument 'colour'"),
         ({"col_loadings": "blurple"}, "col_loadings has 'blurple'"),
         ({"plot_type": "transplot", "main": ["a", "b"]}, "2 titles, but the plot has 6"),
     ],

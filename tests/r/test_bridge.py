@@ -20,7 +20,7 @@ from pyhomals import r
 from pyhomals.r import exchange, session
 from r_reference import smacof, splines
 from r_reference.case import with_gaps
-from tests.support import allow_all_warnings, close, skip_if
+from tests.support import allow_all_warnings, close, quietly, skip_if
 
 pytestmark = allow_all_warnings
 HOSTILE = ['a"); stop("ran', "`x` <- 1", "naïve да", "NA", "\\n", "$(y)"]
@@ -335,3 +335,52 @@ def test_live_numbers_among_words_and_periods_reach_r_as_categories(require_r):
 def test_rows_that_r_fails_on_are_named():
     with pytest.raises(ph.PyhomalsError, match=r"no active answers \(3\)"):
         r.homals(NAILS.reset_index(drop=True).drop(3).reindex(range(24)))
+
+
+def test_live_a_verdict_says_when_r_was_called_otherwise(require_r, run):
+    require_r("Gifi", "0.4-0")
+    line = "parity ABC --columns 6,7,8 --method princals --level nominal"
+    printed = run(line)[1]
+    assert ("--r-version 0.4-0" in printed) == ("Gifi 0.4-0:" in printed)
+    assert run(f"{line} --r-version 0.4-0")[1].endswith("Gifi 0.4-0: the same in every field.\n")
+
+
+@pytest.mark.parametrize("version", ["0.4-0", "0.3-10"])
+@pytest.mark.filterwarnings("ignore::pyhomals.PyhomalsWarning")
+def test_live_earlier_versions_of_gifi_cross_the_bridge(version, require_r):
+    require_r("Gifi", version)
+    data = ph.datasets.load("ABC").iloc[:, 5:9].mask(np.eye(208, 4, dtype=bool))
+    nominal = {"levels": "nominal"} if version == "0.4-0" else {"ordinal": False}
+    for function, options in [("princals", {}), ("princals", nominal), ("homals", {})]:
+        fit = getattr(ph.gifi, function)(data, **options, r_version=version)
+        r.assert_parity(fit)
+        assert set(exchange.call_of(fit).arguments) == set(options)
+        r.assert_parity(fit, r.to_r(fit))
+
+
+def test_live_the_users_options_for_numbers_do_not_matter(require_r):
+    require_r("homals")
+    from rpy2 import robjects
+
+    data = (
+        ph.datasets.load("neumann")
+        .round(-1)
+        .assign(
+            density=lambda own: 1e5 * (own.index.astype(int) % 3) + 0.5 * (own["pressure"] > 200)
+        )
+    )
+    robjects.r('before <- options(scipen = 99, OutDec = ",")')
+    try:
+        r.assert_parity(quietly(ph.homals, data))
+        assert robjects.r('getOption("OutDec")')[0] == ","
+    finally:
+        robjects.r("options(before)")
+
+
+@pytest.mark.parametrize("offset", ["+05:30", "-03:00"])
+def test_a_time_keeps_its_fixed_offset(offset, require_r):
+    require_r("base")
+    table = pd.DataFrame({"when": pd.to_datetime([f"2020-06-01 12:00{offset}"])})
+    shown = session.value_of("function(x) format(x$when, '%H:%M%z')", sent := r.to_r(table))
+    assert shown.item() == f"12:00{offset.replace(':', '')}"
+    assert r.from_r(sent)["when"].iloc[0].isoformat() == f"2020-06-01T12:00:00{offset}"

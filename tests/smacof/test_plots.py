@@ -120,7 +120,7 @@ def test_one_dimension_merged_points_and_empty_rows_can_be_drawn(plot_type):
         ({"xlabels": 4}, "xlabels must be"),
         ({"circles": True}, "needs a fit of smacofHS"),
         ({"ycex": -1}, "ycex must be"),
-        ({"colour": "red"}, "further argument"),
+        ({"colour": "red"}, "no argument 'colour'"),
     ],
 )
 def test_bad_arguments(fit, options, message):

@@ -21,6 +21,11 @@ def _gaps(add: Add, default: str, *more: str) -> None:
     add("--gaps", choices=choices, help=f"missing answers: {listed} (default: {default})")
 
 
+def _like_r(add: Add) -> None:
+    flags.exact(add)
+    add("--r-version", choices=["1.0-0", "0.4-0", "0.3-10"], help="of Gifi (default: 1.0-0)")
+
+
 def _component_options(default_level: str, *more: Callable[[Add], None]) -> Callable[[Add], None]:
     def options(add: Add) -> None:
         flags.ndim(add)
@@ -57,15 +62,20 @@ def _components(function: str, default_level: str) -> Planner:
             name: 1 if level == "metric" else -1 if options.ties in ("p", "t") else usual
             for name, level in levels.items()
         }
+        shapes = {"levels": brief(levels, default_level), "degrees": brief(degrees, usual)}
+        if getattr(options, "r_version", None) == "0.3-10":
+            if set(levels.values()) - {"nominal", "ordinal"}:
+                raise PyhomalsError("With --r-version 0.3-10, a level is nominal or ordinal.")
+            rising = brief({name: level == "ordinal" for name, level in levels.items()})
+            shapes = {"ordinal": rising, "degrees": -1 if options.ties in ("p", "t") else None}
         return Plan(
             f"gifi.{function}",
             given.chosen(),
             sets=sets,
-            levels=brief(levels, default_level),
-            degrees=brief(degrees, usual),
+            **shapes,
             missing=options.gaps,
             active=given.active(options.inactive),
-            **passed(options, "ndim", "ties", "itmax", "eps", "exact", "n_init"),
+            **passed(options, "ndim", "ties", "itmax", "eps", "exact", "n_init", "r_version"),
             weights=given.weights,
         )
 
@@ -94,7 +104,7 @@ def _two_sided(function: str) -> Planner:
             f"gifi.{function}",
             *tables,
             **shapes,
-            **passed(options, "ndim", "itmax", "eps", "exact", "n_init"),
+            **passed(options, "ndim", "itmax", "eps", "exact", "n_init", "r_version"),
             weights=given.weights,
         )
 
@@ -108,13 +118,14 @@ def _keep_abbreviation(add: Add) -> None:
 
 def _in_one_pass(options: Options) -> bool:
     """Not where a row can have a value of its own."""
-    return options.exact and options.gaps not in ("m", "passive") and options.ties in (None, "s")
+    gaps = options.gaps or ("m" if options.r_version == "0.3-10" else "s")
+    return options.exact and gaps not in ("m", "passive") and options.ties in (None, "s")
 
 
 COMMANDS = {
     "gifi": Command(
         "multiple correspondence analysis, as by Gifi's homals",
-        _component_options("nominal", flags.exact),
+        _component_options("nominal", _like_r),
         ["hartigan --out results"],
         _components("homals", "nominal"),
         in_one_pass=_in_one_pass,
@@ -123,7 +134,7 @@ COMMANDS = {
     ),
     "princals": Command(
         "nonlinear principal components, as in Gifi",
-        _component_options("ordinal", flags.exact),
+        _component_options("ordinal", _like_r),
         [
             "ABC --columns 6,7,8,9,10,11 --summary",
             "survey.sav --level age=metric --report fit.html",
@@ -143,7 +154,7 @@ COMMANDS = {
     ),
     "morals": Command(
         "regression with optimal scaling, as in Gifi",
-        _two_sided_options("the response; all other columns predict it", flags.exact),
+        _two_sided_options("the response; all other columns predict it", _like_r),
         ["neumann -y density"],
         _two_sided("morals"),
         extras=("bootstrap",),
