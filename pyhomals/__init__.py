@@ -118,7 +118,10 @@ def __getattr__(name: str) -> Any:
     if name in _HOMES:
         globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
         return globals()[name]
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    families = ("gifi", "smacof", "splines", "multilevel") * (not name.startswith("_"))
+    home = next((each for each in families if name in __getattr__(each).__all__), None)
+    hint = f". It is {__name__}.{home}.{name}" * bool(home)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}{hint}")
 
 
 def __dir__() -> list[str]:

@@ -50,4 +50,4 @@ def family(name: str) -> Family:
 
 def has_other_defaults(arguments: Mapping[str, Any]) -> bool:
     """Whether an argument that equals its default must still be written out."""
-    return arguments.get("r_version") == "0.3-10"
+    return arguments.get("r_version") in ("0.3-10", "0.3.10")

@@ -97,3 +97,18 @@ def test_the_defaults_of_gifi_0_3_10_yield_to_what_is_typed(run):
     with pytest.raises(ph.PyhomalsError, match="no levels"):
         ph.princals(data, 2, True, r_version="0.3-10")
     assert "ordinal=False" in run("princals small --level nominal --r-version 0.3-10")[1]
+
+
+def test_other_slips_get_a_hint_and_never_a_misleading_one():
+    fit = ph.gifi.homals(SMALL, r_version="0.3.10")
+    for slip, hint in {
+        lambda: ph.sim2diss: "It is pyhomals.smacof.sim2diss",
+        lambda: fit.quantifications[[1]]: r"is \['first'\] here",
+        lambda: fit.quantifications.first: r"is \['first'\] here",
+        lambda: fit.project(newdata=SMALL): "Did you mean 'new_data'",
+        lambda: ph.bootstrap(fit, nrep=5): "Did you mean 'n'",
+        lambda: ph.morals(SMALL, SMALL, missing="a"): "'xmissing' and 'ymissing'",
+        lambda: fit.level: "no field 'level'. Its fields",
+    }.items():
+        with pytest.raises((AttributeError, ph.PyhomalsError), match=hint):
+            slip()

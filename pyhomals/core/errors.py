@@ -19,14 +19,19 @@ _TWINS = [
     "data thedata mydata delta dframe obsdiss",
     "weights weightmat wmat sample_weight case_weights",
     "seed random_state",
-    "objscores objectscores conf conf_row gspace x",
+    "objscores objectscores gspace conf conf_row x points",
     "catscores quantifications y",
     "eigenvalues evals",
     "niter ntel itel",
     "loss f stress",
     "discrim dmeasures",
     "var_subset jvar",
+    "n nrep",
+    "newdata new_data",
+    "col colour color",
 ]
+# Names of arguments or fields that are less alike than this mean different things.
+MISSPELT = 0.82
 _RECORD: ContextVar[list[str] | None] = ContextVar("record", default=None)
 
 
@@ -50,8 +55,8 @@ class UnknownArgumentError(PyhomalsError, TypeError):
     def __init__(self, function: str, name: str = "", choices: Sequence[str] = ()) -> None:
         self.argument, self.choices = name, choices
         super().__init__(
-            f"{function}() has no argument {name!r}.{suggestion(name, choices)} It takes: "
-            f"{', '.join(choices)}."
+            f"{function}() has no argument {name!r}.{suggestion(name, choices, MISSPELT)} It "
+            f"takes: {', '.join(choices)}."
             if name
             else function
         )
@@ -131,7 +136,7 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 
-def suggestion(word: object, choices: Iterable[object]) -> str:
+def suggestion(word: object, choices: Iterable[object], likeness: float = 0.6) -> str:
     """A sentence naming the choice that `word` most resembles, or nothing."""
     from difflib import get_close_matches
 
@@ -143,7 +148,9 @@ def suggestion(word: object, choices: Iterable[object]) -> str:
         if typed.replace(".", "_") in names.split()
         for name in names.split()
     )
+    if f"x{typed}" in spellings and f"y{typed}" in spellings:
+        return f" Did you mean 'x{typed}' and 'y{typed}'?"
     close = [name for name in twins if name in spellings] or get_close_matches(
-        typed, spellings, n=1
+        typed, spellings, 1, likeness
     )
     return f" Did you mean {spellings[close[0]]!r}?" if close else ""

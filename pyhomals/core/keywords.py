@@ -16,7 +16,7 @@ def own_keywords(signature: inspect.Signature) -> list[str]:
     listed = (
         each.name for each in every if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
     )
-    return [name for name in listed if name != "self"]
+    return [name for name in listed if name not in ("self", "fit", "h")]
 
 
 def check_keywords(function: str, signature: inspect.Signature, named: Iterable[str]) -> None:

@@ -32,7 +32,10 @@ def _bounds(points: Floats) -> tuple[Floats, Floats]:
 def _frame(points: Floats, panel: Panel, picture: Picture, style: Style) -> Floats:
     low, high = _bounds(points)
     spans = high - low
-    spans = np.where(spans > 1e-9 * np.abs(points).max(), spans, np.abs(points).max() or 1.0)
+    # An axis is flat if it varies by no more than rounding. Those of a map have one unit.
+    size = np.abs(points).max()
+    own = size if picture.is_map else np.abs(points).max(axis=0).clip(min(size, 1))
+    spans = np.where(spans > 1e-9 * own, spans, size or 1.0)
     if picture.is_map and style.asp != "auto":
         spans[:] = (high - low).max() or spans.max()
     frame = (low + high) / 2 + np.array([[-1], [1]]) * spans * (0.5 + picture.margin)

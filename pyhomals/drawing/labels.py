@@ -88,7 +88,8 @@ class Labeller(Artist):
         ax.apply_aspect()
         # A cube covers less than half of its axes.
         area = np.prod(self._size()) * (0.45 if ax.name == "3d" else 1)
-        room = int(area / (_ROOM_PER_LABEL * font_size**2))
+        largest = font_size * min(max((layer.scale for layer in layers), default=1), 1)
+        room = int(area / (_ROOM_PER_LABEL * largest**2))
         for layer in layers:
             rows = np.flatnonzero(self._in_view(self._on_page(layer.positions)))
             crowded = len(rows) > room

@@ -28,7 +28,7 @@ def _all_or_nothing(fit: Callable[..., Any]) -> Callable[..., Any]:
         try:
             return fit(self, *positional, **named)
         except BaseException:
-            for name in [name for name in vars(self) if name.endswith("_")]:
+            for name in [name for name in vars(self) if name.endswith(("_", "_features_out"))]:
                 delattr(self, name)
             raise
 

@@ -82,6 +82,10 @@ def of_one_table(
     frame = first_rows(data) if is_dask(data) else as_frame(data)
     ndim, normobj_z = options.dimensions(ndim), options.flag("normobj_z", normobj_z)
     named = chosen.missing if isinstance(chosen.missing, str) else ""
+    if named:
+        options.one_of(
+            "missing", named, [*"sma", "category", "drop", "passive"][: 6 if sets is None else 5]
+        )
     counted = options.active_flags(chosen.active, list(frame)) if named == "drop" else []
     chosen, parts = replace(chosen, missing="s") if named in ("category", "drop") else chosen, None
     if is_dask(data):
@@ -106,7 +110,8 @@ def of_components(
         return of_one_table(data, chosen, ndim, run, normobj_z)
     if is_dask(data):
         raise PyhomalsError(
-            "For passive gaps in Dask data, use pyhomals.homals, with rank=1 for princals."
+            "For passive gaps in Dask data, use pyhomals.homals, with rank=1 and level='ordinal' "
+            "for princals."
         )
     plain = of_one_table(data, replace(chosen, missing="s"), ndim, run, normobj_z)
     if obstacle := obstacle_to_passive(plain.terms):

@@ -13,6 +13,7 @@ from pyhomals.gifi.variables import DEFAULTS, Defaults
 from pyhomals.results.calls import Arguments
 
 VERSIONS = ("1.0-0", "0.4-0", "0.3-10")
+_AS_R_PRINTS = {version.replace("-", "."): version for version in VERSIONS}
 Specify = Callable[Arguments, GifiSpecification]
 
 
@@ -27,7 +28,8 @@ def versioned(specify: Specify[Arguments]) -> Specify[Arguments]:
     @wraps(specify)
     def function(*positional: Arguments.args, **named: Arguments.kwargs) -> GifiSpecification:
         given: dict[str, Any] = signature.bind(*positional, **named).arguments
-        version = options.one_of("r_version", given.get("r_version", VERSIONS[0]), VERSIONS)
+        typed = _AS_R_PRINTS.get(str(own := given.get("r_version", VERSIONS[0])), own)
+        version = given["r_version"] = options.one_of("r_version", typed, VERSIONS)
         if version == "0.3-10" and name != "morals":
             if "levels" in given:
                 raise PyhomalsError(

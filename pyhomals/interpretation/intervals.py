@@ -10,6 +10,7 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import ignoring, listing, warn
+from pyhomals.core.keywords import naming_keywords
 from pyhomals.core.limits import check_array_size
 from pyhomals.interpretation import resampling
 from pyhomals.interpretation.alignment import Alignment
@@ -47,6 +48,7 @@ class Bootstrap(BootstrapFields):
         )
 
 
+@naming_keywords
 def bootstrap(
     fit: Any,
     n: int = 1000,

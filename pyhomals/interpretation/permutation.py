@@ -9,6 +9,7 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.keywords import naming_keywords
 from pyhomals.interpretation import resampling
 from pyhomals.results.base import Result, html_view
 from pyhomals.results.contract import analysis_of
@@ -49,6 +50,7 @@ class PermutationTest(Result):
         return html_view(self.table, self._verdict())
 
 
+@naming_keywords
 def permutation_test(
     fit: Any, n: int = 999, seed: Any = None, *, alpha: float = 0.05, weights_are: str | None = None
 ) -> PermutationTest:

@@ -15,6 +15,7 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.errors import ConvergenceWarning, PyhomalsError, warn
+from pyhomals.core.keywords import naming_keywords
 from pyhomals.interpretation.fields import RotationFields, turned_scores
 from pyhomals.results.contract import analysis_of, result_of
 from pyhomals.scaling.fitted import numbered
@@ -46,6 +47,7 @@ class Rotation(RotationFields):
         )
 
 
+@naming_keywords
 def varimax(fit: Any, normalize: bool = True, eps: float = _R_EPS) -> Rotation:
     """The orthogonal rotation that makes each variable load on few components.
 
@@ -77,6 +79,7 @@ def varimax(fit: Any, normalize: bool = True, eps: float = _R_EPS) -> Rotation:
     return _rotated(fit, "varimax", lambda rows, owners: _varimax(rows, owners, normalize, eps))
 
 
+@naming_keywords
 def promax(fit: Any, m: float = 4) -> Rotation:
     """An oblique rotation towards the varimax loadings raised to the power `m`.
 

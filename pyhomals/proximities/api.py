@@ -7,6 +7,7 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.errors import PyhomalsError, warn_of_defect
+from pyhomals.core.keywords import naming_keywords
 from pyhomals.proximities import defects, dist, fitting, inputs, starts
 from pyhomals.proximities.records import mirrored, points_frame
 from pyhomals.proximities.result import MdsResult
@@ -139,6 +140,7 @@ def stress0(
     return MdsResult(**fitting.common_fields(specification, stress, end, start[0]), niter=0)
 
 
+@naming_keywords
 def torgerson(delta: Any, p: int = 2, *, exact: bool = False) -> pd.DataFrame:
     """Classical scaling, from which `mds` starts.
 

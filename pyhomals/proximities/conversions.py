@@ -11,6 +11,7 @@ import scipy
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, listing, warn_of_defect
+from pyhomals.core.keywords import naming_keywords
 from pyhomals.proximities import associations, defects, inputs
 from pyhomals.proximities import dist as pairs
 from pyhomals.proximities.dist import Dist, frozen_dist
@@ -36,6 +37,7 @@ _TINY = np.finfo(float).eps
 _IN_SCIPY = {"euclidean": "euclidean", "maximum": "chebyshev", "manhattan": "cityblock"}
 
 
+@naming_keywords
 def sim2diss(s: Any, method: Any = "corr", to_dist: bool = False, *, exact: bool = False) -> Any:
     """Turn similarities into dissimilarities.
 
@@ -200,6 +202,7 @@ def without_objects(delta: Any, objects: Any) -> pd.DataFrame:
     return table.loc[~texts.isin(gone), ~texts.isin(gone)]
 
 
+@naming_keywords
 def dissWeights(
     delta: Any, type: str = "unif", k: int | None = None, power: float = 0, *, exact: bool = False
 ) -> Dist:

@@ -52,9 +52,10 @@ def asymmetric(symmetry: Symmetry, exact: bool) -> Finding | None:
         return None
     first, second = symmetry.worst
     text = (
-        f"The table is not symmetric: its triangles differ by {100 * symmetry.asymmetry:.2g}% of "
-        f"the usual value, most for {first!r} and {second!r}. The map shows "
-        f"{'their means' if exact else 'the lower one only'}; driftVectors shows the difference."
+        "The table is not symmetric: its triangles differ by "
+        f"{float(f'{100 * symmetry.asymmetry:.2g}'):g}% of the usual value, most for {first!r} and "
+        f"{second!r}. The map shows {'their means' if exact else 'the lower one only'}; "
+        "driftVectors shows the difference."
     )
     remedy = Remedy(
         "To fit their means knowingly", "delta = ph.smacof.symdecomp(delta).M", "--symmetric"

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from os import PathLike
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -61,6 +63,14 @@ def choice(argument: str, value: Any, choices: Sequence[str]) -> str:
 
 def numbers(argument: str, given: Any) -> Floats:
     """Real numbers, with NaN for what is missing or masked. They may share the user's memory."""
+    if isinstance(given, str | PathLike):
+        raise PyhomalsError(
+            f"{argument} must hold numbers. For a file, use read_matrix or read_table."
+        )
+    if hasattr(given, "object_points"):
+        raise PyhomalsError(
+            f"{argument} must hold numbers, and not a fit. Pass its points, such as fit.conf."
+        )
     try:
         if isinstance(given, pd.DataFrame | pd.Series):
             types = pd.DataFrame(given.iloc[:0]).dtypes
@@ -77,10 +87,16 @@ def numbers(argument: str, given: Any) -> Floats:
 
 
 def _given_labels(axis: pd.Index) -> pd.Index | None:
-    """None for those that pandas and R make up."""
-    counted = axis.dtype.kind in "iu" and axis.equals(pd.RangeIndex(len(axis)))
+    """None for those that R makes up."""
     made_up = list(axis[:1]) == ["V1"] and list(axis) == [f"V{at + 1}" for at in range(len(axis))]
-    return None if counted or made_up or isinstance(axis, pd.RangeIndex) else axis
+    return None if made_up else axis
+
+
+def only_counts(labels: pd.Index | None) -> bool:
+    """Whether there are no labels, or only the numbers that pandas or R give in their place."""
+    if labels is None or labels.dtype.kind not in "iu" or labels.name is not None:
+        return labels is None
+    return any(labels.equals(pd.RangeIndex(first, first + len(labels))) for first in (0, 1))
 
 
 def table_of(argument: str, given: Any, vector_as_column: bool = False) -> Numbers:
@@ -111,12 +127,15 @@ def require_finite(argument: str, table: Numbers, gaps: bool = False) -> Numbers
 
 def _as_r_names(labels: pd.Index) -> list[str]:
     """R's readers put an X before a number, and a dot in place of a sign or a space."""
-    return [re.sub(r"^X(?=[\d.])", "", re.sub(r"[\W_]", ".", text)) for text in label_texts(labels)]
+    return [
+        re.sub(r"^X(?=[\d.])", "", re.sub(r"[\W_]", ".", normalize("NFC", text)))
+        for text in label_texts(labels)
+    ]
 
 
 def positions(argument: str, given: pd.Index | None, wanted: pd.Index | None, other: str) -> Any:
-    """For each of the `wanted` labels its place among the `given`, unless either has none."""
-    if given is None or wanted is None or isinstance(wanted, pd.RangeIndex) or given.equals(wanted):
+    """For each of the `wanted` labels, its place among the `given`. Mere counts match anything."""
+    if given is None or wanted is None or given.equals(wanted):
         return slice(None)
     for spelt in (label_texts, _as_r_names):
         own, theirs = pd.Index(spelt(given)), pd.Index(spelt(wanted))
@@ -124,6 +143,8 @@ def positions(argument: str, given: pd.Index | None, wanted: pd.Index | None, ot
             return slice(None)
         if own.is_unique and (found := own.get_indexer(theirs)).min() >= 0:
             return found
+    if len(given) == len(wanted) and (only_counts(given) or only_counts(wanted)):
+        return slice(None)
     absent = wanted[~pd.Index(label_texts(wanted)).isin(label_texts(given))]
     fault = f"lack {listing(absent, 4)}" if len(absent) else "repeat, and are in another order"
     raise PyhomalsError(
@@ -170,7 +191,7 @@ def square_of(argument: str, given: Any) -> Numbers:
             f"{values.shape[1]:,} columns. For a table of cases, use smacof.dist(data) first."
         )
     values = values[:, positions(f"the columns of {argument}", columns, rows, "its rows")]
-    labels = columns if rows is None else rows
+    labels = columns if rows is None or (only_counts(rows) and not only_counts(columns)) else rows
     return Numbers(values, labels, labels)
 
 

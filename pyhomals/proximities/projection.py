@@ -64,18 +64,13 @@ class Placer:
         return new_data.map_partitions(self._placed, meta=self._placed(new_data._meta))
 
     def _columns(self, labels: pd.Index | None, count: int) -> Any:
-        if (
-            labels is not None
-            and not isinstance(labels, pd.RangeIndex)
-            and not isinstance(self.sites.index, pd.RangeIndex)
-        ):
-            return inputs.positions("the columns of new_data", labels, self.sites.index, "the fit")
-        if count != len(self.sites):
+        named = not (inputs.only_counts(labels) or inputs.only_counts(self.sites.index))
+        if not named and count != len(self.sites):
             raise PyhomalsError(
                 f"new_data needs a column for each of the fit's {len(self.sites):,} objects; got "
                 f"{count:,}. NaN stands for a value that is not known."
             )
-        return slice(None)
+        return inputs.positions("the columns of new_data", labels, self.sites.index, "the fit")
 
     def _placed(self, given: Any) -> pd.DataFrame:
         if isinstance(given, pd.DataFrame) and not len(given):

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.errors import PyhomalsError, listing
+from pyhomals.core.keywords import naming_keywords
 from pyhomals.proximities import inputs
 from pyhomals.proximities.matching import map_of
 from pyhomals.tables.coding import encode
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 _MOST_STEPS = 400
 
 
+@naming_keywords
 def svm_mdsplot(
     mds_object: Any,
     svm_object: Any,
@@ -68,8 +70,7 @@ def svm_mdsplot(
     if not options.is_sequence(class_) or len(class_) != len(table):
         raise PyhomalsError(f"class_ needs a class for each of the {len(table):,} objects.")
     classes = pd.Series(class_)
-    named = classes.index if classes.index.dtype.kind not in "iu" else None
-    classes = classes.iloc[inputs.positions("class_", named, table.index, "the fit")]
+    classes = classes.iloc[inputs.positions("class_", classes.index, table.index, "the fit")]
     variable = encode("class", classes.reset_index(drop=True))
     model, view = _fitted(svm_object, table, classes), drawing.MapView.of(plot_dim, graphical)
     chosen = view.plane(table.shape[1], "svm_mdsplot")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats, chunks
-from pyhomals.core.errors import PyhomalsError, PyhomalsWarning, ignoring
+from pyhomals.core.errors import PyhomalsError, PyhomalsWarning, ignoring, warn
 from pyhomals.core.limits import check_array_size
 from pyhomals.core.progress import Progress
 from pyhomals.proximities import associations, conversions, defects, dist, inputs
@@ -65,7 +65,19 @@ class RawData(NamedTuple):
         values = values[
             :, inputs.positions("the columns of data", columns, fit.conf.index, "the fit")
         ]
-        return cls(np.array(values), measure, conversions.checked_method(conversion), fit.exact)
+        raw = cls(np.array(values), measure, conversions.checked_method(conversion), fit.exact)
+        both = pd.DataFrame(
+            {
+                "own": raw.pairs(associations.between(values[None], values[None], measure))[0],
+                "fit": fit.delta,
+            }
+        )
+        if both.corr("spearman").to_numpy()[0, 1] < 0.99:
+            warn(
+                f"With method_dat={measure!r}, data does not give the fit's dissimilarities, so "
+                "the replications are of another analysis. Name the measure that made them."
+            )
+        return raw
 
     def pairs(self, tables: Floats) -> Floats:
         """From square tables of the measure."""

@@ -11,6 +11,7 @@ from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.control import Control, checked_control, warn_of_limit
 from pyhomals.core.errors import PyhomalsError, PyhomalsWarning, ignoring, warn_of_defect
+from pyhomals.core.keywords import naming_keywords
 from pyhomals.core.progress import Progress
 from pyhomals.proximities import defects, dist, inputs
 from pyhomals.proximities.api import mds
@@ -253,6 +254,7 @@ def _map_of_ends(points: Floats, itmax: int) -> pd.DataFrame:
     return mds(unlike, type="interval", itmax=itmax).conf.set_axis(["x", "y"], axis=1)
 
 
+@naming_keywords
 def randomstress(
     n: int, ndim: int, nrep: int = 100, type: str = "ratio", *, seed: int | None = None
 ) -> Floats:

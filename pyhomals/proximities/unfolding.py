@@ -101,10 +101,10 @@ def unfolding(
         zip(found.losses, found.losses[1:] if verbose else (), strict=False), 1
     ):
         print(f"Iteration:  {number:6d}    P-Stress: {loss:12.6f}    Dif: {before - loss:12.6f} ")
-    if not np.isfinite(found.losses[-1]):
+    if not (np.isfinite(found.losses[-1]) and found.distances.any()):
         raise PyhomalsError(
-            "The disparities of a row or of the table became all alike, so that the penalised "
-            "stress has no value. Raise omega, or use another type."
+            "The unfolding collapsed. If the values are tiny, use exact=True; else raise omega, or "
+            "use another type."
         )
     if not found.converged:
         warn_of_limit("itmax", itmax)
@@ -264,6 +264,11 @@ def _check_defects(
         warn_of_defect(
             f"A missing cell or a 0 freezes {whose} in R, so that the type "
             f"{model.allowed.type!r} is fitted as if it were 'ratio'. Use exact=True."
+        )
+    if np.nanmax(values) < 1000 * model.control.eps:
+        warn_of_defect(
+            "R takes every distance below eps for 0, and these values are nearly that small. "
+            "Multiply them by a large number, or use exact=True."
         )
     if ratio and model.by_row:
         warn_of_defect(

@@ -72,6 +72,9 @@ def unfolded(values: Floats, given: Floats | None, model: UnfoldingModel) -> Unf
     # R has 0 in the place of a missing value.
     data = np.where(weights > 0, values, np.nan) if allowed.exact else np.nan_to_num(values)
     first = _first_disparities(data, weights, model)
+    if allowed.exact:
+        # The loop takes values below `eps` for 0, whatever their unit.
+        first = first / min(first.max(), 1)
     x, y = _start(first, model)
     transformer, transform = _transformer(data, weights, model)
     blocks = TieBlocks(data if transformer == loop.IN_ROWS else data[:1])
@@ -120,7 +123,7 @@ def unfolded(values: Floats, given: Floats | None, model: UnfoldingModel) -> Unf
                 break
             if transformer == loop.BY_CALLER:
                 tables.disparities[:] = transform(tables).T
-    size = np.sqrt(weights.sum() / (tables.weights * tables.distances**2).sum())
+    size = np.sqrt(weights.sum() / max((tables.weights * tables.distances**2).sum(), 1e-300))
     x, y, disparities, distances = (
         size * each.T
         for each in (rows.points, columns.points, tables.disparities, tables.distances)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.core.errors import PyhomalsError, warn
+from pyhomals.core.keywords import naming_keywords
 from pyhomals.r import exchange, session
 from pyhomals.rcompat.text import as_character
 
@@ -18,6 +19,7 @@ class ParityError(PyhomalsError, AssertionError):
     """A fit is not R's."""
 
 
+@naming_keywords
 def compare(fit: Any, reference: Any = None) -> pd.DataFrame:
     """Rerun a fit in R, and give a row for each field.
 

@@ -119,5 +119,8 @@ def rerun(fit: Any) -> Any:
 def _mirrored(fit: Any) -> Bridge:
     bridge = bridge_of(fit)
     if fit.is_exact():
-        raise PyhomalsError("R has nothing to equal a fit with exact=True. Fit without it.")
+        raise PyhomalsError(
+            "R has nothing to equal a fit with exact=True, or with missing='passive' in Gifi. Fit "
+            "without it."
+        )
     return bridge

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.errors import PyhomalsError, listing, warn
+from pyhomals.core.keywords import naming_keywords
 from pyhomals.rcompat.text import as_character
 from pyhomals.reading import kinds, parquet
 from pyhomals.reading.cells import case_warnings
@@ -54,6 +55,7 @@ class Questions(dict[str, str]):
         return self
 
 
+@naming_keywords
 def read_table(
     path: str | os.PathLike[str],
     *,
@@ -117,6 +119,7 @@ def read_table(
     return frame if index is None else frame.drop(columns=frame.index.name)
 
 
+@naming_keywords
 def read_matrix(
     path: str | os.PathLike[str],
     *,

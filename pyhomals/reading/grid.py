@@ -19,7 +19,7 @@ from pyhomals.reading.missing import MISSING_TEXTS, number_in
 from pyhomals.reading.request import Request, Table
 
 _NOTE = re.compile(r"\s*(source|note)s?\s*[:.]\s*\S", re.IGNORECASE)
-_SUMMARY = re.compile(r"\s*((grand )?total|sum|mean|average|median)s?:?\s*", re.IGNORECASE)
+SUMMARY = re.compile(r"\s*((grand )?total|sum|mean|average|median)s?:?\s*", re.IGNORECASE)
 
 # Reads the rows after the first ones. It may be called again, with another shape.
 Rest = Callable[[Shape], list[Block]]
@@ -200,7 +200,7 @@ def _first_note(
 
 def _caution_totals(first: Column, lines: Ints, request: Request) -> None:
     last = first.at(len(lines) - 1)
-    if _SUMMARY.fullmatch(last) and np.count_nonzero(first.among([last])) == 1:
+    if SUMMARY.fullmatch(last) and np.count_nonzero(first.among([last])) == 1:
         warn(
             f"Line {lines[-1]} of {request.path} looks like a row of totals or means, but is "
             "analysed as data. Remove it if it is one."

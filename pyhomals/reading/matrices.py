@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.core.arrays import Floats
-from pyhomals.core.errors import PyhomalsError, warn
+from pyhomals.core.errors import PyhomalsError, listing, warn
 from pyhomals.proximities import dist, inputs
 from pyhomals.rcompat.text import label_texts
 from pyhomals.reading.columns import Row
+from pyhomals.reading.grid import SUMMARY
 from pyhomals.reading.measurements import FRACTIONS
 from pyhomals.reading.missing import MISSING_TEXTS, number_in
 from pyhomals.reading.request import Request, Table
@@ -118,8 +119,8 @@ def _ends_in_a_note(lines: list[_Line]) -> bool:
     """The last row of an upper triangle without its diagonal is a text alone too."""
     if len(lines) < 3 or not (_is_alone(lines[-1]) and lines[-1].words):
         return False
-    first, last = (line.values[~np.isnan(line.values)] for line in (lines[0], lines[-2]))
-    return len(last) != 1 or last[0] in first[:1]
+    rows = [line.values[~np.isnan(line.values)] for line in lines[:-1]]
+    return len(rows[-1]) != 1 or len({float(own[0]) for own in rows if len(own)}) == 1
 
 
 def _header(lines: list[_Line], sample: list[Row], request: Request) -> tuple[int, list[str]]:
@@ -129,25 +130,43 @@ def _header(lines: list[_Line], sample: list[Row], request: Request) -> tuple[in
         raise PyhomalsError(f"{request.path} has no matrix: no row has more than one cell.")
     line, below = lines[wide], lines[wide + 1 :]
     cells = [cell.strip() for cell in sample[wide].cells[: len(line.values)]]
-    firsts = {each.first for each in below}
-    named = len(firsts) == len(below) > 1 and len(firsts & {*cells[1:]}) >= max(len(cells) - 2, 2)
-    full = len(below) == len(cells) and all(len(each.values) == len(cells) for each in below)
-    if request.header is not False and (
-        (line.words.keys() - {0} and len(line.words) > len(cells) // 2)
-        or (
-            named
-            and (not cells[0] or 0 in line.words or cells[0] in firsts)
-            and cells[-1] in firsts
-            and len(set(cells)) == len(cells)
-        )
-        or (full and not line.words and len(set(cells)) == len(cells))
-    ):
+    if request.header is not False and _only_counts_the_rows(line, below):
+        return wide + 1, []
+    if request.header is not False and _is_header(line, cells, below):
         return wide + 1, cells
     # Above it may stand titles, or PHYLIP's count. A triangle's first row is one cell too.
     with_diagonal = len({each.values[-1] for each in lines[wide:]}) == 1
     labelled = 0 in line.words
     is_first_row = wide and len(cells) == 2 and not (labelled and with_diagonal)
     return wide - bool(is_first_row and labelled == bool(lines[wide - 1].words)), []
+
+
+def _only_counts_the_rows(line: _Line, below: list[_Line]) -> bool:
+    """As in a published table, whose rows have names and whose columns are 1, 2, 3."""
+    numbers = line.values[1:] if np.isnan(line.values[0]) else line.values
+    counting = np.array_equal(numbers, np.arange(len(numbers)) + 1) and len(numbers) > 1
+    named = all(0 in each.words for each in below[: len(numbers)])
+    return counting and named and len(below) >= len(numbers)
+
+
+def _is_header(line: _Line, cells: list[str], below: list[_Line]) -> bool:
+    """It has words; or its numbers are those that begin the rows, or make one row too many."""
+    if line.words.keys() - {0} and len(line.words) > len(cells) // 2:
+        return True
+    firsts, sizes = [each.first for each in below], [len(each.values) for each in below]
+    if len(set(cells)) < len(cells) or not 1 < len(below) <= len(cells) + 1:
+        return False
+    if not line.words and sizes == [len(cells)] * len(cells):
+        return True
+    if len(set(firsts)) < len(firsts) or not (
+        {*cells[1:]} <= {*firsts} or {*firsts[1:]} <= {*cells}
+    ):
+        return False
+    # A symmetric table without labels also has its first row down its first column.
+    if not np.isnan(line.values[0]):
+        return set(sizes) != {len(cells)}
+    diagonal = np.concatenate([each.values[at : at + 1] for at, each in enumerate(below, start=1)])
+    return bool(line.words or (np.diff(line.values[1:]) > 0).all() or np.isfinite(diagonal).any())
 
 
 def _with_one_label(line: _Line) -> _Line:
@@ -188,6 +207,11 @@ def _laid_out(
         # The rows of an upper triangle may each start at the left.
         row[slice(width - len(own), None) if steps == {-1} else slice(len(own))] = own
     shift = _first_place(table, labels, header)
+    if labels and header and count > len(header) + shift[1]:
+        raise PyhomalsError(
+            f"{request.path} has more rows than columns: no column is named "
+            f"{listing([name for name in labels if name not in header] or labels[-1:])}."
+        )
     size = max(count + shift[0], width + shift[1])
     whole = np.full((size, size), np.nan)
     whole[shift[0] :, shift[1] :][:count, :width] = table
@@ -251,4 +275,9 @@ def whole_matrix(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
         target[row, :row] = source[row, :row]
     np.fill_diagonal(values, np.nan_to_num(values.diagonal()))
     names = pd.Index(label_texts(table.frame().index))
+    if SUMMARY.fullmatch(names[-1]):
+        warn(
+            f"{names[-1]!r} in {request.path} looks like totals or means, but is taken for an "
+            "object."
+        )
     return pd.DataFrame(values, names, names, copy=False)

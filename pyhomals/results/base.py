@@ -15,6 +15,7 @@ from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.control import Control
 from pyhomals.core.errors import (
+    MISSPELT,
     PyhomalsError,
     UnknownAttributeError,
     UnknownFieldError,
@@ -41,6 +42,14 @@ class Printout(str):
 class ByName(dict[Hashable, Any]):
     """A field's dict. R's lists also go by position, so a wrong key gets a hint."""
 
+    def __getitem__(self, key: Any) -> Any:
+        is_rs = isinstance(key, list) and len(key) == 1
+        return self.__missing__(key[0]) if is_rs else super().__getitem__(key)
+
+    def __getattr__(self, name: str) -> Any:
+        hint = f" This is a dict by name: R's ${name} is [{name!r}] here." * (name in self)
+        raise AttributeError(f"A dict has no attribute {name!r}.{hint}")
+
     def __missing__(self, key: Any) -> Any:
         hint, names = suggestion(key, self), list(self)
         if options.is_whole(key) and names:
@@ -65,9 +74,17 @@ class Result:
     """A frozen result. Its fields are the dataclass's and the ones built on first use."""
 
     def __init_subclass__(cls) -> None:
-        """Its plots and its dicts by variable all explain a wrong name."""
+        """Its methods and its dicts by variable all explain a wrong name."""
         for name, member in list(vars(cls).items()):
-            if name in ("plot", "plot3d", "plot3dstatic"):
+            if name in (
+                "plot",
+                "plot3d",
+                "plot3dstatic",
+                "project",
+                "predict",
+                "summary",
+                "report",
+            ):
                 setattr(cls, name, naming_keywords(member))
             elif isinstance(member, cached_property):
                 member.func = _giving_names(member.func)
@@ -77,7 +94,7 @@ class Result:
 
     def _unknown(self, name: object) -> str:
         return (
-            f"The result has no field {name!r}.{suggestion(name, self.keys())} "
+            f"The result has no field {name!r}.{suggestion(name, self.keys(), MISSPELT)} "
             f"Its fields are: {', '.join(self.keys())}."
         )
 

@@ -14,7 +14,7 @@ import pyhomals as ph
 from pyhomals import smacof
 from pyhomals.proximities import geometry, starts, transformations
 from pyhomals.proximities.monotone import LongRegression
-from r_reference.proximities_data import K_GAPS, TYPES, VALUES, E, K
+from r_reference.proximities_data import K_GAPS, TYPES, VALUES, E, K, Z
 from tests.support import allow_all_warnings, close, quietly, same_axes, with_warnings
 
 each_type = pytest.mark.parametrize("model", TYPES.values(), ids=TYPES)
@@ -259,3 +259,49 @@ _SQUARE = K().to_frame()
 def test_bad_input_is_named(delta, options, text):
     with pytest.raises(ph.PyhomalsError, match=text):
         smacof.mds(delta, **options)
+
+
+@allow_all_warnings
+def test_exact_fits_the_means_of_an_asymmetric_table():
+    table = ph.datasets.load("morse2").iloc[:9, :9]
+    close(smacof.mds(table, exact=True).delta, squareform((table + table.T) / 2, checks=False))
+
+
+def test_a_fitted_objects_value_with_itself_is_not_used():
+    fit = smacof.mds(K(), exact=True)
+    close(fit.project(K().to_frame(diagonal=99)), fit.conf, 1e-5)
+
+
+def test_a_faint_trend_in_many_objects_is_not_taken_for_similarities():
+    rng = np.random.default_rng(0)
+    values = 9 + rng.normal(size=7140) - 0.09 * pdist(rng.normal(size=(120, 2)))
+    assert not quietly(smacof.mds, values, itmax=2).findings
+
+
+def test_exact_refits_and_ellipses_keep_the_weights():
+    weights = 1 / K()
+    fit = smacof.mds(K(), weightmat=weights, exact=True)
+    assert smacof.Procrustes(fit.conf, smacof.confEllipse(fit).X).aliencoef < 1e-5
+    alone = smacof.mds(
+        K().to_frame().iloc[1:, 1:],
+        weightmat=weights.to_frame().iloc[1:, 1:],
+        init=fit.conf[1:],
+        eps=1e-10,
+    )
+    close(pdist(smacof.jackmds(fit).jackknife_conf[1:, :, 0]), alone.confdist, 1e-6)
+
+
+@pytest.mark.parametrize("index", [pd.RangeIndex(15), pd.RangeIndex(1990, 2005)])
+def test_numbers_are_labels_too(index):
+    table, scales = pd.DataFrame(K().to_frame().to_numpy(), index, index), Z().set_axis(index)
+    weights = (1 / K()).to_frame().set_axis(index).set_axis(index, axis=1)
+    fit = smacof.mds(table, weightmat=weights.iloc[::-1, ::-1])
+    assert fit.conf.index.equals(index)
+    close(fit.stress, 0.2895730558)
+    close(smacof.biplotmds(fit, scales[::-1]).R2vec, smacof.biplotmds(fit, scales.to_numpy()).R2vec)
+    close(fit.project(table.iloc[:, ::-1]), fit.project(table.to_numpy()))
+
+
+def test_resampling_another_measure_than_the_fits_warns():
+    with pytest.warns(ph.DataWarning, match="does not give the fit's dissimilarities"):
+        smacof.permtest(smacof.mds(smacof.dist(VALUES().T)), VALUES(), nrep=1, verbose=False)

@@ -107,6 +107,7 @@ def test_every_result_prints_and_survives_a_pickle(case):
             0.29726,
             0.24546,
         ),
+        ("unfolding", lambda: B() * 1e-7, {}, "nearly that small", None, 0.3086254),
         ("smacofSphere", E, {}, "counts the centre", 0.14209, 0.13223),
     ],
 )
@@ -332,3 +333,26 @@ _FLAT_ROW = B().mul([0] + [1] * 41, axis=0) + 1
 def test_bad_input_is_named(function, data, options, text):
     with pytest.raises(ph.PyhomalsError, match=text):
         getattr(smacof, function)(data, **options)
+
+
+def test_exact_recovers_a_map_from_bent_variables():
+    options = {"constraint_type": "ordinal", "exact": True}
+    assert (
+        smacof.smacofConstraint(
+            pdist(COLUMNS @ [[1, 1], [0, 1]]), "linear", np.exp(2 * COLUMNS), **options
+        ).stress
+        < 1e-4
+    )
+
+
+def test_exact_idioscal_keeps_each_sources_distances():
+    turns = np.random.default_rng(1).normal(size=(3, 3, 3))
+    tables = [pdist(np.column_stack([COLUMNS, ROWS[:8, 0]]) @ own) for own in turns]
+    fit = smacof.idioscal(tables, 3, exact=True)
+    for table, points in zip(tables, fit.conf, strict=True):
+        close(pdist(points), table / np.sqrt(np.mean(table**2)), 1e-4)
+
+
+def test_the_weights_of_named_sources_go_by_name():
+    tables, weights = {"a": K(), "b": K() ** 2}, {"b": 1 / K(), "a": K()}
+    close(quietly(smacof.indscal, tables, weightmat=weights, itmax=2).weightmat["a"], K())

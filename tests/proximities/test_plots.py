@@ -103,3 +103,10 @@ def test_three_dimensions():
     for fit in (smacof.mds(K(), 3), smacof.unfolding(B(), 3), smacof.indscal(P(), 3, itmax=3)):
         assert ph.plot3dstatic(fit).axes[0].name == "3d"
     assert any(len(trace.z) == 16 for trace in ph.plot3d(fit).data)
+
+
+def test_large_dots_and_large_weights_leave_the_plot_readable():
+    figure = smacof.mds(K()).plot(cex=4, label_conf={"cex": 1})
+    assert sum(text.get_visible() for text in figure.axes[0].texts) == 15
+    low, high = smacof.mds(K(), weightmat=K() ** 5, itmax=2).plot("histogram").axes[0].get_xlim()
+    assert 20 < low < high < 90

@@ -62,6 +62,8 @@ def test_every_layout(shape, delimiter, labelled, tmp_path):
         "  a b\nb 1\nc 2 3",
         ",b,c\na,1,2\nb,,3",
         "name,c,a,b\na,2,0,1**\nb,3,1,0\nc,0,2,3",
+        "Variable,1,2,3\na,-,,\nb,1,-,\nc,2,3,-",
+        ",1,2\na\nb,1\nc,2,3",
         "# a comment\n,a,b,c\na,0,0,0\nb,1,0,0\nc,2,3,0",
     ],
 )
@@ -84,6 +86,23 @@ def test_names_with_spaces_codes_and_workbooks(tmp_path):
         pd.testing.assert_frame_equal(ph.read_matrix(tmp_path / name), frame)
 
 
+def test_rs_printout_of_a_dist_without_labels(tmp_path):
+    table = saved(
+        tmp_path, "    1   2   3   4\n2 3.0\n3 7.5 4.0\n4 2.0 6.0 8.0\n5 9.0 1.0 5.0 11.0"
+    )
+    close(table, VALUES)
+
+
+def test_a_blank_diagonal_makes_no_header(tmp_path):
+    close(
+        saved(
+            tmp_path,
+            "\n".join(",".join(f"{each:g}" * bool(each) for each in row) for row in VALUES),
+        ),
+        VALUES,
+    )
+
+
 def test_rs_dist(tmp_path, require_r):
     require_r("datasets")
     session.call("function(path) saveRDS(eurodist, path)", str(tmp_path / "roads.rds"))
@@ -97,10 +116,11 @@ def test_rs_dist(tmp_path, require_r):
         (",a,b,c\na,0,1,2\nb,1,0,3\nd,2,3,0", "disagree"),
         ("x,y\n" + "1,2\n" * 9, "neither a square nor a triangle"),
         ("0\t1,200\n1,200\t0", "decimal mark or part thousands"),
+        (",a,b,c\na,0,1,2\nb,1,0,3\nc,2,3,0\nTotal,3,4,5", "no column is named 'Total'"),
         ("just a note", "no matrix|where a number belongs|neither"),
         ("1," * 30_005, "limit is 30,000"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_fault_is_named(text, message, tmp_path):
     with pytest.raises(ph.PyhomalsError, match=message):
