@@ -132,7 +132,8 @@ def _header(lines: list[_Line], sample: list[Row], request: Request) -> tuple[in
     cells = [cell.strip() for cell in sample[wide].cells[: len(line.values)]]
     if request.header is not False and _only_counts_the_rows(line, below):
         return wide + 1, []
-    if request.header is not False and _is_header(line, cells, below):
+    titled = line.words or all(each.words for each in lines[:wide])
+    if request.header is not False and titled and _is_header(line, cells, below):
         return wide + 1, cells
     # Above it may stand titles, or PHYLIP's count. A triangle's first row is one cell too.
     with_diagonal = len({each.values[-1] for each in lines[wide:]}) == 1

@@ -349,6 +349,7 @@ def test_exact_idioscal_keeps_each_sources_distances():
     turns = np.random.default_rng(1).normal(size=(3, 3, 3))
     tables = [pdist(np.column_stack([COLUMNS, ROWS[:8, 0]]) @ own) for own in turns]
     fit = smacof.idioscal(tables, 3, exact=True)
+    close(fit.cweights[0], fit.cweights[0].T)
     for table, points in zip(tables, fit.conf, strict=True):
         close(pdist(points), table / np.sqrt(np.mean(table**2)), 1e-4)
 
