@@ -255,5 +255,8 @@ def _answers_first(texts: list[str]) -> list[str]:
 def _one_line(labels: Any) -> str:
     if isinstance(labels, str):
         return labels
-    csv.writer(line := StringIO(), lineterminator="").writerow(labels)
+    # No command line holds a NUL, and Python 3.10 refuses to write one.
+    csv.writer(line := StringIO(), lineterminator="").writerow(
+        each.replace("\0", "") for each in labels
+    )
     return line.getvalue()

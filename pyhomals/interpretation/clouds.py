@@ -158,7 +158,8 @@ class _Cloud:
         values = self.analysis.by_cell[place]
         return (
             counts
-            * (values @ np.linalg.lstsq(values * counts**0.5, centroids * counts**0.5)[0]) ** 2
+            * (values @ np.linalg.lstsq(values * counts**0.5, centroids * counts**0.5, None)[0])
+            ** 2
         )
 
     @cached_property

@@ -274,7 +274,7 @@ def test_a_fitted_objects_value_with_itself_is_not_used():
 
 def test_a_faint_trend_in_many_objects_is_not_taken_for_similarities():
     rng = np.random.default_rng(0)
-    values = 9 + rng.normal(size=7140) - 0.17 * pdist(rng.normal(size=(120, 2)))
+    values = 9 + rng.normal(size=7140) - 0.35 * pdist(rng.normal(size=(120, 2)))
     assert not quietly(smacof.mds, values, itmax=2).findings
 
 
