@@ -136,6 +136,15 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 
+def amount(count: float, noun: str) -> str:
+    """A count with its noun.
+
+    >>> amount(1, "row"), amount(1200, "row")
+    ('1 row', '1,200 rows')
+    """
+    return f"{count:,.0f} {noun}{'s' * bool(count != 1)}"
+
+
 def suggestion(word: object, choices: Iterable[object], likeness: float = 0.6) -> str:
     """A sentence naming the choice that `word` most resembles, or nothing."""
     from difflib import get_close_matches

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from pyhomals.core.arrays import Ints
-from pyhomals.core.errors import listing
+from pyhomals.core.errors import amount, listing
 from pyhomals.findings.evidence import Evidence, Use
 from pyhomals.findings.finding import Answers, Finding, omitting
 from pyhomals.findings.rows import FEW, MOST, OUTLYING, SAMPLE_ROWS, ScoredRows, gaps_in
@@ -77,10 +77,6 @@ def _dimensions(numbers: Iterable[int], ndim: int) -> str:
     return f"dimensions {', '.join(first)} and {last}" if first else f"dimension {last}"
 
 
-def _rows(count: float) -> str:
-    return f"{count:,.0f} row{'s' * bool(count != 1)}"
-
-
 def _rare_answers(rows: ScoredRows, few: Ints, dimension: int) -> dict[Hashable, Ints]:
     """The categories that hardly any other rows have, if their rows make up most of the few."""
     rare, covered = {}, np.zeros(len(few), dtype=bool)
@@ -118,8 +114,8 @@ def _of_few_rows(rows: ScoredRows, by_few: dict[int, tuple[Ints, dict[Hashable, 
     names = rows.index[few].tolist()
     shares = " and ".join(f"{rows.share(few, dimension):.0%}" for dimension in by_few)
     text = (
-        f"Only {len(few):,} of {_rows(len(rows.index))} ({listing(names, 5)}) make up {shares} of "
-        f"{_dimensions(by_few, rows.ndim)}, which says little about the others."
+        f"Only {len(few):,} of {amount(len(rows.index), 'row')} ({listing(names, 5)}) make up "
+        f"{shares} of {_dimensions(by_few, rows.ndim)}, which says little about the others."
     ).replace(") make up", ") makes up" if len(few) == 1 else ") make up")
     answers, having = {}, np.zeros(len(rows.index), dtype=bool)
     for use in rows.uses:
@@ -268,7 +264,7 @@ def _in_parts(evidence: Evidence, blamed: set[Hashable]) -> list[Finding]:
         text = (
             f"Rare answers make up {' and '.join(f'{share:.0%}' for share in by_few[carried])} of "
             f"{_dimensions(carried, len(by_few))}: {_answers_text(answers)}. The commonest of them "
-            f"has {_rows(weights[cells].max())}."
+            f"has {amount(weights[cells].max(), 'row')}."
         )
         lost = [use.name for use in uses if use.variable.size - len(answers.get(use.name, ())) < 2]
         advice = "Merge such an answer with another, or fit without those rows"

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Flags, Floats
-from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.errors import PyhomalsError, amount
 from pyhomals.findings.evidence import Use
 from pyhomals.multilevel.data import ClusteredData, refuse_or_warn, require_two_variables
 from pyhomals.multilevel.tables import ClusterTables, RowTables, StoredTables
@@ -75,7 +75,9 @@ def streamed_clusters(data: Any, groups: Any, drop: bool, weights: Any = None) -
     if not tally.sizes.any():
         raise PyhomalsError("No row has both a label in groups and an answer.")
     if unlabelled := tally.totals["unlabelled"]:
-        refuse_or_warn(f"groups is missing in {unlabelled:,} rows", "Give each a label", drop)
+        refuse_or_warn(
+            f"groups is missing in {amount(unlabelled, 'row')}", "Give each a label", drop
+        )
     warn_of_silent_rows(int(tally.totals["silent"]))
     if weights is not None:
         # A cluster whose rows all have the weight 0 is not there.

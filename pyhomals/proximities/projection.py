@@ -9,7 +9,7 @@ import pandas as pd
 
 from pyhomals.algebra.cones import increasing
 from pyhomals.core.arrays import Floats, chunks
-from pyhomals.core.errors import PyhomalsError, listing, warn
+from pyhomals.core.errors import PyhomalsError, amount, listing, warn
 from pyhomals.core.progress import Progress
 from pyhomals.proximities import inputs
 from pyhomals.rcompat.text import label_texts
@@ -100,8 +100,9 @@ class Placer:
                 progress.step(len(values))
         if len(lost := index[np.isnan(found[:, 0])]):
             warn(
-                f"{len(lost):,} rows ({listing(lost)}) have too few values to fix their place in "
-                f"{sites.shape[1]} dimensions. Their coordinates are NaN (missing)."
+                f"In {amount(len(lost), 'row')} ({listing(lost)}) there are too few values to fix "
+                f"a place in {amount(sites.shape[1], 'dimension')}. The coordinates are NaN "
+                "(missing)."
             )
         return pd.DataFrame(found, index, self.sites.columns)
 

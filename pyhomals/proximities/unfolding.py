@@ -9,7 +9,13 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.control import warn_of_limit
-from pyhomals.core.errors import PyhomalsError, listing, unsupported_dimensions, warn_of_defect
+from pyhomals.core.errors import (
+    PyhomalsError,
+    amount,
+    listing,
+    unsupported_dimensions,
+    warn_of_defect,
+)
 from pyhomals.core.limits import check_array_size
 from pyhomals.proximities import defects, inputs
 from pyhomals.proximities.optimal_scaling import r_name
@@ -238,8 +244,8 @@ def _checked_table(delta: Any, weightmat: Any, by_row: bool) -> tuple[pd.DataFra
         raise PyhomalsError("The values of delta are all alike, so there is nothing to unfold.")
     if by_row and (flat := low == high).any():
         raise PyhomalsError(
-            f"{flat.sum():,} rows ({listing(table.index[flat], 5)}) have one value throughout, so "
-            "they have no order of their own. Leave them out, or use "
+            f"In {amount(flat.sum(), 'row')} ({listing(table.index[flat], 5)}) there is one value "
+            "throughout, which gives no order. Leave such rows out, or use "
             "conditionality='unconditional'."
         )
     return table, weights
@@ -257,7 +263,7 @@ def _check_defects(
         )
     if not ratio and (stuck := gaps | (values < model.control.eps)).any():
         whose = (
-            f"the transformations of {stuck.any(axis=1).sum():,} rows"
+            f"the transformation of {amount(stuck.any(axis=1).sum(), 'row')}"
             if model.by_row
             else "the transformation"
         )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from pyhomals.core.errors import PyhomalsError, listing, warn
+from pyhomals.core.errors import PyhomalsError, amount, listing, warn
 from pyhomals.tables.coding import Variable
 
 
@@ -44,8 +44,12 @@ def order_text(variable: Variable) -> str:
 def warn_of_silent_rows(rows: "pd.Index | int", total: int = 0, lack: str = "No answers") -> None:
     """`rows` are the labels of some of `total` rows, or of data in parts only their number."""
     if count := rows if isinstance(rows, int) else len(rows):
-        which = "rows" if isinstance(rows, int) else f"of {total:,} rows ({listing(rows)})"
+        which = (
+            amount(count, "row")
+            if isinstance(rows, int)
+            else f"{count:,} of {total:,} rows ({listing(rows)})"
+        )
         warn(
-            f"{lack} in {count:,} {which}. Their scores are NaN (missing), and the other rows are "
+            f"{lack} in {which}. Their scores are NaN (missing), and the other rows are "
             "fitted without them."
         )

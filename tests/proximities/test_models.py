@@ -304,7 +304,7 @@ _FLAT_ROW = B().mul([0] + [1] * 41, axis=0) + 1
 @pytest.mark.parametrize(
     ("function", "data", "options", "text"),
     [
-        ("unfolding", _FLAT_ROW, {"conditionality": "row"}, "1 rows .*one value throughout"),
+        ("unfolding", _FLAT_ROW, {"conditionality": "row"}, "In 1 row .*one value throughout"),
         ("unfolding", -B(), {}, "0 or more.*'toast'"),
         ("unfolding", B().assign(toast=np.nan), {}, "columns 'toast' have no value"),
         ("unfolding", B(), {"fixed": "row"}, "each need the other"),
