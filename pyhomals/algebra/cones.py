@@ -83,10 +83,8 @@ def by_group_and_value(groups: Ints, values: Floats) -> Floats:
 
 def increasing_rows(targets: Floats, weights: Floats | None) -> Floats:
     """The increasing vector nearest to each row. They are set on steps, as pieces are."""
-    scale, steps = (
-        max(targets.max(), -targets.min()) + 1e-300,
-        4.0 * np.arange(len(targets))[:, None],
-    )
+    scale = max(targets.max(), -targets.min()) + 1e-300
+    steps = 4.0 * np.arange(len(targets))[:, None]
     spread = None if weights is None else np.broadcast_to(weights, targets.shape).ravel()
     return (
         increasing((targets / scale + steps).ravel(), spread).reshape(targets.shape) - steps

@@ -30,7 +30,8 @@ def naming_keywords(
     function: Callable[Arguments, Returned], name: str = ""
 ) -> Callable[Arguments, Returned]:
     """If it passes further keywords on, the error lists its own and those that they may be."""
-    signature, name = inspect.signature(function), name or function.__name__
+    signature = inspect.signature(function)
+    name = name or function.__name__
 
     @wraps(function)
     def checked(*positional: Arguments.args, **named: Arguments.kwargs) -> Returned:

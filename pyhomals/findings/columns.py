@@ -131,7 +131,8 @@ def _thin(uses: Sequence[Use], evidence: Evidence) -> Finding | None:
                 chances[use] = chance
     if not chances:
         return None
-    worst, names = max(chances, key=chances.__getitem__), _names(list(chances))
+    worst = max(chances, key=chances.__getitem__)
+    names = _names(list(chances))
     text = (
         f"The categories of {listing(names)} are so many and so thin that they fit any dimension: "
         f"by chance alone, the {worst.variable.size:,} of {worst.name!r} account for "
@@ -194,7 +195,8 @@ def _codes_among(values: Floats, use: Use) -> Flags:
     if not (apart := suspects & (gaps > 0)).any() or np.array_equal(values, -values[::-1]):
         return nothing
     # The tail of a count has gaps too, but it thins out towards them.
-    counts, rows = use.counts, use.total if are_counts(use.weights) else len(use.variable.codes)
+    counts = use.counts
+    rows = use.total if are_counts(use.weights) else len(use.variable.codes)
     counts = counts * rows / use.total
     ends = np.where(values > high, counts[values == high].sum(), np.inf)
     return apart & ((gaps > 20) | (counts >= 4) | (ends >= 20 / (gaps - 1).clip(1)))

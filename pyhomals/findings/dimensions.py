@@ -164,7 +164,8 @@ def _effect_of_gaps(rows: ScoredRows, dimension: int, few: Ints | None) -> str:
     )
     if few is None:
         complete = (count == 0).sum()
-        expected, share = 1 - complete / len(count), rows.share(suspects, dimension)
+        expected = 1 - complete / len(count)
+        share = rows.share(suspects, dimension)
         share /= rows.share(rows.sample, dimension)
         if complete < OUTLYING or share < 1 - (1 - expected) / OUTLYING:
             return ""

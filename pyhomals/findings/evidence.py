@@ -63,7 +63,8 @@ class Use:
 
     def counted(self, counts: Floats, total: float) -> "Use":
         """For data in parts, from the counts of the categories, and the weight of all rows."""
-        weights, codes = np.append(counts, total - counts.sum()), np.arange(len(counts) + 1)
+        weights = np.append(counts, total - counts.sum())
+        codes = np.arange(len(counts) + 1)
         codes[-1] = -1
         rows = weights > 1e-9 * total
         variable = replace(self.variable, codes=codes[rows])

@@ -29,7 +29,8 @@ class ScoredRows:
         self.scores: Floats = table.to_numpy()
         self.ndim, self.weights = self.scores.shape[1], self.uses[0].weights
         self.gappy = [use for use in self.uses if use.has_gaps]
-        self.masses, self.apart = self.weights, np.zeros(0, dtype=np.intp)
+        self.masses = self.weights
+        self.apart = np.zeros(0, dtype=np.intp)
         if self.gappy:
             # A passive gap lowers a row's part in the fit.
             self.masses = np.ones(len(table)) if self.weights is None else self.weights

@@ -103,10 +103,8 @@ def canals(specification: GifiSpecification, call: str) -> CanalsResult:
 
 def criminals(specification: GifiSpecification, call: str) -> CriminalsResult:
     fields, weights, _ = _two_set_fields(specification, call)
-    n_rows, n_groups = (
-        rows_counted(specification.run.weights, len(specification.frame)),
-        specification.terms[-1].column.variable.size,
-    )
+    n_rows = rows_counted(specification.run.weights, len(specification.frame))
+    n_groups = specification.terms[-1].column.variable.size
     between = fields["cancors"] ** 2
     if between[0] > 1 - _NO_VARIANCE_WITHIN:
         warn(

@@ -25,10 +25,8 @@ def passive_fields(specification: GifiSpecification, call: str) -> dict[str, Any
     root = (len(frame) if weights is None else weights.sum()) ** 0.5
     unit, contributions = 1 if specification.normobj_z else root, iter(inner._coefficients or ())
 
-    spaces, parts = (
-        [Space(term, True, specification.run.weights) for term in specification.terms],
-        [],
-    )
+    spaces = [Space(term, True, specification.run.weights) for term in specification.terms]
+    parts = []
     for space in spaces:
         # A missing answer has the value 0, which is the mean of the others.
         term, name = space.term, space.term.column.name

@@ -290,10 +290,8 @@ class CanalsResult(TwoSetResult):
         return self.yhat @ self.yweights * self._parts[0].total ** 0.5
 
     def analysis(self, function: str) -> Analysis:
-        analysis, weights = (
-            _of_two_sets(self, self.cancors, self._n_left),
-            [self.xweights, self.yweights],
-        )
+        analysis = _of_two_sets(self, self.cancors, self._n_left)
+        weights = [self.xweights, self.yweights]
         return analysis.with_coefficients(np.vstack(weights), lambda values: np.sqrt(2 / values))
 
     def _roles(self) -> list[str]:

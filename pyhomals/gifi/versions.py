@@ -52,7 +52,8 @@ def _with_doubled_copies(given: GifiSpecification) -> GifiSpecification:
     """Unless each variable has its own number, a nominal one gets two copies, and the rest one."""
     if given.copies_listed or all(term.ordinal for term in given.terms):
         return given
-    terms, (chosen,) = [replace(term, copies=2 - term.ordinal) for term in given.terms], given.sides
+    terms = [replace(term, copies=2 - term.ordinal) for term in given.terms]
+    (chosen,) = given.sides
     return replace(
         given,
         terms=terms,

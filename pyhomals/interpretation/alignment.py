@@ -39,18 +39,14 @@ class Alignment:
         (problem, rows, weights, counts), member = refit.table, refit.member
         assert weights is not None
         z, root = refit.fits.z[member], len(problem.sets) ** 0.5
-        loadings, products = (
-            refit.fits.axes.loadings[member] * root,
-            refit.fits.products[member] * root,
-        )
+        loadings = refit.fits.axes.loadings[member] * root
+        products = refit.fits.products[member] * root
         mass, length = weights * rows.answered, weights.sum() ** 0.5
         scores = self._scores - mass @ self._scores / mass.sum()
         sums = rows.indicator.collect(weights[:, None] * scores / np.sqrt(mass @ scores**2))
 
-        cosines, found = (
-            np.zeros((problem.ndim, problem.ndim)),
-            Estimates([], [], refit.eigenvalues, []),
-        )
+        cosines = np.zeros((problem.ndim, problem.ndim))
+        found = Estimates([], [], refit.eigenvalues, [])
         assert found.correlations is not None
         for place in range(len(self.analysis.variables)):
             own = [at for at, unit in enumerate(problem.units) if unit.place == place]

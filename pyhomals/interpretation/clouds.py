@@ -220,11 +220,9 @@ class _Cloud:
         """Summed over each category's cells. Those of missing answers come last, as "NA"."""
         analysis, keys, rows = self.analysis, [], []
         for place, values in by_cell.items():
-            variable, cells, listed = (
-                analysis.variables[place],
-                analysis.cells[place],
-                analysis.listed[place],
-            )
+            variable = analysis.variables[place]
+            cells = analysis.cells[place]
+            listed = analysis.listed[place]
             owners, seen = np.zeros(cells.size, dtype=int), cells.codes >= 0
             owners[cells.codes[seen]] = (
                 variable.codes[seen].astype(int) % (variable.size + 1) * listed

@@ -47,11 +47,9 @@ def variance(fit: Any) -> pd.DataFrame:
     (['eigenvalue', 'percent', 'cumulative', 'alpha'], ['D1', 'D2', 'total'])
     """
     analysis = analysis_of(fit, "variance")
-    count, values, accounted = (
-        len(analysis.sets),
-        analysis.estimates.eigenvalues,
-        analysis.accounted(),
-    )
+    count = len(analysis.sets)
+    values = analysis.estimates.eigenvalues
+    accounted = analysis.accounted()
     single = analysis.is_single
     eigenvalues, every = (
         np.append(own, own.sum() if single else own.mean()) for own in (values, accounted)

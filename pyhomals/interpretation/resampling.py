@@ -86,10 +86,8 @@ def with_replacement(analysis: Analysis, counts: bool, random: np.random.Generat
     """With `counts`, people are drawn. Otherwise rows are drawn alike, and keep their weights."""
     counted = np.flatnonzero(analysis.row_weights)
     codes = pd.DataFrame(dict(enumerate(each.codes[counted] for each in analysis.variables)))
-    patterns, weights = (
-        codes.groupby(list(codes), sort=False).ngroup().to_numpy(),
-        analysis.row_weights[counted],
-    )
+    patterns = codes.groupby(list(codes), sort=False).ngroup().to_numpy()
+    weights = analysis.row_weights[counted]
     rows, sizes = counted[np.unique(patterns, return_index=True)[1]], np.bincount(patterns, weights)
     units, firsts = zip(*analysis.units_on(rows), strict=True)
     merged = Rows(units)

@@ -112,10 +112,8 @@ class RowTables(ClusterTables):
         members, self._n_rows = clusters.codes, len(clusters.codes)
         self._rows = np.argsort(members, kind="stable")[np.count_nonzero(members < 0) :]
         self._clusters = members[self._rows]
-        self.heights, self.sizes = (
-            np.bincount(self._clusters, minlength=clusters.size),
-            clusters.counts(weights),
-        )
+        self.heights = np.bincount(self._clusters, minlength=clusters.size)
+        self.sizes = clusters.counts(weights)
 
         own = np.ones(len(self._rows)) if weights is None else weights[self._rows]
         self.indicator = by_cluster_and_category(

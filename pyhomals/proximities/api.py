@@ -84,7 +84,8 @@ def mds(
     (22, 0.0232845)
     """
     arguments = locals()
-    specification, principal = specified(arguments), options.flag("principal", principal)
+    specification = specified(arguments)
+    principal = options.flag("principal", principal)
     defects.check_ignored(arguments)
     return MdsResult(**fitting.fitted(specification, principal))
 

@@ -151,7 +151,8 @@ def smacofConstraint(
     if kind == "diagonal" and table.shape[1] != specification.ndim:
         specification = replace(specification, ndim=table.shape[1])
         warn(f"With this diagonal constraint, the map has {table.shape[1]} dimensions.")
-    stress, start = specification.stress(), _start(init, kind, specification)
+    stress = specification.stress()
+    start = _start(init, kind, specification)
     defects.check_ignored(arguments)
     defects.check_input(specification, stress)
     explained = kind in ("linear", "diagonal")
@@ -198,7 +199,8 @@ def smacofConstraint(
 
 def _external(given: Any, kind: Any, specification: MdsSpecification) -> tuple[pd.DataFrame, bool]:
     """The table, and whether it is a design."""
-    labels, ndim = dist.labels_of(specification.delta), specification.ndim
+    labels = dist.labels_of(specification.delta)
+    ndim = specification.ndim
     if isinstance(given, list | tuple) and given and isinstance(given[0], str):
         return pd.DataFrame(
             design := _design(given, len(labels), kind), labels, dimension_labels(design.shape[1])
@@ -285,7 +287,8 @@ def _searched(
 ) -> tuple[dict[str, Any], MapRestriction]:
     """From R's start, the free map, and random ones; with the variables as given, and as fitted."""
     control, (ndim, count) = specification.limited, (specification.ndim, specification.count)
-    random, values = np.random.default_rng(specification.effort.seed), plain.external
+    random = np.random.default_rng(specification.effort.seed)
+    values = plain.external
     values = np.nan_to_num(values - np.nanmean(values, axis=1, keepdims=True))
     unbound = majorised(stress, stress.at_start(starts.classical(stress.values, ndim)), control).x[
         0

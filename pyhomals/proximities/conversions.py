@@ -165,7 +165,8 @@ def dist(x: Any, method: str = "euclidean") -> Dist:
     inputs.check_objects(len(values), inputs.MAX_OBJECTS)
     if method in _IN_SCIPY and not np.isnan(values.sum()):
         return Dist(scipy.spatial.distance.pdist(values, _IN_SCIPY[method]), labels)
-    found, columns = np.empty(len(values) * (len(values) - 1) // 2), values.T[None]
+    found = np.empty(len(values) * (len(values) - 1) // 2)
+    columns = values.T[None]
     for row, span in pairs.spans(len(values)):
         found[span] = associations.between(columns[:, :, [row]], columns[:, :, row + 1 :], method)[
             0, 0
@@ -315,7 +316,8 @@ def gravity(X: Any, lambda_: float = 1) -> GravityResult:
     values, _, labels = inputs.require_finite("X", inputs.table_of("X", X))
     if values.min() < 0:
         raise PyhomalsError(f"X must hold counts, but has {values.min():g}.")
-    power, present = options.tolerance("lambda_", lambda_), np.sign(values)
+    power = options.tolerance("lambda_", lambda_)
+    present = np.sign(values)
     together = present.T @ present
     np.fill_diagonal(together, 0)
     masses, counts = pairs.lower(np.outer(*[together.sum(axis=0)] * 2)), pairs.lower(together)

@@ -33,7 +33,8 @@ def check_ignored(arguments: Mapping[str, Any]) -> None:
 def check_input(specification: MdsSpecification, stress: Stress) -> None:
     if specification.exact:
         return
-    labels, allowed = dist.labels_of(specification.delta), specification.allowed
+    labels = dist.labels_of(specification.delta)
+    allowed = specification.allowed
     if specification.symmetry.asymmetry:
         warn_of_defect(
             "R reads only the lower triangle of delta, and this fit with it. exact=True fits the "

@@ -72,10 +72,8 @@ class MapView:
         style = style_of_keywords(rest)
         if depth:
             extra = style_of_keywords({"xlab": depth["zlab"], "xlim": depth["zlim"]})
-            titles, limits = (
-                [*style.axis_titles[:2], extra.axis_titles[0]],
-                [*style.limits[:2], extra.limits[0]],
-            )
+            titles = [*style.axis_titles[:2], extra.axis_titles[0]]
+            limits = [*style.limits[:2], extra.limits[0]]
             style = replace(style, axis_titles=titles, limits=limits)
         dotted = options.one_of("type", kind, ["p", "n"]) == "p"
         return cls(plot_dim, style, label_conf, rest.get("ax"), axes, dotted)
@@ -152,7 +150,8 @@ def map_picture(
 ) -> Picture:
     """In one dimension, the points lie along a line."""
     dimensions = view.chosen(table.shape[1])
-    points, titles = table.to_numpy()[:, dimensions], axis_titles(dimensions)
+    points = table.to_numpy()[:, dimensions]
+    titles = axis_titles(dimensions)
     if len(dimensions) == 1:
         marks = named_points(pictures.on_rows(points, 0), table.index, view)
         return pictures.row_picture(title, marks, [""], titles)
@@ -192,7 +191,8 @@ def shares_panel(shares: "pd.Series[float]", view: MapView, name: str = "") -> P
     """The largest shares of the stress, each on a row of its own."""
     largest = shares.sort_values(ascending=False, kind="stable").iloc[:_MOST_SHARES]
     tips = pictures.on_rows(largest.to_numpy()[:, None], -np.arange(len(largest), dtype=float))
-    colour, names = first_colour(view.style, PLAIN), names_of(largest.index)
+    colour = first_colour(view.style, PLAIN)
+    names = names_of(largest.index)
     marks: list[Mark] = [
         Segments("bars", tips * [0, 1], tips, GREY),
         Dots("shares", tips, colour, names=names),

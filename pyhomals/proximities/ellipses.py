@@ -47,7 +47,8 @@ class ConfidenceEllipses(Mirrored):
         """Draw R's ellipses for the share `eps`. `ell` is a dict with any of lty, lwd and col."""
         from pyhomals.proximities import drawing, overlays
 
-        view, count = drawing.MapView.of(plot_dim, graphical), len(self.X)
+        view = drawing.MapView.of(plot_dim, graphical)
+        count = len(self.X)
         chosen = view.plane(self.X.shape[1], "An ellipse")
         places = np.arange(count)[:, None] + count * np.array(chosen)
         blocks = self.h[places[:, :, None], places[:, None, :]]
@@ -94,7 +95,8 @@ def confEllipse(object: Any, *, exact: bool = False) -> ConfidenceEllipses:
         raise PyhomalsError(
             "confEllipse needs a fit of mds, smacofConstraint or smacofIndDiff, with type='ratio'."
         )
-    exact, table = options.flag("exact", exact) or fit.exact, fit._scores_only()
+    exact = options.flag("exact", exact) or fit.exact
+    table = fit._scores_only()
     inputs.check_objects(len(table), _MOST_COORDINATES // table.shape[1], " of confEllipse")
     values, weights, spaces = fit._sources()
     values, weights = np.nan_to_num(values), weights * ~np.isnan(values)
@@ -139,7 +141,9 @@ class _Sources:
 
     def settled(self, x: Floats, spaces: Floats, eps: float, most: int) -> tuple[Floats, Floats]:
         """Steps for the points, and for the sources' spaces, on this scale of the data."""
-        laplacians, before, inverse = Laplacian(len(x), self.weights).matrix, np.inf, None
+        laplacians = Laplacian(len(x), self.weights).matrix
+        before = np.inf
+        inverse = None
         for _ in range(most):
             _, pulls, stress = self._state(x, spaces)
             metrics = spaces @ spaces.transpose(0, 2, 1)
@@ -171,7 +175,8 @@ class _Sources:
 
     def curvature(self, x: Floats, spaces: Floats) -> tuple[Floats, float]:
         distances, _, stress = self._state(x, spaces)
-        distances, (count, ndim) = np.where(distances > 0, distances, np.inf), x.shape
+        distances = np.where(distances > 0, distances, np.inf)
+        count, ndim = x.shape
         metrics, ratios = spaces @ spaces.transpose(0, 2, 1), self.weights * self.values / distances
         hessian = _summed_products(metrics, Laplacian(count, self.weights - ratios).matrix)
         first, second = np.triu_indices(count, 1)

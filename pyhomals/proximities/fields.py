@@ -114,7 +114,8 @@ class MdsFields(Mirrored):
     @cached_property
     def _by_object(self) -> Floats:
         """Each object's sum of weighted squared residuals, and their number."""
-        found, axes = np.zeros((2, self.nobj)), self._scaled_points().T.copy()
+        found = np.zeros((2, self.nobj))
+        axes = self._scaled_points().T.copy()
         for row, span in dist.spans(self.nobj):
             distances = np.sqrt(((axes[:, row + 1 :] - axes[:, row, None]) ** 2).sum(axis=0))
             squares = (self._disparities(span) - distances) ** 2

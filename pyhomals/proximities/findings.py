@@ -117,7 +117,8 @@ def degenerate(delta: Dist, points: Floats, stress: float) -> Finding | None:
     if stress > 0.05:
         return None
     chosen, table = _sample(delta)
-    values, distances = dist.lower(table), geometry.distances_of(points[chosen])
+    values = dist.lower(table)
+    distances = geometry.distances_of(points[chosen])
     values, distances = (each[~np.isnan(values)] for each in (values, distances))
     usual = np.sqrt(np.mean(distances**2)) if len(values) else 0
     merged = distances < _COLLAPSED * usual
@@ -175,7 +176,9 @@ def of_sources(fit: Any, sources: Sequence[tuple[Any, Dist, Symmetry, Floats]]) 
 
 
 def of_unfolding(distances: pd.DataFrame, weights: pd.DataFrame) -> list[Finding]:
-    found, lengths, used = [], distances.to_numpy(), weights.to_numpy() > 0
+    found = []
+    lengths = distances.to_numpy()
+    used = weights.to_numpy() > 0
     counts = used.sum(axis=1)
     means = (lengths * used).sum(axis=1) / counts
     spreads = np.sqrt(((lengths - means[:, None]) ** 2 * used).sum(axis=1) / counts)

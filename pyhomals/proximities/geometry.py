@@ -120,7 +120,9 @@ def pull(
 def _pull_of(x: Floats, targets: Floats, scale: float, weights: Floats) -> tuple[Floats, float]:
     from pyhomals.proximities import kernels
 
-    x, targets, weights = np.ascontiguousarray(x), read_only(targets), read_only(weights)
+    x = np.ascontiguousarray(x)
+    targets = read_only(targets)
+    weights = read_only(weights)
 
     def part(rows: tuple[int, int]) -> tuple[Floats, float]:
         found, scratch = np.zeros_like(x), np.empty(kernels.TILE)

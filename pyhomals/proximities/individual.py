@@ -138,22 +138,19 @@ def _fitted(arguments: Mapping[str, Any]) -> IndividualResult:
         start = specification.starts(values.sum(axis=0, keepdims=True))
         defects.check_start(start[0])
         control = specification.undivided
-        first, space = (
-            stress.at_start(start.repeat(len(values), axis=0), True),
-            CommonSpace(constraint),
-        )
+        first = stress.at_start(start.repeat(len(values), axis=0), True)
+        space = CommonSpace(constraint)
         ending = fitting.ending_of(majorised(stress, first, control, space, True), control.itmax)
-    end, labels = (
-        stress.at(space.spaces.transpose(0, 2, 1) @ space.group),
-        dist.labels_of(specification.delta),
-    )
+    end = stress.at(space.spaces.transpose(0, 2, 1) @ space.group)
+    labels = dist.labels_of(specification.delta)
 
     def by_source(pairs: Floats) -> Any:
         return sources.by_source(
             frozen_dist(own, labels) for own in np.broadcast_to(pairs, values.shape)
         )
 
-    axes, weights = dimension_labels(specification.ndim), sources.weights
+    axes = dimension_labels(specification.ndim)
+    weights = sources.weights
     given = {
         "delta": sources.by_source(sources.tables),
         "weightmat": weights and sources.by_source(weights),
@@ -181,7 +178,8 @@ def _stress_of(sources: Sources, specification: MdsSpecification) -> tuple[Float
     values = np.array(sources.tables)
     weights = None if sources.weights is None else np.array(sources.weights)
     if not specification.exact and (gaps := np.isnan(values)).any():
-        values, weights = np.nan_to_num(values), ~gaps * 1.0 if weights is None else weights
+        values = np.nan_to_num(values)
+        weights = ~gaps * 1.0 if weights is None else weights
     if weights is not None and (weights == weights[0]).all():
         weights = weights[:1]
     return values, Stress.of(values, weights, specification.allowed)
@@ -191,7 +189,8 @@ def _searched(
     specification: MdsSpecification, stress: Stress, constraint: str
 ) -> tuple[CommonSpace, dict[str, Any]]:
     values, effort, ndim = stress.values, specification.effort, specification.ndim
-    random, scaled = np.random.default_rng(effort.seed), values * stress.first_scales[:, None]
+    random = np.random.default_rng(effort.seed)
+    scaled = values * stress.first_scales[:, None]
     with np.errstate(invalid="ignore"):
         means = [np.nansum(own, axis=0) / (~np.isnan(own)).sum(axis=0) for own in (values, scaled)]
     first, even = specification.starts(means[0][None])[0], starts.classical(means[1][None], ndim)[0]

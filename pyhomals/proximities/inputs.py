@@ -238,7 +238,8 @@ def pairs_of(argument: str, given: Any, average: bool = False) -> tuple[Dist, Sy
     values, labels, _ = square_of(argument, given)
     if len(values) < 2:
         raise PyhomalsError(f"{argument} needs two or more objects; got one.")
-    below, symmetry = dist.lower(values), Symmetry(peaked=_is_peaked(values))
+    below = dist.lower(values)
+    symmetry = Symmetry(peaked=_is_peaked(values))
     if all(
         np.array_equal(below[span], values[row, row + 1 :]) for row, span in dist.spans(len(values))
     ):

@@ -75,12 +75,14 @@ def pull(
             if len(weights):
                 masses = weights[offset + low : offset + high]
                 for at in range(len(ratios)):
-                    distance, target = np.sqrt(ratios[at]), scale * own[at]
+                    distance = np.sqrt(ratios[at])
+                    target = scale * own[at]
                     stress += masses[at] * (target - distance) ** 2
                     ratios[at] = masses[at] * target / (distance if distance >= nearest else np.inf)
             else:
                 for at in range(len(ratios)):
-                    distance, target = np.sqrt(ratios[at]), scale * own[at]
+                    distance = np.sqrt(ratios[at])
+                    target = scale * own[at]
                     stress += (target - distance) ** 2
                     ratios[at] = target / (distance if distance >= nearest else np.inf)
             for axis in range(ndim):
@@ -100,11 +102,9 @@ def squares_times(pairs: Floats, vector: Floats, found: Floats, first: int, last
     count = len(vector)
     for row in range(first, last):
         start = row * (2 * count - row - 1) // 2
-        own, later, theirs = (
-            pairs[start : start + count - row - 1],
-            vector[row + 1 :],
-            found[row + 1 :],
-        )
+        own = pairs[start : start + count - row - 1]
+        later = vector[row + 1 :]
+        theirs = found[row + 1 :]
         here, total = vector[row], 0.0
         for at in range(len(own)):
             total += own[at] ** 2 * later[at]

@@ -92,15 +92,16 @@ def uniscale(delta: Any, weightmat: Any = None, verbose: bool = True) -> LineRes
         dist.objects_in(shape[0]) if len(shape) == 1 else min(shape, default=0), MAX_OBJECTS
     )
     pairs, symmetry = inputs.dissimilarities(delta, exact=True)
-    given, labels = inputs.pair_weights(weightmat, pairs), dist.labels_of(pairs)
+    given = inputs.pair_weights(weightmat, pairs)
+    labels = dist.labels_of(pairs)
     weights = ~np.isnan(pairs) * (1.0 if given is None else np.asarray(given))
-    even, count, filled = not np.ptp(weights), len(labels), np.nan_to_num(np.asarray(pairs))
+    even = not np.ptp(weights)
+    count = len(labels)
+    filled = np.nan_to_num(np.asarray(pairs))
     _check_size(count, MAX_OBJECTS if even else MAX_WEIGHTED)
     targets = filled / np.sqrt(np.mean(weights * filled**2))
-    pulls, inverse = (
-        dist.square(weights * targets),
-        geometry.Laplacian(count, weights[None]).inverse[0],
-    )
+    pulls = dist.square(weights * targets)
+    inverse = geometry.Laplacian(count, weights[None]).inverse[0]
     ranks, minima = _by_subsets(pulls / weights[0]) if even else _by_orders(pulls, inverse)
     x = starts.with_signs((np.sign(ranks[:, None] - ranks) * pulls).sum(axis=1)[None] @ inverse)
     stress = np.sqrt(np.mean(weights * (targets - geometry.distances(x[None])[0]) ** 2))
@@ -141,11 +142,9 @@ def _by_subsets(table: Floats) -> tuple[Ints, int]:
     bits, sizes = 1 << np.arange(count), np.zeros(1, np.int8)
     for _ in range(count):
         sizes = np.append(sizes, sizes + 1)
-    best, last, slot = (
-        np.full(len(sizes), -1.0),
-        np.zeros(len(sizes), np.int8),
-        np.zeros(len(sizes), int),
-    )
+    best = np.full(len(sizes), -1.0)
+    last = np.zeros(len(sizes), np.int8)
+    slot = np.zeros(len(sizes), int)
     sets, best[0] = np.zeros(1, int), 0
     # For each set and each last object, the orders of the set whose places rise.
     ways = np.zeros((1, count), np.int64)

@@ -361,7 +361,8 @@ def fitCircle(x: Any, y: Any, *, exact: bool = False) -> FittedCircle:
     centre = -unit * np.array(linear) / (2 * square)
     radius = np.sqrt(centre @ centre - unit**2 * constant / square)
     if not exact:
-        right, radius = radius, np.sqrt(max(radius**2 - centre[0] ** 2, 0))
+        right = radius
+        radius = np.sqrt(max(radius**2 - centre[0] ** 2, 0))
         defects.differs(
             "radius", radius, right, "it leaves out how far the centre lies from the mean of x"
         )

@@ -113,13 +113,15 @@ def transPrep(
     >>> transPrep([3, 1, 3]).ties.tolist()
     [1, 2]
     """
-    values, trans = vector("x", x, gaps=True), options.one_of("trans", trans, list(KINDS))
+    values = vector("x", x, gaps=True)
+    trans = options.one_of("trans", trans, list(KINDS))
     missing = options.one_of("missing", missing, ["none", "single", "multiple"])
     spline = Allowed(
         degree=options.whole_number("spline_degree", spline_degree, 1, 20),
         knots=options.whole_number("spline_intKnots", spline_intKnots, 0, 100),
     )
-    seen, order = ~np.isnan(values), np.argsort(values, kind="stable") + 1
+    seen = ~np.isnan(values)
+    order = np.argsort(values, kind="stable") + 1
     if not (count := int(seen.sum())):
         raise PyhomalsError("x has no values.")
     distinct, blocks, ties = np.unique(values[seen], return_inverse=True, return_counts=True)
@@ -131,13 +133,12 @@ def transPrep(
     start, base, knots = np.zeros(len(values)), None, None
     start[seen] = blocks + 1
     if trans in ("spline", "mspline"):
-        base, knots = i_splines(distinct, spline)[1:].T, spline_knots(distinct, spline)
+        base = i_splines(distinct, spline)[1:].T
+        knots = spline_knots(distinct, spline)
         start = base.sum(axis=1)
     elif KINDS[trans].type not in ("ordinal", "nominal"):
-        base, start = (
-            np.column_stack([np.ones(len(distinct)), distinct - distinct[0]]),
-            np.nan_to_num(values),
-        )
+        base = np.column_stack([np.ones(len(distinct)), distinct - distinct[0]])
+        start = np.nan_to_num(values)
     return PreparedValues(
         x=values,
         x_unique=distinct,
@@ -201,11 +202,10 @@ def transform(
     """
     if not isinstance(x, PreparedValues):
         raise PyhomalsError(f"x must be the result of transPrep; got a {type(x).__name__}.")
-    target, allowed = vector("Target", Target, x.n), x._allowed(options.flag("exact", exact))
-    weights, size = (
-        np.ones(x.n) if w is None else vector("w", w, x.n),
-        options.tolerance("normq", normq),
-    )
+    target = vector("Target", Target, x.n)
+    allowed = x._allowed(options.flag("exact", exact))
+    weights = np.ones(x.n) if w is None else vector("w", w, x.n)
+    size = options.tolerance("normq", normq)
     if weights.min() < 0 or not weights.any():
         raise PyhomalsError("w must not be negative, nor all 0.")
     projection = transformation(x.x[None], weights[None], allowed)
@@ -226,7 +226,8 @@ def transform(
 def projected(
     projection: Transformation, target: Floats, weights: Floats, x: PreparedValues
 ) -> Floats:
-    found, gaps = np.array(projection.fitted(target[None])[0]), np.isnan(x.x)
+    found = np.array(projection.fitted(target[None])[0])
+    gaps = np.isnan(x.x)
     if x.missing == "multiple":
         found[gaps] = (target * np.sign(weights))[gaps]
     elif x.missing == "single" and weights[gaps].any():

@@ -43,7 +43,8 @@ def batch_size(pairs: int) -> int:
 def lowest_stress(stress: Stress, first: Floats, control: Control, effort: Effort) -> Lowest:
     """`first` is R's start, (p, n), whose path is followed to its end before it is improved."""
     pairs = stress.values.shape[1]
-    random, (ndim, count) = np.random.default_rng(effort.seed), first.shape
+    random = np.random.default_rng(effort.seed)
+    ndim, count = first.shape
     own = majorised(stress, stress.at_start(first[None]), control)
     informed = [first] * (not first.any(axis=1).all())
     if pairs <= _MOST_PAIRS_FROM_ABOVE:
@@ -138,7 +139,8 @@ def _reordered(stress: Stress, x: Floats) -> Floats:
 
 def polished(stress: Stress, start: Descent[Points], control: Control) -> Descent[Points]:
     """The disparities are optimal at every point, so they add nothing to the gradient."""
-    shape, losses = (1, *start.point.x.shape), list(start.losses) or [start.point.loss]
+    shape = (1, *start.point.x.shape)
+    losses = list(start.losses) or [start.point.loss]
     # In these units, a unit step along the gradient is about one Guttman transform.
     unit = np.sqrt(stress.total / 2 / _mean_degree(stress))
 

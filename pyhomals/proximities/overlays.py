@@ -62,7 +62,8 @@ def two_maps(
     if not options.is_sequence(conf["labels"]) or len(conf["labels"]) != 2:
         raise PyhomalsError(f"labels in legend must be two texts; got {conf['labels']!r}.")
     view = MapView.of(plot_dim, {"leg_pos": conf["pos"] if conf["plot"] else "none", **graphical})
-    dimensions, labels = view.plane(first[0].shape[1], "This plot"), first[0].index
+    dimensions = view.plane(first[0].shape[1], "This plot")
+    labels = first[0].index
     start, end = (table.to_numpy()[:, dimensions] for table, _ in (first, second))
     colours = (
         colours_of("A colour", first[1], FIRST if joint else GREY),
@@ -89,20 +90,17 @@ def with_arrows(
     plot_dim: Any,
     graphical: Graphical,
 ) -> Figure:
-    view, conf = (
-        MapView.of(plot_dim, graphical),
-        listed_options("vec_conf", conf, col=None, cex=0.8, length=0.1),
-    )
+    view = MapView.of(plot_dim, graphical)
+    conf = listed_options("vec_conf", conf, col=None, cex=0.8, length=0.1)
     dimensions = view.plane(table.shape[1], "A biplot")
-    tips, reach = vectors.to_numpy()[:, dimensions], np.abs(table.to_numpy()[:, dimensions]).max()
+    tips = vectors.to_numpy()[:, dimensions]
+    reach = np.abs(table.to_numpy()[:, dimensions]).max()
     if scale is None:
         scale = float(f"{0.95 * reach / (np.abs(tips).max() or 1):.2g}")
     else:
         scale = positive("vecscale", scale)
-    colours, names = (
-        colours_of("col in vec_conf", conf["col"], SECOND, len(tips)),
-        names_of(vectors.index),
-    )
+    colours = colours_of("col in vec_conf", conf["col"], SECOND, len(tips))
+    names = names_of(vectors.index)
     arrows, ends, labels = pieces.arrows(scale * tips, colours, names)
     assert isinstance(labels, Labels)
     size = positive("cex in vec_conf", conf["cex"]) / 0.8 / view.style.cex
@@ -125,10 +123,8 @@ def with_ellipses(
 ) -> Figure:
     conf = listed_options("ell", ell, lty=1, lwd=1, col=None)
     colours = colours_of("col in ell", conf["col"], GREY, len(table))
-    dashed, view = (
-        conf["lty"] not in (1, "solid"),
-        replace(view, style=replace(view.style, lwd=0.7 * positive("lwd in ell", conf["lwd"]))),
-    )
+    dashed = conf["lty"] not in (1, "solid")
+    view = replace(view, style=replace(view.style, lwd=0.7 * positive("lwd in ell", conf["lwd"])))
     under = [
         Curve("ellipses", own, colours[[row % len(colours)]], dashed=dashed)
         for row, own in enumerate(outlines)
@@ -146,10 +142,8 @@ def stars(
     view: MapView,
 ) -> Figure:
     """`clouds` are (n, p, refits). Each object's points are joined to its centre."""
-    dimensions, looks = (
-        view.plane(table.shape[1], "This plot"),
-        Palette.of_texts(names_of(table.index), view.style),
-    )
+    dimensions = view.plane(table.shape[1], "This plot")
+    looks = Palette.of_texts(names_of(table.index), view.style)
     count, refits = len(table), clouds.shape[2]
     own = colours_of("col_p", colours[0], looks.colours[:-1], count)
     ends = clouds[:, dimensions].transpose(0, 2, 1).reshape(-1, 2)
@@ -193,11 +187,9 @@ def map_of_starts(table: pd.DataFrame, stresses: Floats, view: MapView) -> Figur
     """Each end is a dot, the darker the lower its stress."""
     shades = 0.8 * (stresses - stresses.min()) / (np.ptp(stresses) or 1)
     colours = np.column_stack([shades, shades, shades, np.ones(len(shades))])
-    points, order, names = (
-        table.to_numpy(),
-        np.argsort(stresses, kind="stable"),
-        names_of(table.index),
-    )
+    points = table.to_numpy()
+    order = np.argsort(stresses, kind="stable")
+    names = names_of(table.index)
     marks: list[Mark] = [
         Dots(
             "starts",
@@ -226,7 +218,8 @@ def with_regions(
     table: pd.DataFrame, classes: Variable, axes: Floats, codes: Ints, legend: bool, view: MapView
 ) -> Figure:
     """`codes` has the class of each point of the grid that `axes` span. A region is hatched."""
-    palette, (across, up) = Palette.of_variable(classes, view.style), axes
+    palette = Palette.of_variable(classes, view.style)
+    across, up = axes
     rows = np.arange(0, len(up), max(len(up) // _HATCHES, 1))
     (lines, starts), (_, ends) = (
         np.nonzero(np.diff(codes[rows], **{side: -1})) for side in ("prepend", "append")

@@ -62,10 +62,8 @@ def _shepard(fit: MdsFields, view: MapView, proximities: Any) -> Picture:
         values = inputs.reordered(
             "shepard_x", inputs.pairs_of("shepard_x", proximities)[0], values, "delta"
         )
-        title, used = (
-            "Proximities",
-            np.intersect1d(np.arange(len(values))[used], np.flatnonzero(np.isfinite(values))),
-        )
+        title = "Proximities"
+        used = np.intersect1d(np.arange(len(values))[used], np.flatnonzero(np.isfinite(values)))
     pairs = [np.asarray(each)[used] for each in (values, fit.confdist, fit._disparities())]
     marks = drawing.shepard_marks(pairs, (GREY, first_colour(view.style, PLAIN)))
     return Picture(
@@ -139,7 +137,8 @@ def shepard_panels(
     if len(sizes) != 2:
         raise PyhomalsError(f"plot_array must be one number or two; got {grid!r}.")
     rows, columns = (options.whole_number("plot_array", size, 0, 10) for size in sizes)
-    colours, titles = (GREY, first_colour(view.style, PLAIN)), ["Dissimilarities", "Distances"]
+    colours = (GREY, first_colour(view.style, PLAIN))
+    titles = ["Dissimilarities", "Distances"]
     if not rows * columns:
         marks = shepard_of_many(pairs, used, colours)
         return Picture("Shepard diagram", [Panel(marks)], titles, is_map=False, margin=0.04)

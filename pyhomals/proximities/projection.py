@@ -85,7 +85,8 @@ class Placer:
             selves = pd.Index(label_texts(self.sites.index)).get_indexer(
                 pd.Index(label_texts(index))
             )
-        sites, found = self.sites.to_numpy(), np.empty((len(index), self.sites.shape[1]))
+        sites = self.sites.to_numpy()
+        found = np.empty((len(index), self.sites.shape[1]))
         with Progress("Placing", len(index)) as progress:
             for rows in chunks(len(index), max(_CELLS_AT_A_TIME // len(sites), 1)):
                 values = np.array(table.values[rows][:, columns])
@@ -151,13 +152,14 @@ class _Trilateration:
 
     def descended(self, points: Floats) -> tuple[Floats, Floats]:
         """By Newton's steps where they lower the loss, and else by majorisation."""
-        points, sites, ndim = points.copy(), self.sites, self.sites.shape[1]
-        losses, rows = np.full(len(points), np.inf), np.arange(len(points))
-        trial, safe, moments = (
-            points.copy(),
-            points.copy(),
-            np.column_stack([_outer(sites), sites, np.ones(len(sites))]),
-        )
+        points = points.copy()
+        sites = self.sites
+        ndim = self.sites.shape[1]
+        losses = np.full(len(points), np.inf)
+        rows = np.arange(len(points))
+        trial = points.copy()
+        safe = points.copy()
+        moments = np.column_stack([_outer(sites), sites, np.ones(len(sites))])
         for _ in range(_MOST_STEPS):
             here, weights, targets = trial[rows], self.weights[rows], self.targets[rows]
             distances = self._distances(here)
@@ -170,7 +172,8 @@ class _Trilateration:
             points[taken], losses[taken] = here, loss[better]
 
             weights, distances = weights[better], distances[better]
-            ratios, mass = weights * targets[better] / distances, weights.sum(axis=1).clip(1e-300)
+            ratios = weights * targets[better] / distances
+            mass = weights.sum(axis=1).clip(1e-300)
             slack = weights - ratios
             gradient = slack.sum(axis=1)[:, None] * here - slack @ sites
             second, first, total = np.split(

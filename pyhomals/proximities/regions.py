@@ -72,13 +72,12 @@ def svm_mdsplot(
     classes = pd.Series(class_)
     classes = classes.iloc[inputs.positions("class_", classes.index, table.index, "the fit")]
     variable = encode("class", classes.reset_index(drop=True))
-    model, view = _fitted(svm_object, table, classes), drawing.MapView.of(plot_dim, graphical)
+    model = _fitted(svm_object, table, classes)
+    view = drawing.MapView.of(plot_dim, graphical)
     chosen = view.plane(table.shape[1], "svm_mdsplot")
     points = table.to_numpy()[:, chosen]
-    reach, middle = (
-        0.6 * np.ptp(points, axis=0).max(),
-        (points.max(axis=0) + points.min(axis=0)) / 2,
-    )
+    reach = 0.6 * np.ptp(points, axis=0).max()
+    middle = (points.max(axis=0) + points.min(axis=0)) / 2
     steps = int(np.clip(2 * reach / positive("by", by), 10, _MOST_STEPS))
     axes = np.linspace(-reach, reach, steps) + middle[:, None]
     grid = np.zeros((steps**2, table.shape[1]))

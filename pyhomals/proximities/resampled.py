@@ -38,7 +38,8 @@ class PermtestResult(Mirrored):
         """Draw the permutations' cumulative stress, beside the fit's and the level `alpha`."""
         from pyhomals.proximities import drawing, overlays
 
-        view, level = drawing.MapView.of((1, 2), graphical), options.tolerance("alpha", alpha)
+        view = drawing.MapView.of((1, 2), graphical)
+        level = options.tolerance("alpha", alpha)
         text = f"= {self.pval:.3g}" if self.pval else f"< {1 / self.nrep:.2g}"
         return overlays.cumulative_stress(self.stressvec, self.stress_obs, text, level, view)
 
@@ -106,10 +107,8 @@ class BootmdsResult(Mirrored):
         """Draw the map with those ellipses. `ell` is a dict with any of lty, lwd and col."""
         from pyhomals.proximities import drawing, overlays
 
-        outlines, view = (
-            np.array(list(self.ellipses(plot_dim).values())),
-            drawing.MapView.of(plot_dim, graphical),
-        )
+        outlines = np.array(list(self.ellipses(plot_dim).values()))
+        view = drawing.MapView.of(plot_dim, graphical)
         return overlays.with_ellipses(
             f"Bootstrap, {1 - self.alpha:.0%} regions", self.conf, outlines, ell, view
         )
@@ -171,7 +170,8 @@ class JackknifeResult(Mirrored):
         from pyhomals.proximities import drawing, overlays
 
         flags = options.flag("plot_lines", plot_lines), options.flag("legend", legend)
-        centres, view = self.comparison_conf.to_numpy(), drawing.MapView.of(plot_dim, graphical)
+        centres = self.comparison_conf.to_numpy()
+        view = drawing.MapView.of(plot_dim, graphical)
         return overlays.stars(
             self.smacof_conf, centres, self.jackknife_conf, (col_p, col_l), *flags, view
         )

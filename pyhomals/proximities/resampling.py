@@ -164,7 +164,9 @@ def permtest(
     >>> test.stressvec[0].round(7).item(), test.pval
     (0.2926751, 0.0)
     """
-    fit, count, seed = map_of(object, "permtest"), replications(nrep), seed_or_any(seed)
+    fit = map_of(object, "permtest")
+    count = replications(nrep)
+    seed = seed_or_any(seed)
     verbose, stream = options.flag("verbose", verbose), RStream(seed)
     found = _permuted(fit, data, method_dat, method, count, stream)
     for number, stress in enumerate(found["stressvec"] if verbose else (), start=1):
@@ -292,16 +294,16 @@ def bootmds(
     >>> len(ph.smacof.bootmds(fit, values, nrep=20, seed=1, exact=True).bootconf)
     20
     """
-    (fit, specification), count = plain_fit(object, "bootmds"), replications(nrep, 2)
+    fit, specification = plain_fit(object, "bootmds")
+    count = replications(nrep, 2)
     if not 0 < (alpha := options.tolerance("alpha", alpha)) < 1:
         raise PyhomalsError(f"alpha must lie between 0 and 1; got {alpha!r}.")
-    exact, seed = options.flag("exact", exact) or fit.exact, seed_or_any(seed)
+    exact = options.flag("exact", exact) or fit.exact
+    seed = seed_or_any(seed)
     check_array_size("The resampled maps", count, fit.nobj * fit.ndim, "Lower nrep.")
-    raw, stream, conf = (
-        RawData.of(data, fit, method_dat, method),
-        RStream(seed),
-        fit._scores_only().copy(),
-    )
+    raw = RawData.of(data, fit, method_dat, method)
+    stream = RStream(seed)
+    conf = fit._scores_only().copy()
     if fit.exact:
         # From the fit's own map, a resample stays in the minimum that the search found.
         specification = replace(specification, start=fit._points.T)

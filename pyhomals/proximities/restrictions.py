@@ -105,7 +105,8 @@ def as_r_starts(
             if len(variable.prepared.xInit) == start.shape[1]
             else np.nan_to_num(variable.prepared.x)
         )
-        own, weights = own - own.mean(), weights if weights.any() else weights + 1
+        own = own - own.mean()
+        weights = weights if weights.any() else weights + 1
         loss = ((rest - np.outer(weights, own)) ** 2).sum()
         for _ in range(_MOST_ROUNDS):
             moved = variable.nearest_either_way(weights @ rest / (weights @ weights))
@@ -114,7 +115,8 @@ def as_r_starts(
             ).any():
                 break
             own, weights = moved, products / (moved @ moved)
-            before, loss = loss, ((rest - np.outer(weights, own)) ** 2).sum()
+            before = loss
+            loss = ((rest - np.outer(weights, own)) ** 2).sum()
             if not before - loss > eps:
                 break
         rest -= np.outer(weights, own)

@@ -119,7 +119,8 @@ def specified(arguments: Mapping[str, Any], intercept: bool = True) -> MdsSpecif
     allowed = checked_allowed(
         get("type"), get("ties", "primary"), *spline, get("exact", False), intercept
     )
-    control, effort = checked_limits(arguments), checked_effort(get("n_init", 1), allowed.exact)
+    control = checked_limits(arguments)
+    effort = checked_effort(get("n_init", 1), allowed.exact)
     options.whole_number("modulus", get("modulus", 1), 1)
     if allowed.type != "ratio" or get("weightmat") is not None:
         inputs.check_shape(arguments["delta"], " for this type or with weights")
@@ -129,7 +130,8 @@ def specified(arguments: Mapping[str, Any], intercept: bool = True) -> MdsSpecif
     ndim = checked_dimensions_of(get("ndim", 2), dist.objects_in(len(delta)))
     weights = inputs.pair_weights(get("weightmat"), delta)
     start = checked_start(get("init", "torgerson"), delta, ndim)
-    seed, relax = seed_or_any(get("seed")), options.flag("relax", get("relax", False))
+    seed = seed_or_any(get("seed"))
+    relax = options.flag("relax", get("relax", False))
     effort = effort if get("seed") is None else effort._replace(seed=seed % 2**32)
     return MdsSpecification(
         delta, symmetry, weights, ndim, allowed, start, control, relax, seed, effort

@@ -173,10 +173,8 @@ def _penalised(stress: Stress, penalty: float) -> _WithCentre:
     allowed = stress.transformation.allowed
     values = _with_centre(stress, stress.values, np.nan if allowed.exact else 0)
     own, weights = (_with_centre(stress, stress.weights, each) for each in (0, penalty))
-    laplacian, projection = (
-        Laplacian(stress.laplacian.count + 1, weights),
-        transformation(values, own, allowed),
-    )
+    laplacian = Laplacian(stress.laplacian.count + 1, weights)
+    projection = transformation(values, own, allowed)
     return _WithCentre(values, weights, projection, laplacian, stress.total, np.ones(1), {}, own)
 
 
@@ -195,17 +193,13 @@ def _dual(
     targets = _with_centre(
         stress, first.targets * first.scales, np.linalg.norm(start, axis=1).mean()
     )
-    begin, control = (
-        whole.for_targets(_behind_the_centre(first.x), targets, np.ones(1)),
-        specification.undivided,
-    )
+    begin = whole.for_targets(_behind_the_centre(first.x), targets, np.ones(1))
+    control = specification.undivided
     ends = majorised(whole, begin, control, specification.step)
     end, x = whole.at(ends.x), ends.x[:, :, 1:] - ends.x[:, :, :1]
     found = fitting.common_fields(specification, stress, stress.at(x), start[0])
-    found["stress"], why = (
-        float(np.sqrt(end.stress[0])),
-        "it counts the centre as one more object, and the penalty too",
-    )
+    found["stress"] = float(np.sqrt(end.stress[0]))
+    why = "it counts the centre as one more object, and the penalty too"
     defects.differs("stress", found["stress"], np.sqrt(stress.at_best_size(x).stress[0]), why)
     found["_dhat"] = frozen_dist(end.targets[0, specification.count :], found["conf"].index)
     return found | fitting.ending_of(ends, control.itmax) | _radii(x, found)
@@ -233,7 +227,8 @@ def _searched(
         eased, _ = lowest_by_steps(
             _penalised(stress, penalty), [(_behind_the_centre(x), guttman)], control
         )
-        x, lowest = eased.descent.point.x, lowest._replace(descent=eased.descent)
+        x = eased.descent.point.x
+        lowest = lowest._replace(descent=eased.descent)
         x = x[:, :, 1:] - x[:, :, :1]
     end = stress.at_best_size(starts.on_principal_axes(x))
     found = fitting.common_fields(specification, stress, end, start[0])

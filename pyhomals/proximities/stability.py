@@ -58,10 +58,8 @@ def jackmds(
     >>> round(ph.smacof.jackmds(fit, exact=True).stab, 3)
     0.999
     """
-    (fit, specification), control = (
-        plain_fit(object, "jackmds"),
-        checked_control(itmax, eps, verbose),
-    )
+    fit, specification = plain_fit(object, "jackmds")
+    control = checked_control(itmax, eps, verbose)
     exact, count = options.flag("exact", exact) or fit.exact, fit.nobj
     inputs.check_objects(count, _MOST_LEFT_OUT, " of the jackknife")
     if count < fit.ndim + 2:
@@ -71,10 +69,8 @@ def jackmds(
     maps = _without_each(specification, fit._points)
     maps, mean, history = _turned_together(maps, fit._points, control)
     own = fit._points @ nearest_rotations(fit._points.T @ mean)
-    stab, cross = (
-        agreement(maps - mean, maps, exact, "stab"),
-        agreement((own - mean)[None], maps, exact),
-    )
+    stab = agreement(maps - mean, maps, exact, "stab")
+    cross = agreement((own - mean)[None], maps, exact)
     labels = fit._scores_only().axes
     return JackknifeResult(
         smacof_conf=pd.DataFrame(own, *labels),
@@ -211,10 +207,8 @@ def icExplore(
     """
     arguments = locals()
     specification = specified({**arguments, "init": "random"})
-    count, stream = (
-        options.whole_number("nrep", nrep, 3, _MOST_STARTS_MAPPED),
-        RStream(specification.seed),
-    )
+    count = options.whole_number("nrep", nrep, 3, _MOST_STARTS_MAPPED)
+    stream = RStream(specification.seed)
     defects.check_ignored(arguments)
     defects.check_input(specification, specification.stress())
     starts = stream.runif(count * specification.ndim * specification.count).reshape(
@@ -241,7 +235,8 @@ def icExplore(
 def _map_of_ends(points: Floats, itmax: int) -> pd.DataFrame:
     """By the correlation of two maps' coordinates, once the earlier is laid over the later."""
     means = points.mean(axis=1, keepdims=True)
-    centred, unlike = points - means, np.empty(len(points) * (len(points) - 1) // 2)
+    centred = points - means
+    unlike = np.empty(len(points) * (len(points) - 1) // 2)
     squares = (centred**2).sum(axis=(1, 2))
     between = points.shape[1] * means.var(axis=2)[:, 0] * points.shape[2]
     for row, span in dist.spans(len(points)):

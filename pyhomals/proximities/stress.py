@@ -52,10 +52,8 @@ class Stress:
         """Missing pairs have no weight, unless R's mode is given one for them."""
         projection = transformation(values, weights, allowed)
         weights = projection.weights if weights is None or allowed.exact else weights
-        total, filled = (
-            values.shape[1],
-            values if projection.present is None else np.nan_to_num(values),
-        )
+        total = values.shape[1]
+        filled = values if projection.present is None else np.nan_to_num(values)
         scales = np.sqrt(total / weighted_dot(filled, filled, weights))
         return cls(
             values, weights, projection, Laplacian(objects_in(total), weights), total, scales, {}
@@ -101,7 +99,8 @@ class Stress:
         targets, scales = self.values, self.first_scales
         if self.transformation.present is not None:
             # R starts a missing pair at the disparity 1.
-            targets, scales = np.nan_to_num(targets * scales[:, None], nan=1.0), np.ones(1)
+            targets = np.nan_to_num(targets * scales[:, None], nan=1.0)
+            scales = np.ones(1)
         squares = (x * self.laplacian.times(x)).sum(axis=(1, 2))
         size = np.sqrt(squares.mean() / self.total)
         products = (x * self.for_targets(x / size, targets, scales).pull).sum(axis=(1, 2))
@@ -153,16 +152,16 @@ def majorised(
             if not (done := going & (settled | (iteration == control.itmax))).any():
                 continue
             which = members[done]
-            ends.x[which], ends.stress[which], ends.niter[which] = (
-                at.x[done],
-                at.stress[done],
-                iteration,
-            )
+            ends.x[which] = at.x[done]
+            ends.stress[which] = at.stress[done]
+            ends.niter[which] = iteration
             ends.converged[which] = np.broadcast_to(settled, len(done))[done]
             if not (going := going & ~done).any():
                 break
             if going.mean() <= 1 - _WORTH_DROPPING:
                 kept = np.flatnonzero(going)
-                stress, members, going = stress.take(kept), members[kept], going[kept]
+                stress = stress.take(kept)
+                members = members[kept]
+                going = going[kept]
                 at = at._replace(x=at.x[kept], stress=at.stress[kept], pull=at.pull[kept])
     return ends

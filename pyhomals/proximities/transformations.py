@@ -261,7 +261,8 @@ class InOrder(Transformation):
         if target.shape[1] > _LONG:
             each = [self._regression(at).fitted(own) for at, own in enumerate(target)]
             return each[0][None] if len(each) == 1 else np.array(each)
-        order, rows = self.order, target.shape[1] * np.arange(len(target))[:, None]
+        order = self.order
+        rows = target.shape[1] * np.arange(len(target))[:, None]
         places = order + rows
         if self.tied:
             keys = by_group_and_value(self.groups, target.take(places))

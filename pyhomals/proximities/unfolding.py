@@ -185,10 +185,8 @@ def specified_unfolding(
             )
         return found[:, :ndim]
 
-    coordinates, start = (
-        None if fixed == "none" else points("fixed_coord", get("fixed_coord"), fixed),
-        None,
-    )
+    coordinates = None if fixed == "none" else points("fixed_coord", get("fixed_coord"), fixed)
+    start = None
     if (init := get("init")) is not None:
         if not isinstance(init, list | tuple) or len(init) != 2:
             raise PyhomalsError(
@@ -238,7 +236,8 @@ def _checked_table(delta: Any, weightmat: Any, by_row: bool) -> tuple[pd.DataFra
                 f"The {side} {listing(labels[counts == 0], 5)} have no value with a weight. Leave "
                 "them out."
             )
-    low, high = np.where(used, values, np.inf).min(axis=1), np.where(used, values, 0).max(axis=1)
+    low = np.where(used, values, np.inf).min(axis=1)
+    high = np.where(used, values, 0).max(axis=1)
     inputs.require_scale("delta", high.max())
     if low.min() == high.max():
         raise PyhomalsError("The values of delta are all alike, so there is nothing to unfold.")

@@ -83,7 +83,8 @@ def unfolded(values: Floats, given: Floats | None, model: UnfoldingModel) -> Unf
     tables = loop.LoopTables._make(
         [*(np.array(each.T, order="C") for each in (weights, first, first, first)), *order]
     )
-    masses, short = (weights.sum(axis=1), weights.sum(axis=0)), model.circle != "none"
+    masses = (weights.sum(axis=1), weights.sum(axis=0))
+    short = model.circle != "none"
     metrics = [
         2 * own if allowed.exact else 0 * own + 2 * max(map(np.max, masses)) for own in masses
     ]
@@ -116,7 +117,8 @@ def unfolded(values: Floats, given: Floats | None, model: UnfoldingModel) -> Unf
     losses, done, settled = np.empty(limit + 1), 0, False
     with Progress("Fitting") as progress:
         while True:
-            before, last = done, min(done + _CELLS_AT_A_TIME // values.size + 1, limit)
+            before = done
+            last = min(done + _CELLS_AT_A_TIME // values.size + 1, limit)
             done, settled = loop.advance(tables, rows, columns, inverse, rules, losses, done, last)
             progress.step(done - before)
             if settled or before == limit:
@@ -188,7 +190,8 @@ def _first_disparities(data: Floats, weights: Floats, model: UnfoldingModel) -> 
 
 def _start(disparities: Floats, model: UnfoldingModel) -> tuple[Floats, Floats]:
     """The doubly centred squares are the products of the rows' and the columns' points."""
-    products, fixed = -0.5 * starts.double_centred(disparities**2), model.coordinates
+    products = -0.5 * starts.double_centred(disparities**2)
+    fixed = model.coordinates
     if model.start is not None:
         x, y = model.start
     elif fixed is None:

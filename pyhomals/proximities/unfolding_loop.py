@@ -75,7 +75,9 @@ def _measure(tables: LoopTables, rules: LoopRules, masses: Floats, sums: Floats)
             least[row] = values[row] if values[row] < least[row] else least[row]
     total, penalty = masses.sum(), 0.0
     if not rules.by_row:
-        means[:], spreads[:], least[:] = means.sum(), spreads.sum(), least.min()
+        means[:] = means.sum()
+        spreads[:] = spreads.sum()
+        least[:] = least.min()
     for row in range(count):
         mass = masses[row] if rules.by_row else total
         sizes[row] = means[row] ** 2 / mass
@@ -158,11 +160,9 @@ def _pull(
     """B(Z)Z - less * VZ, for both sides."""
     on_x[:] = 0
     for column in range(y.shape[1]):
-        own, values, lengths = (
-            tables.weights[column],
-            tables.disparities[column],
-            tables.distances[column],
-        )
+        own = tables.weights[column]
+        values = tables.disparities[column]
+        lengths = tables.distances[column]
         for row in range(len(ratios)):
             ratios[row] = own[row] * (
                 values[row] / (lengths[row] if lengths[row] >= floor else np.inf) - less
@@ -219,10 +219,8 @@ def _settle(
             length += moved[axis, at] ** 2
         for axis in range(ndim * (circle or fixed)):
             unit = side.fixed[axis, at] if fixed else moved[axis, at] / np.sqrt(length)
-            along, squares = (
-                along + metric[at] * unit * moved[axis, at],
-                squares + metric[at] * unit**2,
-            )
+            along = along + metric[at] * unit * moved[axis, at]
+            squares = squares + metric[at] * unit**2
             moved[axis, at] = unit
     size = along / squares if circle or fixed else 1.0
     for axis in range(ndim):
@@ -261,7 +259,8 @@ def advance(
     """
     x, y, total = rows.points, columns.points, rows.masses.sum()
     sums, terms = np.empty((6, x.shape[1])), np.empty((4, x.shape[1]))
-    stack, ends = np.empty((2, y.shape[1])), np.zeros(y.shape[1] + 1, np.int64)
+    stack = np.empty((2, y.shape[1]))
+    ends = np.zeros(y.shape[1] + 1, np.int64)
     on_x, on_y = np.empty_like(x), np.empty_like(y)
     if done == 0:
         _distances(x, y, tables.distances)

@@ -36,10 +36,8 @@ def picture(
     values = fit.obsdiss.to_numpy()
     if shepard_x is not None:
         values = inputs.table_like("shepard_x", shepard_x, fit.obsdiss, "delta")
-    pairs, used = (
-        np.array([values, fit.confdist, fit.dhat]),
-        (fit.weightmat.to_numpy() > 0) & ~np.isnan(values),
-    )
+    pairs = np.array([values, fit.confdist, fit.dhat])
+    used = (fit.weightmat.to_numpy() > 0) & ~np.isnan(values)
     colours = GREY, colours_of("col_dhat", colour, PLAIN)
     marks = (
         plots.shepard_of_many(pairs, used, colours)
@@ -52,10 +50,8 @@ def picture(
 
 def joint_map(rows: pd.DataFrame, columns: pd.DataFrame, view: MapView, looks: Looks) -> Picture:
     """The columns are larger, lie on top, and get room for their names first."""
-    what, dimensions = (
-        inputs.choice("what", looks.what, ["both", "columns", "rows"]),
-        view.chosen(rows.shape[1]),
-    )
+    what = inputs.choice("what", looks.what, ["both", "columns", "rows"])
+    dimensions = view.chosen(rows.shape[1])
     sides = {
         "columns": (columns, looks.col_columns, SECOND, looks.label_conf_columns),
         "rows": (rows, looks.col_rows, FIRST, looks.label_conf_rows),
@@ -65,10 +61,8 @@ def joint_map(rows: pd.DataFrame, columns: pd.DataFrame, view: MapView, looks: L
     names, keys = [], []
     for place, side in enumerate(shown):
         table, given, usual, conf = sides[side]
-        points, colour = (
-            table.to_numpy()[:, dimensions],
-            colours_of(f"col_{side}", given, usual, len(table)),
-        )
+        points = table.to_numpy()[:, dimensions]
+        colour = colours_of(f"col_{side}", given, usual, len(table))
         points = pictures.on_rows(points, -place) if len(dimensions) == 1 else points
         own, labels = drawing.named_points(
             points, table.index, replace(view, label_conf=conf), colour, f"label_conf_{side}"

@@ -83,7 +83,8 @@ def vmu(
     (42, 2)
     """
     given = inputs.require_finite("delta", inputs.table_of("delta", delta))
-    table, ndim = given.frame(np.array(given.values)), options.dimensions(ndim, "ndim")
+    table = given.frame(np.array(given.values))
+    ndim = options.dimensions(ndim, "ndim")
     values, freedom = table.to_numpy(), table.shape[1] - 1
     values = values - values.mean(axis=1, keepdims=True) * options.flag("center", center)
     if ndim > (most := min(len(table), freedom + (not center))) or not freedom:
@@ -108,7 +109,8 @@ def vmu(
             raise PyhomalsError(
                 f"col_coord needs {ndim} columns, and points that are not all alike."
             )
-        x, y = points.T, np.linalg.pinv(points) @ values.T / np.sqrt(freedom)
+        x = points.T
+        y = np.linalg.pinv(points) @ values.T / np.sqrt(freedom)
         share = np.corrcoef((y.T @ x).ravel(), values.ravel())[0, 1] ** 2
     frames = points_frame(y, table.index), points_frame(x, table.columns)
     return VectorResult(*frames, float(share), ndim, _given=checked(delta=table, col_coord=points))
@@ -206,7 +208,8 @@ def driftVectors(
     shared = {name: value for name, value in locals().items() if name != "data"}
     inputs.check_shape(data, " of driftVectors")
     parts = symdecomp(data)
-    skew, fit = parts.N.mask(np.eye(len(parts.N), dtype=bool)), mds(parts.M, **shared)
+    skew = parts.N.mask(np.eye(len(parts.N), dtype=bool))
+    fit = mds(parts.M, **shared)
     if not exact and np.nan_to_num(skew).any():
         warn_of_defect("R's drift vectors all point down, whatever the data. Use exact=True.")
     own = {name: value for name, value in fit._given.arguments.items() if name in shared}

@@ -192,10 +192,8 @@ def _call(name: str, specification: GifiSpecification) -> RCall:
         usual["ordinal"] = name == "princals"
     else:
         arguments = {"knots": [term.knots for term in terms], **arguments}
-    copies, nominal = (
-        np.array(arguments.pop("copies")),
-        np.array([not term.ordinal for term in terms]),
-    )
+    copies = np.array(arguments.pop("copies"))
+    nominal = np.array([not term.ordinal for term in terms])
     arguments, stand_in = unlike(usual, arguments), ""
     # Given one number of copies, 0.4-0 doubles those of nominal variables. The others do not.
     guarded = version == "1.0-0" and bool(nominal.any())

@@ -34,7 +34,8 @@ def as_r(value: Any) -> Any:
 
 def kind_of(value: RValue) -> type[Mirrored] | None:
     """The class with this R class that has the most of its fields."""
-    names, classes = set(value.texts("names")), tuple(value.texts("class"))
+    names = set(value.texts("names"))
+    classes = tuple(value.texts("class"))
 
     def below(kind: type[Mirrored]) -> list[type[Mirrored]]:
         return [kind, *(own for each in kind.__subclasses__() for own in below(each))]
@@ -112,10 +113,8 @@ def converted(value: RValue | None, kind: str, usual: Sequence[list[str]] = ([],
     if isinstance(value.values, list):
         if own := kind_of(value):
             return result_of(value, own)
-        items, names = (
-            [converted(each, kind, usual) for each in value.values],
-            value.texts("names"),
-        )
+        items = [converted(each, kind, usual) for each in value.values]
+        names = value.texts("names")
         return dict(zip(names, items, strict=True)) if names else items
     if value.values.dtype == object:
         return value.item()

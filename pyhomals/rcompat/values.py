@@ -153,10 +153,8 @@ def _zone_text(zone: Any) -> str:
     named = getattr(zone, "key", None) or getattr(zone, "zone", None)
     if named or zone is None or (offset := zone.utcoffset(None)) is None:
         return named or str(zone or "GMT")
-    (hours, minutes), (sign, other) = (
-        divmod(abs(offset) // timedelta(minutes=1), 60),
-        ("-", "+") if offset.days < 0 else ("+", "-"),
-    )
+    hours, minutes = divmod(abs(offset) // timedelta(minutes=1), 60)
+    sign, other = ("-", "+") if offset.days < 0 else ("+", "-")
     return f"<{sign}{hours:02}{minutes:02}>{other}{hours:02}:{minutes:02}" if offset else "UTC"
 
 

@@ -49,7 +49,9 @@ class _Speller(NamedTuple):
         return _Line(row.line, cells[0].strip(), np.append(first, rest), label | words)
 
     def _slowly(self, cells: list[str], start: int) -> tuple[Floats, dict[int, str]]:
-        values, words, groups = np.full(len(cells), np.nan), {}, ",."[self.mark == ","]
+        values = np.full(len(cells), np.nan)
+        words = {}
+        groups = ",."[self.mark == ","]
         for place, cell in enumerate(map(str.strip, cells)):
             # Tables of correlations come with stars.
             plain = cell.rstrip("*").replace("\u2212", "-")
@@ -182,10 +184,8 @@ def _with_one_label(line: _Line) -> _Line:
 def _has_labels(lines: list[_Line], header: list[str]) -> bool:
     if sum(0 in line.words for line in lines if not _is_alone(line)) * 2 > len(lines) - 2 > -1:
         return True
-    firsts, width = (
-        {line.first for line in lines},
-        max((len(line.values) for line in lines), default=0),
-    )
+    firsts = {line.first for line in lines}
+    width = max((len(line.values) for line in lines), default=0)
     distinct = len(firsts) == len(lines)
     return distinct and (
         width == len(lines) + 1 or len(firsts & {*header}) >= max(len(lines) - 1, 2)

@@ -28,7 +28,8 @@ def write(fit: Fit, file: Any, rotate: Any, bootstrap: Any, seed: Any) -> None:
 
 def page(fit: Fit, provenance: Provenance, extras: Extras) -> bytes:
     sections = Sections(fit, provenance, extras).in_reading_order()
-    title, links = escape(provenance.title), {name: name.split()[0].lower() for name in sections}
+    title = escape(provenance.title)
+    links = {name: name.split()[0].lower() for name in sections}
     lines = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',

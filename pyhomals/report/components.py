@@ -63,7 +63,8 @@ def _inertia(analysis: Analysis) -> str:
 
 
 def _scree(analysis: Analysis) -> str:
-    fitted, later = analysis.estimates.eigenvalues, later_eigenvalues(analysis)[:_LATER_EIGENVALUES]
+    fitted = analysis.estimates.eigenvalues
+    later = later_eigenvalues(analysis)[:_LATER_EIGENVALUES]
     picture = pictures.scree_picture(np.concatenate([fitted, later]), Style())
     line, dots = picture.panels[0].marks
     assert isinstance(dots, Dots)
@@ -142,7 +143,9 @@ def _shares(uses: Sequence[Use]) -> pd.DataFrame:
     keys, rows = [], []
     for use in uses:
         assert use.points is not None
-        size, points, cells = use.variable.size, use.points(), use.cell_codes
+        size = use.variable.size
+        points = use.points()
+        cells = use.cell_codes
         fitted = cells >= 0
         codes = use.variable.codes[fitted].astype(np.intp) % (size + 1)
         weights = np.ones(len(codes)) if use.weights is None else use.weights[fitted]
@@ -153,7 +156,8 @@ def _shares(uses: Sequence[Use]) -> pd.DataFrame:
         sums = np.column_stack([np.bincount(of_cell, each, size + 1) for each in columns])
         texts = [*use.variable.texts(), "NA"] if _is_listed(use) else None
         if texts is None:
-            sums, texts = np.vstack([sums[:size].sum(axis=0), sums[size]]), ["(all)", "NA"]
+            sums = np.vstack([sums[:size].sum(axis=0), sums[size]])
+            texts = ["(all)", "NA"]
         keys += [(use.name, text) for text, own in zip(texts, sums, strict=True) if own[0]]
         rows.append(sums[sums[:, 0] > 0])
     return pd.DataFrame(np.vstack(rows), index_of(keys, ["variable", "category"]))

@@ -64,14 +64,13 @@ class Sections:
     def categories(self) -> components.CategoryTable | None:
         if not self.uses or any(use.points is None for use in self.uses):
             return None
-        dimensions, scale = self.provenance.scores.filter(regex=r"^D\d+$").columns, 1.0
+        dimensions = self.provenance.scores.filter(regex=r"^D\d+$").columns
+        scale = 1.0
         if self.analysis is not None:
             # From the fit's own scale to that of scores with variance 1.
             use, place = self.uses[self.analysis.active[0]], self.analysis.active[0]
-            own, textbook = (
-                use.points(),
-                self.analysis.by_cell[place] @ self.analysis.estimates.loadings[place],
-            )
+            own = use.points()
+            textbook = self.analysis.by_cell[place] @ self.analysis.estimates.loadings[place]
             scale = np.linalg.norm(textbook, axis=0) / np.linalg.norm(own, axis=0).clip(1e-300)
         return components.CategoryTable(self.uses, dimensions, scale)
 
@@ -127,7 +126,8 @@ class Sections:
 
     def _subset(self, plot_type: str) -> tuple[dict[str, Any], str]:
         """The argument that keeps a plot readable, and a note on it."""
-        argument, most = "var_subset", len(choices := list(range(1, len(self.uses) + 1)))
+        argument = "var_subset"
+        most = len(choices := list(range(1, len(self.uses) + 1)))
         if plot_type == self.fit.roles.paneled_plot:
             (argument, choices), most = self.fit.panels(), _MOST_PANELS
         elif plot_type in ("loadplot", "biplot"):

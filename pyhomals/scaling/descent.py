@@ -77,11 +77,9 @@ class Descents:
             gains = self.loss[going] - losses
             taken = gains >= 0
             moved = going[taken]
-            self._earlier[moved], self.z[moved], self.loss[moved] = (
-                z[taken],
-                candidates[taken],
-                losses[taken],
-            )
+            self._earlier[moved] = z[taken]
+            self.z[moved] = candidates[taken]
+            self.loss[moved] = losses[taken]
             self._taken[moved] += 1
             for member, loss in zip(moved.tolist(), losses[taken].tolist(), strict=True):
                 self.losses[member].append(loss)

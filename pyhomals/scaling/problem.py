@@ -185,10 +185,8 @@ class Problem:
         values, vectors = values[:, ::-1], vectors[:, :, ::-1][:, :, : self.ndim]
         vectors = vectors if factor is None else factor @ vectors
         roots = np.sqrt(values[:, None, : self.ndim].clip(1e-14))
-        combined, loadings = (
-            columns @ (vectors / roots),
-            np.zeros((len(z), *self.used.shape, self.ndim)),
-        )
+        combined = columns @ (vectors / roots)
+        loadings = np.zeros((len(z), *self.used.shape, self.ndim))
         sums = self.table @ combined - self.trivial[:, :, None] * (self.trivial[:, None] @ combined)
         if not self.active.all():
             loadings = loadings_of(z, sums, self.whole)
@@ -271,10 +269,8 @@ class Problem:
         """Gram-Schmidt on each unit's copies. One that adds nothing gives way to a `spare` one."""
         done, width = [self.constant[:, turn.rows]], wanted.shape[2]
         for number in range(width):
-            column, lacking = (
-                np.zeros(wanted.shape[:2]),
-                self.used[turn.positions, number].repeat(turn.sizes),
-            )
+            column = np.zeros(wanted.shape[:2])
+            lacking = self.used[turn.positions, number].repeat(turn.sizes)
             spares = (spare[:, :, (number + shift) % width] for shift in range(width))
             for candidate in chain([wanted[:, :, number]], spares):
                 rest = candidate
@@ -283,10 +279,8 @@ class Problem:
                     rest = rest - earlier * turn.inner(earlier, rest)
                 squares = turn.inner(rest, rest)
                 real = lacking & (squares > 1e-22 * turn.inner(candidate, candidate) + 1e-200)
-                column, lacking = (
-                    np.where(real, rest / np.sqrt(squares + 1e-300), column),
-                    lacking & ~real,
-                )
+                column = np.where(real, rest / np.sqrt(squares + 1e-300), column)
+                lacking = lacking & ~real
                 if not lacking.any():
                     break
             done.append(column)

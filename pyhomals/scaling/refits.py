@@ -56,9 +56,9 @@ def refitted(problems: Sequence[Problem], firsts: Sequence[Floats], control: Con
     else:
         descents, members = Descents(batch, z), np.arange(len(z))
         descents.run(members, control.itmax, thorough(control.eps))
-        z, converged = (
-            descents.z,
-            np.array([descents.descent(each, control.eps).converged for each in members.tolist()]),
+        z = descents.z
+        converged = np.array(
+            [descents.descent(each, control.eps).converged for each in members.tolist()]
         )
     axes = batch.axes(z)
     if not batch.active.all():

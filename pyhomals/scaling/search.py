@@ -148,8 +148,6 @@ def finished(
         return None
     else:
         axes = problem.axes(z[None])
-        values, scores = (
-            axes.values[0, : ndim + 1].clip(0, 1),
-            problem.scores(z[None], axes.loadings)[0],
-        )
+        values = axes.values[0, : ndim + 1].clip(0, 1)
+        scores = problem.scores(z[None], axes.loadings)[0]
     return Optimum(problem, z, scores, values, descent)

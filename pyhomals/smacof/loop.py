@@ -173,12 +173,10 @@ def iterate(model: LoopModel, x: Floats, y: Floats, controls: NestedControls) ->
         np.array([control.eps for control in controls]),
     )
     steps = np.clip(_DISTANCES_IN_BATCH // (distances.size * ndim), 1, _MOST_STEPS_IN_BATCH)
-    log, stresses, radii, ended = (
-        np.zeros(steps, _STEP).view(np.recarray),
-        [stress],
-        [radius],
-        False,
-    )
+    log = np.zeros(steps, _STEP).view(np.recarray)
+    stresses = [stress]
+    radii = [radius]
+    ended = False
     with Progress("Lowering the stress") as progress:
         while not ended:
             written, ended = _advance(model, state, rounds, log)

@@ -117,7 +117,8 @@ def omit(data: Any, rows: Any = (), columns: Any = (), answers: Any = None) -> A
     3   no
     """
     table = _table(data)
-    names, rows = list(table.columns), list(rows) if options.is_sequence(rows) else [rows]
+    names = list(table.columns)
+    rows = list(rows) if options.is_sequence(rows) else [rows]
     if rows and not is_dask(table) and (absent := [row for row in rows if row not in table.index]):
         raise PyhomalsError(f"rows names {listing(absent)}, which data does not have.")
     texts = {} if answers is None else _answer_texts(answers, table)

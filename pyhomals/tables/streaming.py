@@ -104,10 +104,8 @@ class _Crossing:
     """The indicator of cluster and category: packed for each large cluster, or sparse for all."""
 
     def __init__(self, variables: list[Variable], groups: Ints, height: int) -> None:
-        width, present = (
-            sum(each.size for each in variables),
-            [each for each in variables if each.size],
-        )
+        width = sum(each.size for each in variables)
+        present = [each for each in variables if each.size]
         self.size, self.pieces = height * width, []
         if len(groups) and (height == 1 or height * max(PACKING_ROWS, width**2) <= len(groups)):
             for rows in [slice(None)] if height == 1 else _rows_by_group(groups, height):
