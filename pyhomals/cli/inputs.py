@@ -21,6 +21,7 @@ from pyhomals.rcompat.labelled import numbers_of
 from pyhomals.rcompat.text import label_text
 from pyhomals.reading import parquet
 from pyhomals.reading.folders import is_parquet_file
+from pyhomals.reading.request import SeveralTablesError
 from pyhomals.scaling.columns import code_columns
 from pyhomals.tables.answers import blank_as_no, split_answers
 from pyhomals.tables.editing import omit, with_order
@@ -67,7 +68,15 @@ class Input:
             self.given["index"] = partial(self._id, arguments.id)
         if in_one_pass and not (arguments.split or arguments.blank_is_no) and _is_large(source):
             self.given["lazy"] = True
-        self.table = _load(source, dict(self.given), matrix, self.more is not None)
+        self._sheets: list[str] = []
+        try:
+            self.table = _load(source, dict(self.given), matrix, self.more is not None)
+        except SeveralTablesError as error:
+            if self.more != []:
+                raise
+            # The only file of indscal has a table for each source.
+            self.given["sheet"], *self._sheets = error.names
+            self.table = _load(source, dict(self.given), matrix, True)
         self.data = self.table.frame.copy(deep=False)
         self.names: list[str] = list(self.data.columns)
         # Positions count the columns of the file, and a column that was split stands for its parts.
@@ -83,7 +92,8 @@ class Input:
             self.data = with_order(self.data, self.orders)
         self.roles: dict[Hashable, str] = {}
         self.weights: Code | None = None
-        dropped = self.columns("--drop", arguments.drop)
+        self._dropped = self.columns("--drop", arguments.drop)
+        dropped = self._dropped[:]
         if arguments.id is not None:
             dropped.append(self.given["index"])
             self.roles[self.given["index"]] = "identifier"
@@ -106,7 +116,7 @@ class Input:
         self.kept = [name for name in dict.fromkeys(chosen) if name not in dropped]
 
     def sources(self) -> dict[Hashable, Code]:
-        """The matrix of each file, by its name, or those of a dataset that has several."""
+        """The matrix of each file or sheet, by its name, or those of a dataset that has several."""
         whole = datasets.load(self.source) if self.table.kind == "dataset" else self.data
         if not isinstance(whole, pd.DataFrame) and not self.more:
             keys = list(whole) if isinstance(whole, dict) else range(len(whole))
@@ -114,26 +124,24 @@ class Input:
                 key + 1 if isinstance(key, int) else key: Code(whole[key], f"data[{key!r}]")
                 for key in keys
             }
-        paths, options = [self.source, *(self.more or ())], self.reading_options()
+        if self._sheets:
+            others = {name: self._matrix(self.source, sheet=name) for name in self._sheets}
+            return {self.given["sheet"]: Code(whole, "data"), **others}
+        paths = [self.source, *(self.more or ())]
         if self.table.kind == "dataset" or len(set(paths)) < len(paths):
             raise PyhomalsError(
                 "The sources must be distinct files, or one dataset of several tables."
             )
         stems = [Path(path).stem for path in paths]
-        others = (
-            Code(reading.read_matrix(path, **self.given), f"ph.read_matrix({path!r}{options})")
-            for path in paths[1:]
-        )
-        return dict(
-            zip(
-                stems if len(set(stems)) == len(stems) else paths,
-                [Code(whole, "data"), *others],
-                strict=True,
-            )
-        )
+        tables = [Code(whole, "data"), *map(self._matrix, paths[1:])]
+        return dict(zip(stems if len(set(stems)) == len(stems) else paths, tables, strict=True))
 
-    def reading_options(self) -> str:
-        return "".join(f", {name}={value!r}" for name, value in self.given.items())
+    def _matrix(self, path: str, **own: Any) -> Code:
+        table = reading.read_matrix(path, **self.given | own)
+        return Code(table, f"ph.read_matrix({path!r}{self.reading_options(**own)})")
+
+    def reading_options(self, **own: Any) -> str:
+        return "".join(f", {name}={value!r}" for name, value in (self.given | own).items())
 
     def first_rows(self) -> pd.DataFrame:
         """All the rows, or of data that is read in parts, those of the first."""
@@ -145,6 +153,10 @@ class Input:
         names = [*self._parts, *(name for name in self.names if name not in self._parts)]
         named = (name for text in texts for name in _named(flag, text, names))
         return [part for name in named for part in self._parts.get(name, [name])]
+
+    def undropped(self, flag: str, texts: Iterable[str]) -> list[str]:
+        """Without those of --drop, so that a remedy can be added to a command as it is."""
+        return [name for name in self.columns(flag, texts) if name not in self._dropped]
 
     def _missing(self, settings: list[str], names: list[str]) -> Any:
         """As `read_table` takes it. A text with "=" is a code, unless it starts with columns."""
@@ -237,12 +249,12 @@ class Input:
         return Code(self.data[names], "data" if names == self.names else f"data[{names!r}]")
 
     def sets(self, texts: list[str]) -> list[list[str]] | None:
-        sets = [self.columns("--set", [text]) for text in texts]
+        sets = [own for text in texts if (own := self.undropped("--set", [text]))]
         alone = [[name] for name in self.kept if not any(name in members for members in sets)]
         return sets + alone if sets else None
 
     def active(self, inactive: list[str]) -> dict[str, bool] | None:
-        return dict.fromkeys(self.columns("--inactive", inactive), False) or None
+        return dict.fromkeys(self.undropped("--inactive", inactive), False) or None
 
     def shapes(self, options: Options, names: list[str]) -> tuple[dict[str, Any], dict[str, bool]]:
         """Each column's degree, and whether it must rise. Words are categories."""

@@ -22,7 +22,7 @@ _IN_FLAGS: dict[str, Any] = {
     r"Pass lazy=True\.": "Only multilevel, and homals, gifi and princals with --exact, take more.",
     r"--drop_unusable": "--drop-unusable",
     r"^Glyph \d+ .* missing from (current )?font.*": "The plots' font lacks some letters.",
-    r"(For a table of cases, name a distance)\.": r"\1 with --distance.",
+    r"(For a table of cases, name a distance)\.": r"\1 with --distance, in the command mds.",
     r"use smacof\.dist\(data\) first": "name a distance with --distance",
     r"\bconditionality='(\w+)'": r"--conditionality \1",
     r"\br_version='([\d.-]+)'": r"--r-version \1",

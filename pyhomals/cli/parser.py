@@ -82,7 +82,13 @@ def parse(argv: list[str]) -> argparse.Namespace:
     _data_options(command)
 
     commands.add_parser("datasets", help="list the datasets")
-    return parser.parse_args(argv)
+    arguments, rest = parser.parse_known_args(argv)
+    if hasattr(arguments, "more") and not any(each.startswith("-") for each in rest):
+        # More files may follow the options.
+        arguments.more += rest
+    elif rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    return arguments
 
 
 def _lines(text: str) -> int | tuple[int, ...]:

@@ -81,6 +81,16 @@ def select(argument: str, variables: Any, names: Names) -> list[int]:
     return [locate(argument, variable, names) for variable in variables]
 
 
+def by_name_first(argument: str, variables: Any, names: Names) -> list[int]:
+    """As `select`, but a whole number is a name if a column has it. Remedies name columns so."""
+    listed = variables if is_sequence(variables) else [variables]
+    if not any(map(is_whole, listed)) or (isinstance(variables, tuple) and variables in names):
+        return select(argument, variables, names)
+    return [
+        names.index(each) if each in names else locate(argument, each, names) for each in listed
+    ]
+
+
 def subset(var_subset: Any, names: Names, argument: str = "var_subset") -> list[int]:
     """The places of the variables that a plot shows: all, unless some are chosen."""
     if var_subset is None:

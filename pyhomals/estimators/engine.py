@@ -88,7 +88,7 @@ class SplineEstimator(Estimator):
             knots = quantiles(column, np.arange(1, count + 1) / (count + 1), weights)
             knots = knots[(knots > column.values[0]) & (knots < column.values[-1])]
         if degree > 0 and column.kind == "text" and column.variable.size > 2:
-            checks.refuse_spline_on_words(column, degree)
+            checks.refuse_spline_on_words(column, degree, "an ordered Categorical")
         return Term(column, degree, knots, rising, copies=1, missing="s")
 
     def _solve(

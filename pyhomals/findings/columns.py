@@ -4,15 +4,17 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from io import StringIO
 from typing import Any
 
 import numpy as np
 
 from pyhomals.core.arrays import Flags, Floats, are_counts
-from pyhomals.core.errors import listing
+from pyhomals.core.errors import amount, listing
 from pyhomals.findings.evidence import Evidence, Use
 from pyhomals.findings.finding import (
+    Answers,
     Finding,
     Remedy,
     answer_flags,
@@ -36,18 +38,31 @@ _CODES += [
     sign * (10**digits - less) for sign in (1, -1) for digits in range(2, 10) for less in (1, 2, 3)
 ]
 _CODES += [777, 888, 7777, 8888]
+_NO_ANSWER = re.compile(
+    r"\W*\d*\W*((i )?(don.?t|do not) know|dk|refused|no answer|not (applicable|answered)|n/a|"
+    r"(i )?prefer not to (say|answer))\W*",
+    re.IGNORECASE,
+)
 _LABELS_READ, _MOST_LABELS_SPELT_OUT = 2_000, 60
 
 
 def examined(evidence: Evidence) -> list[Finding]:
-    """A column is blamed for its first fault only."""
+    """A column is blamed for its first fault only, and then also for its order."""
     found: list[Finding] = []
     uses = list(evidence.uses)
-    for check in (_several_answers, _identifiers, _thin, _missing_codes, _accidental_orders):
+    for check in (_several_answers, _identifiers, _thin, _missing_codes):
         if finding := check(uses, evidence):
-            found.append(finding)
+            found.append(_with_the_response_kept(finding, uses))
             uses = [use for use in uses if use.name not in finding.variables]
-    return found
+    return [*found, *filter(None, [_no_answers(uses), _accidental_orders(uses, evidence)])]
+
+
+def _with_the_response_kept(finding: Finding, uses: Sequence[Use]) -> Finding:
+    needed = [use.name for use in uses if use.role in ("response", "groups")]
+    if finding.kind == "missing code" or not set(needed) & set(finding.variables):
+        return finding
+    advice = f"The fit needs {listing(needed)}, so recode it into a few categories or a number"
+    return replace(finding, remedy=Remedy(advice))
 
 
 def _names(uses: Sequence[Use]) -> tuple[Hashable, ...]:
@@ -148,8 +163,8 @@ def _missing_codes(uses: Sequence[Use], evidence: Evidence) -> Finding | None:
         for use in uses
         if use.level != "nominal"
         and use.variable.labels.dtype.kind not in "mMb"
-        and (values := use.variable.values()) is not None
-        and (codes := _codes_among(values, use)).any()
+        and (values := _numbers(use)) is not None
+        and (codes := codes_among(values, _in_rows(use))).any()
     }
     if not struck:
         return None
@@ -160,12 +175,16 @@ def _missing_codes(uses: Sequence[Use], evidence: Evidence) -> Finding | None:
     every = dict.fromkeys(f"{each:.15g}" for own, at in struck.values() for each in own[at])
     text = (
         f"In {listing(answers)}, {' or '.join(every)} looks like a code for a missing answer, but "
-        f"was fitted as a point on the scale, {count:,.0f} times. Otherwise {first.name!r} runs "
-        f"from {values[~codes].min():g} to {values[~codes].max():g}, and the code is "
+        f"was fitted as a point on the scale, {amount(count, 'time')}. Otherwise {first.name!r} "
+        f"runs from {values[~codes].min():g} to {values[~codes].max():g}, and the code is "
         f"{squares[codes].sum() / squares.sum():.0%} of its variance."
     )
+    return _to_declare(text, list(struck), answers)
+
+
+def _to_declare(text: str, uses: Sequence[Use], answers: Answers) -> Finding:
     # In a text file, a column's own codes take the place of NA.
-    in_file = {use.name: answers[use.name] + ["NA"] * use.has_gaps for use in struck}
+    in_file = {use.name: [*answers[use.name], *["NA"] * use.has_gaps] for use in uses}
     remedy = Remedy(
         "If it is one, declare it",
         f"data = ph.as_missing(data, {literal(shared(answers))})",
@@ -174,7 +193,45 @@ def _missing_codes(uses: Sequence[Use], evidence: Evidence) -> Finding | None:
     return Finding("missing code", text, remedy, tuple(answers))
 
 
-def _codes_among(values: Floats, use: Use) -> Flags:
+def _numbers(use: Use) -> Floats | None:
+    """The labels, or the codes that they start with, as in "99 - Refused"."""
+    if (values := use.variable.values()) is not None or use.variable.size > _MOST_LABELS_SPELT_OUT:
+        return values
+    texts = _words(use)
+    coded = texts and not any(re.search(r"\d\D+\d|\d\+", text) for text in texts)
+    return orders.leading_numbers(texts) if coded else None
+
+
+def _in_rows(use: Use) -> Floats:
+    """The counts, with sampling weights scaled to the number of rows."""
+    return use.counts * (1 if are_counts(use.weights) else len(use.variable.codes) / use.total)
+
+
+def _no_answers(uses: Sequence[Use]) -> Finding | None:
+    """In the middle of a declared order, "Don't know" is meant as an answer."""
+    struck = {}
+    for use in uses:
+        texts = (
+            _words(use)
+            if use.level != "nominal" and use.variable.size <= _MOST_LABELS_SPELT_OUT
+            else []
+        )
+        odd = [text for text in texts if _NO_ANSWER.fullmatch(text)]
+        at_an_end = {*odd} & {*texts[:1], *texts[-1:]}
+        if odd and len(texts) - len(odd) > 1 and (at_an_end or orders.is_alphabetical(texts)):
+            struck[use] = odd
+    if not struck:
+        return None
+    count = sum(use.counts[use.variable.labels.isin(odd)].sum() for use, odd in struck.items())
+    every = dict.fromkeys(text for odd in struck.values() for text in odd)
+    text = (
+        f"In {listing(_names(list(struck)))}, {' or '.join(map(repr, every))} looks like a missing "
+        f"answer, but was fitted as a point on the scale, {amount(count, 'time')}."
+    )
+    return _to_declare(text, list(struck), {use.name: odd for use, odd in struck.items()})
+
+
+def codes_among(values: Floats, counts: Floats) -> Flags:
     """The usual codes that stand apart from all other values."""
     nothing = np.zeros(len(values), dtype=bool)
     if len(values) < 3 or (len(values) <= _LONGEST_SCALE and np.ptp(values) < len(values)):
@@ -190,14 +247,17 @@ def _codes_among(values: Floats, use: Use) -> Flags:
         low -= step
     gaps = np.maximum(values - high, low - values)
     if high - low >= _LONGEST_SCALE or (scale % 1).any():
-        # Beside a measurement, a code is far away, or the one negative value.
-        return suspects & (gaps > 3 * (high - low)) & (np.abs(values) > 9)
+        # Beside a measurement, a code is far away, or is the one negative value.
+        far = (gaps > np.where(counts >= 3, 1, 3) * (high - low)) & (np.abs(values) > 9)
+        alone = (values < 0) & ((values < 0).sum() <= 3) & (low >= 0) & (gaps >= 7)
+        return suspects & (far | alone)
     if not (apart := suspects & (gaps > 0)).any() or np.array_equal(values, -values[::-1]):
         return nothing
+    # 7, 8 and 9 are codes only beside a whole scale from 0 or 1, and 7 hardly ever beside 5.
+    whole = low in (0, 1) and np.count_nonzero(gaps <= 0) == high - low + 1
+    if not whole or (values[apart].tolist() == [7] and high == 5):
+        apart &= ~np.isin(values, (7, 8, 9))
     # The tail of a count has gaps too, but it thins out towards them.
-    counts = use.counts
-    rows = use.total if are_counts(use.weights) else len(use.variable.codes)
-    counts = counts * rows / use.total
     ends = np.where(values > high, counts[values == high].sum(), np.inf)
     return apart & ((gaps > 20) | (counts >= 4) | (ends >= 20 / (gaps - 1).clip(1)))
 
@@ -236,17 +296,19 @@ def _order_to_ask_for(use: Use) -> tuple[Any, bool] | None:
     texts = _words(use)
     if not texts or variable.values() is not None or not orders.is_alphabetical(texts):
         return None
-    if (ranks := orders.meant_ranks(texts)) is None:
+    scale = [text for text in texts if not _NO_ANSWER.fullmatch(text)]
+    if (ranks := orders.meant_ranks(scale)) is None:
         # Single letters are grades, and ISO times sort as they should.
         plain = max(map(len, texts)) == 1 or all(re.match(r"\d{4}-\d\d", text) for text in texts)
         return None if plain else (_answers_first(texts), False)
     if (np.diff(ranks) > 0).all():
         return None
-    return orders.date_format(texts) or [texts[place] for place in np.argsort(ranks)], True
+    odd = [text for text in texts if _NO_ANSWER.fullmatch(text)]
+    return orders.date_format(texts) or [*(scale[place] for place in np.argsort(ranks)), *odd], True
 
 
 def _answers_first(texts: list[str]) -> list[str]:
-    """A known scale in its order, and then a label such as "Not applicable" that is not on it."""
+    """A known scale in its order, and then a label such as "Other" that is not on it."""
     for odd in texts if 3 < len(texts) <= _LONGEST_SCALE else ():
         others = [text for text in texts if text != odd]
         if (ranks := orders.meant_ranks(others)) is not None:

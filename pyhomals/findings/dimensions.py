@@ -8,13 +8,16 @@ from scipy import sparse
 
 from pyhomals.core.arrays import Ints
 from pyhomals.core.errors import amount, listing
-from pyhomals.findings.evidence import Evidence, Use
+from pyhomals.findings.evidence import Evidence
 from pyhomals.findings.finding import Answers, Finding, omitting
 from pyhomals.findings.rows import FEW, MOST, OUTLYING, SAMPLE_ROWS, ScoredRows, gaps_in
 
 # A category is to blame if this share of its rows stands out.
 _TELLING = 2 / 3
-_PERFECT = 0.995
+# R's iteration can stop well short of the eigenvalue 1, with the groups told apart all the same.
+_PERFECT, _HIGH = 0.995, 0.9
+# A rare category's points cancel others if their squares are this many times those of the sum.
+_CANCELLED = 2
 # Below this eigenvalue, a dimension is little more than one variable, and gaps add nothing to it.
 _SHARED = 1.5
 _MOST_ROWS_NAMED = 20
@@ -61,7 +64,40 @@ def examined(evidence: Evidence, of_columns: Sequence[Finding]) -> list[Finding]
         found.append(_of_gaps(evidence, by_gaps))
     if by_few and (any(rare for _, rare in by_few.values()) or not blamed):
         found.append(_of_few_rows(rows, by_few))
-    return found
+    return found or _of_coefficients(rows, blamed)
+
+
+def _of_coefficients(rows: ScoredRows, blamed: set[Hashable]) -> list[Finding]:
+    """Where variables of one set share a rare answer's rows, huge coefficients can cancel there."""
+    answers, having, worst = {}, np.zeros(len(rows.index), dtype=bool), 0.0
+    for role in dict.fromkeys(use.role for use in rows.uses if use.role):
+        points = {use: use.points() for use in rows.uses if use.role == role and use.points}
+        parts = {
+            use: own[use.cell_codes[rows.sample]] * (use.cell_codes[rows.sample] >= 0)[:, None]
+            for use, own in points.items()
+        }
+        whole = np.mean(np.sum(list(parts.values()), axis=0) ** 2)
+        for use, own in points.items() if len(points) > 1 else ():
+            if use.name in blamed or use.variable.size > OUTLYING or len(own) < use.variable.size:
+                continue
+            shares = use.counts / use.total
+            sizes = shares * np.mean(own[: len(shares)] ** 2, axis=1) / max(whole, 1e-300)
+            if len(codes := np.flatnonzero((sizes > _CANCELLED) & (shares <= FEW))):
+                answers[use.name] = use.variable.labels[codes].tolist()
+                having |= np.isin(use.variable.codes, codes)
+                worst = max(worst, sizes[codes].max())
+    if not answers:
+        return []
+    few = np.flatnonzero(having)
+    text = (
+        f"The coefficients rest on the rare answers of {amount(len(few), 'row')}: "
+        f"{_answers_text(answers)}. Their terms cancel one another, and one has {worst:,.0f} times "
+        "the variance of the sum, so the coefficients say little about the other rows."
+    )
+    remedy = rows.without(
+        few, "Merge such an answer with another, or fit without those rows", answers
+    )
+    return [Finding("rare category", text, remedy, tuple(answers), tuple(rows.index[few].tolist()))]
 
 
 def _may_be_apart(rows: ScoredRows, dimension: int, rare: dict[Hashable, Ints]) -> bool:
@@ -190,12 +226,22 @@ def _of_gaps(evidence: Evidence, effects: dict[str, str]) -> Finding:
 
 def _separate_groups(rows: ScoredRows, dimension: int) -> Finding | None:
     """If every variable gives the dimension, the groups of rows that share no category."""
+    fits = []
     for use in rows.uses:
         if use.points is None or not use.listed or 2 * use.variable.size > len(rows.scores):
             return None
-        if rows.fit(use, dimension) < _PERFECT:
+        fits.append(rows.fit(use, dimension))
+        # One variable may lag far behind.
+        if sum(fits) + 0.6 < _HIGH * len(fits):
             return None
-    groups = _components(rows.uses)
+    if not (perfect := min(fits) >= _PERFECT):
+        groups = _components([use.cell_codes[rows.sample] for use in rows.uses]) + 1
+        means = np.bincount(groups, rows.scores[rows.sample, dimension]) / np.bincount(groups).clip(
+            1
+        )
+        if rows.correlation(means[groups], dimension) ** 2 < _HIGH:
+            return None
+    groups = _components([use.cell_codes for use in rows.uses])
     sizes = np.bincount(groups[groups >= 0])
     if len(rows.uses) < 2 or len(sizes) < 2:
         return None
@@ -205,9 +251,10 @@ def _separate_groups(rows: ScoredRows, dimension: int) -> Finding | None:
         codes = np.unique(use.variable.codes[small])
         answers[use.name] = use.variable.labels[codes[codes >= 0]].tolist()
     text = (
-        f"Dimension {dimension + 1} has the eigenvalue 1, because the data fall apart into "
-        f"{len(sizes):,} groups that share no answer, of {listing(np.sort(sizes)[::-1], 5)} rows. "
-        f"It only tells them apart. Outside the largest are the rows {listing(names, 5)}, with "
+        f"Dimension {dimension + 1} only tells apart {len(sizes):,} groups that share no answer, "
+        f"of {listing(np.sort(sizes)[::-1], 5)} rows. The data fall apart, and the eigenvalue is "
+        f"{'' if perfect else 'on its way to '}1. Outside the largest group are the "
+        f"rows {listing(names, 5)}, with "
         f"{_answers_text({name: own for name, own in answers.items() if own})}."
     )
     complete = [use.name for use in rows.uses if (use.variable.codes[small] >= 0).all()]
@@ -216,14 +263,14 @@ def _separate_groups(rows: ScoredRows, dimension: int) -> Finding | None:
     return Finding("separate groups", text, remedy, tuple(answers), tuple(names))
 
 
-def _components(uses: Sequence[Use]) -> Ints:
+def _components(columns: Sequence[Ints]) -> Ints:
     """A number for each row, which those share that answers link; -1 for a row with none."""
-    sizes = [int(use.cell_codes.max()) + 1 for use in uses]
+    sizes = [int(codes.max()) + 1 for codes in columns]
     starts = np.cumsum([0, *sizes])
-    anchors, links = np.full(len(uses[0].cell_codes), -1), []
-    for use, start in zip(uses, starts, strict=False):
-        seen = use.cell_codes >= 0
-        cells = use.cell_codes[seen] + start
+    anchors, links = np.full(len(columns[0]), -1), []
+    for codes, start in zip(columns, starts, strict=False):
+        seen = codes >= 0
+        cells = codes[seen] + start
         anchors[seen] = own = np.where(anchors[seen] < 0, cells, anchors[seen])
         links.append(pd.unique(own * starts[-1] + cells))
     ends = np.divmod(np.concatenate(links), starts[-1])

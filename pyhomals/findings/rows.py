@@ -125,8 +125,10 @@ class ScoredRows:
             return Remedy("The columns only repeat this split, so the fit shows nothing else")
         if answers:
             return omitting(advice, columns=lost, answers=answers)
-        plain = self.index.is_unique and all(isinstance(name, int | str) for name in names)
-        return omitting(advice, names, lost) if plain else Remedy(advice)
+        if not self.index.is_unique:
+            renamed = "data = data.reset_index(drop=True)"
+            return Remedy(f"{advice}. Their names repeat, so number them and fit again", renamed)
+        return omitting(advice, names, lost)
 
 
 def _is_constant(codes: Ints) -> bool:

@@ -120,5 +120,5 @@ def terms_of(
     found = defects.settle_ties(defects.settle_metric(found, metric, exact), exact)
     for term in found:
         if term.column.kind == "text" and not term.is_categorical:
-            checks.refuse_spline_on_words(term.column, term.degree)
+            checks.refuse_spline_on_words(term.column, term.degree, "order=")
     return found

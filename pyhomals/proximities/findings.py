@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.core.arrays import Floats, Ints
-from pyhomals.core.errors import listing
-from pyhomals.findings.finding import Finding, Remedy, flags_of, literal, omitting, option
+from pyhomals.core.errors import amount, listing
+from pyhomals.findings.columns import codes_among
+from pyhomals.findings.finding import Finding, Remedy, flags_of, literal, omitting, option, shared
 from pyhomals.proximities import dist, geometry
 from pyhomals.proximities.dist import Dist
 from pyhomals.proximities.fields import MdsFields
 from pyhomals.proximities.inputs import Symmetry
 
 # Larger tables are judged by this many of their objects.
-_OBJECTS_JUDGED = 120
+_OBJECTS_JUDGED, _RATERS_JUDGED = 120, 2_000
 _FEWEST_OBJECTS = 6
 # In standard errors. Less is asked if each object's largest value is the one with itself.
 _SURE, _LIKELY = 3.5, 1.5
@@ -201,4 +202,39 @@ def of_unfolding(distances: pd.DataFrame, weights: pd.DataFrame) -> list[Finding
                 apart, text=text, remedy=omitting("Fit one group at a time", columns=apart.rows)
             )
         )
+    return found
+
+
+def of_ratings(table: pd.DataFrame) -> list[Finding]:
+    """In a table of whole numbers, a column or a value that is not on the scale of the rest."""
+    sample = table.iloc[:: len(table) // _RATERS_JUDGED + 1].astype(float)
+    if len(sample) < 10 or (sample % 1 > 0).any(axis=None):
+        return []
+    found, sizes = [], sample.nunique().to_numpy()
+    own = (sizes == len(sample)) & (2 * np.median(sizes) <= len(sample))
+    own |= (sample.diff().iloc[1:].abs() == 1).all().to_numpy() & (sizes == len(sample))
+    if names := tuple(table.columns[own]):
+        text = (
+            f"Every row has its own value in {listing(names)}, as in an ID column, but it was "
+            "fitted as one more thing that the rows rated."
+        )
+        found.append(Finding("identifier", text, omitting("If so, drop it", columns=names), names))
+    cells = table.loc[:, ~own].to_numpy(float, na_value=np.nan)
+    counts = pd.Series(cells.ravel("K")).value_counts().sort_index()
+    values = counts.index.to_numpy()
+    if len(codes := values[codes_among(values, np.asarray(counts, float))]):
+        scale = np.setdiff1d(values, codes)
+        text = (
+            f"{' or '.join(f'{code:.15g}' for code in codes)} looks like a code for a missing "
+            f"answer, but was fitted as a value, {amount(counts[codes].sum(), 'time')}. Otherwise "
+            f"the values run from {scale[0]:g} to {scale[-1]:g}."
+        )
+        names = tuple(table.columns[~own][np.isin(cells, codes).any(axis=0)])
+        marks = [*(f"{code:.15g}" for code in codes), *["NA"] * bool(np.isnan(cells.sum()))]
+        remedy = Remedy(
+            "If it is one, declare it",
+            f"data = ph.as_missing(data, {literal(shared(dict.fromkeys(names, codes.tolist())))})",
+            " ".join(f"--missing={mark}" for mark in marks),
+        )
+        found.append(Finding("missing code", text, remedy, names))
     return found

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyhomals.algebra.cones import increasing
 from pyhomals.core.arrays import Floats, chunks
 from pyhomals.core.errors import PyhomalsError, amount, listing, warn
 from pyhomals.core.progress import Progress
@@ -20,6 +19,7 @@ _MOST_STEPS, _SETTLED = 500, 1e-13
 _MOST_KNOTS = 200_000
 # The fitted points whose own places are tried as starts.
 _CANDIDATES = 64
+_MOST_LENDERS = 500
 
 
 @dataclass(frozen=True)
@@ -35,12 +35,10 @@ class Carried:
         distinct, blocks = np.unique(values[used], return_inverse=True)
         own = np.ones(len(blocks)) if weights is None else weights[used]
         means = np.bincount(blocks, own * disparities[used]) / np.bincount(blocks, own)
-        kept = np.unique(np.linspace(0, len(distinct) - 1, _MOST_KNOTS).round().astype(int))
+        kept = np.unique(
+            np.linspace(0, len(distinct) - 1, min(len(distinct), _MOST_KNOTS)).round().astype(int)
+        )
         return cls(distinct[kept], means[kept])
-
-    def smoothed(self) -> "Carried":
-        """The nearest that rises."""
-        return Carried(self.values, increasing(self.disparities))
 
     def __call__(self, new: Floats) -> Floats:
         (low, high), (first, last) = self.values[[0, -1]], self.disparities[[0, -1]]
@@ -50,12 +48,60 @@ class Carried:
 
 
 @dataclass(frozen=True)
+class Borrowed:
+    """Where each fitted row has its own transformation, a new row gets those of rows like it.
+
+    Attributes
+    ----------
+    comparable : makes of each row's values what its transformation does not change
+    profiles : those of some fitted rows, (rows, columns)
+    grid, curves : their disparities, (rows, steps), at evenly spaced comparable values
+    """
+
+    comparable: Callable[[Floats], Floats]
+    profiles: Floats
+    grid: Floats
+    curves: Floats
+
+    @classmethod
+    def of(
+        cls, comparable: Callable[[Floats], Floats], values: Floats, disparities: Floats
+    ) -> "Borrowed":
+        rows = slice(None, None, -(-len(values) // _MOST_LENDERS))
+        profiles = comparable(values[rows])
+        grid = np.linspace(np.nanmin(profiles), np.nanmax(profiles), 2 * values.shape[1] - 1)
+        curves = [
+            Carried.of(*own, None)(grid) for own in zip(profiles, disparities[rows], strict=True)
+        ]
+        return cls(comparable, profiles, grid, np.array(curves))
+
+    def __call__(self, new: Floats) -> Floats:
+        own = self.comparable(new)
+        (left, seen), (right, had) = (
+            (np.nan_to_num(each), 1.0 * ~np.isnan(each)) for each in (own, self.profiles)
+        )
+        squares = left**2 @ had.T + seen @ right.T**2 - 2 * left @ right.T
+        shared = seen @ had.T
+        # Weights that fall this fast give a fitted row its own transformation.
+        weights = np.where(shared > 1, shared / squares.clip(1e-12), 1e-12) ** 3
+        curves = weights @ self.curves / weights.sum(axis=1, keepdims=True)
+        places = (left - self.grid[0]) / (self.grid[1] - self.grid[0])
+        below = places.astype(int).clip(0, len(self.grid) - 2)
+        low, high = (np.take_along_axis(curves, below + step, axis=1) for step in (0, 1))
+        return np.where(seen, (low + (places - below) * (high - low)).clip(0), np.nan)
+
+
+@dataclass(frozen=True)
 class Placer:
-    """`sites` are the fitted points. With `own_rows`, a row that has a site's name is that site."""
+    """`sites` are the fitted points. With `own_rows`, a row that has a site's name is that site.
+
+    With a `radius`, new points lie that far from the origin.
+    """
 
     sites: pd.DataFrame
     disparities: Callable[[Floats], Floats]
     own_rows: bool = True
+    radius: float = 0.0
 
     def __call__(self, new_data: Any) -> pd.DataFrame:
         if not is_dask(new_data):
@@ -88,7 +134,9 @@ class Placer:
         sites = self.sites.to_numpy()
         found = np.empty((len(index), self.sites.shape[1]))
         with Progress("Placing", len(index)) as progress:
-            for rows in chunks(len(index), max(_CELLS_AT_A_TIME // len(sites), 1)):
+            for rows in chunks(
+                len(index), max(_CELLS_AT_A_TIME // max(len(sites), _CANDIDATES), 1)
+            ):
                 values = np.array(table.values[rows][:, columns])
                 if (values < 0).any() or np.isinf(values).any():
                     row = index[rows][np.nonzero((values < 0) | np.isinf(values))[0]][0]
@@ -97,7 +145,7 @@ class Placer:
                     )
                 own = np.flatnonzero(selves[rows] >= 0)
                 values[own, selves[rows][own]] = np.nan
-                found[rows] = nearest_points(self.disparities(values), sites)
+                found[rows] = nearest_points(self.disparities(values), sites, self.radius)
                 progress.step(len(values))
         if len(lost := index[np.isnan(found[:, 0])]):
             warn(
@@ -108,14 +156,14 @@ class Placer:
         return pd.DataFrame(found, index, self.sites.columns)
 
 
-def nearest_points(targets: Floats, sites: Floats, weights: Floats | None = None) -> Floats:
+def nearest_points(targets: Floats, sites: Floats, radius: float = 0.0) -> Floats:
     """For each row, the point whose distances to the sites come nearest to its targets."""
     centre, known = sites.mean(axis=0), ~np.isnan(targets)
-    lines = _Trilateration(
-        np.nan_to_num(targets), known * (1.0 if weights is None else weights), sites - centre
-    )
+    lines = _Trilateration(np.nan_to_num(targets), known * 1.0, sites - centre)
     ends = [lines.descended(start) for start in (lines.by_squares(), lines.best_site())]
     found = np.where((ends[1][1] < ends[0][1] * (1 - 1e-9))[:, None], ends[1][0], ends[0][0])
+    if radius:
+        found = lines.on_sphere(found, -centre, radius)
     return np.where((known.sum(axis=1) > sites.shape[1])[:, None], found + centre, np.nan)
 
 
@@ -149,6 +197,21 @@ class _Trilateration:
             - 2 * points @ self.sites.T
         )
         return np.sqrt(squares.clip(1e-14 * (self.sites**2).mean()))
+
+    def on_sphere(self, points: Floats, centre: Floats, radius: float) -> Floats:
+        """By majorisation, in which the best point of the sphere lies towards the best of all."""
+        mass = self.weights.sum(axis=1, keepdims=True).clip(1e-300)
+        moved = points
+        for _ in range(_MOST_STEPS):
+            lengths = np.linalg.norm(moved - centre, axis=1, keepdims=True).clip(1e-300)
+            before, points = points, centre + (moved - centre) * radius / lengths
+            if np.abs(points - before).max() < 1e-9 * radius and moved is not before:
+                break
+            ratios = self.weights * self.targets / self._distances(points)
+            moved = (
+                (self.weights - ratios) @ self.sites + ratios.sum(axis=1)[:, None] * points
+            ) / mass
+        return points
 
     def descended(self, points: Floats) -> tuple[Floats, Floats]:
         """By Newton's steps where they lower the loss, and else by majorisation."""

@@ -160,9 +160,10 @@ class MdsResult(MapFit, MdsFields):
     def _placer(self) -> Placer:
         sites = self._axes_only
         if not np.ndim(self._dhat):
-            return Placer(sites, partial(np.multiply, self._dhat))
+            return Placer(sites, partial(np.multiply, self._dhat), radius=self._radius())
         weights = None if self._weightmat is None else np.asarray(self._weightmat)
-        return Placer(sites, Carried.of(np.asarray(self.delta), self._disparities(), weights))
+        carried = Carried.of(np.asarray(self.delta), self._disparities(), weights)
+        return Placer(sites, carried, radius=self._radius())
 
     def residuals(self) -> pd.DataFrame:
         """The disparities less the distances, (n, n)."""

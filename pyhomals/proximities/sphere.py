@@ -1,18 +1,19 @@
 """`smacofSphere`: a map whose points lie on a circle or a sphere."""
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pyhomals.core import options
 from pyhomals.core.arrays import Floats
+from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.proximities import defects, fitting, geometry, inputs, starts
 from pyhomals.proximities.dist import frozen_dist
 from pyhomals.proximities.geometry import Laplacian, weighted_dot
-from pyhomals.proximities.optimum import lowest_by_steps, random_starts
+from pyhomals.proximities.optimum import Lowest, lowest_by_steps, random_starts
 from pyhomals.proximities.records import mirrored
 from pyhomals.proximities.result import MdsResult
 from pyhomals.proximities.specification import MdsSpecification, specified
@@ -22,6 +23,8 @@ from pyhomals.rcompat.text import format_frame
 from pyhomals.results.base import Printout
 
 _SWEEPS = 10
+# The number of jumps in a round falls from the first as their pairs pass the second.
+_JUMPS, _PAIRS_IN_JUMPS, _ROUNDS_IN_VAIN = 256, 20_000, 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,11 +42,6 @@ class SphereResult(MdsResult):
 
     def _radius(self) -> float:
         return float(np.linalg.norm(self._points, axis=1).mean())
-
-    def project(self, new_data: Any) -> pd.DataFrame:
-        """As for `mds`. Each new object then moves along its radius to the sphere."""
-        placed = super().project(new_data)
-        return placed.mul(self._radius() / (placed**2).sum(axis=1) ** 0.5, axis=0)
 
     def summary(self) -> Printout:
         """The points."""
@@ -106,7 +104,7 @@ def smacofSphere(
     inputs.check_shape(delta, " on a sphere")
     specification = specified(arguments, intercept=False)
     algorithm = inputs.choice("algorithm", algorithm, ["dual", "primal"])
-    if specification.ndim < 2 or not options.tolerance("penalty", penalty):
+    if specification.ndim < 2 or not (isinstance(penalty, Real) and 0 < penalty < np.inf):
         raise PyhomalsError("A sphere needs ndim of 2 or more, and a penalty above 0.")
     stress = specification.stress()
     defects.check_ignored(arguments)
@@ -211,6 +209,25 @@ def _along_the_sphere(stress: Stress, at: Evaluation) -> Floats:
     return _directions(moved) * np.linalg.norm(moved, axis=1).mean(axis=1)[:, None, None]
 
 
+def _after_jumps(stress: Stress, x: Floats, control: Control) -> Floats | None:
+    """On a circle points cannot pass one another. So some jump, for as long as that helps."""
+    random, found, lowest = np.random.default_rng(0), None, stress.at(x).stress[0]
+    size = min(_JUMPS, _PAIRS_IN_JUMPS // stress.values.size)
+    loose = control._replace(eps=max(control.eps, 1e-6), verbose=False)
+    # From one point up to all of them.
+    shares = np.geomspace(1 / x.shape[2], 1, size)[:, None, None]
+    in_vain = 0
+    while size > 1 and in_vain < _ROUNDS_IN_VAIN:
+        jumping = random.random((size, 1, x.shape[2])) < shares
+        firsts = _directions(np.where(jumping, random.standard_normal((size, *x.shape[1:])), x))
+        ends = majorised(stress, stress.at_start(firsts), loose, _along_the_sphere)
+        in_vain += 1
+        if ends.stress.min() < lowest - 10 * loose.eps:
+            found = x = ends.x[[ends.stress.argmin()]]
+            lowest, in_vain = ends.stress.min(), 0
+    return found
+
+
 def _searched(
     specification: MdsSpecification, stress: Stress, start: Floats, penalty: float
 ) -> dict[str, Any]:
@@ -222,6 +239,9 @@ def _searched(
     lowest, _ = lowest_by_steps(
         stress, [(_directions(x), _along_the_sphere) for x in firsts], control
     )
+    if (moved := _after_jumps(stress, lowest.descent.point.x, control)) is not None:
+        again, _ = lowest_by_steps(stress, [(moved, _along_the_sphere)], control)
+        lowest = Lowest(again.descent, lowest.n_starts, 1)
     x = lowest.descent.point.x
     if penalty:
         eased, _ = lowest_by_steps(

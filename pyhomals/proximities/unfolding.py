@@ -80,8 +80,8 @@ def unfolding(
     parallelize : bool
         It has no effect.
     exact : bool
-        Leave out R's defects with missing cells, zeros, row factors and fixed points. The iteration
-        is otherwise R's, with no search among starts.
+        Leave out R's defects with missing cells, zeros, row factors and fixed points. With the type
+        "ratio", also search among starts. `pstress` then does not depend on the unit of `delta`.
 
     Returns
     -------

@@ -1,9 +1,10 @@
 """From the checked arguments of `unfolding` to its points and disparities."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 
 from pyhomals.core.arrays import Floats
 from pyhomals.core.control import Control
@@ -17,6 +18,9 @@ _CELLS_AT_A_TIME = 1 << 24
 _MOST_ITERATIONS = 1_000_000
 # An exact fit's least disparity starts at no less than this share of their range.
 _LEAST_SHARE = 0.05
+# The number of random starts falls from the first as their cells pass the second.
+_RANDOM_STARTS, _BUDGET = 24, 100_000
+_TIGHTER = 1e-4
 
 
 @dataclass(frozen=True)
@@ -65,17 +69,79 @@ class Unfolded(NamedTuple):
 
 
 def unfolded(values: Floats, given: Floats | None, model: UnfoldingModel) -> Unfolded:
+    seen = ~np.isnan(values)
+    if not model.allowed.exact:
+        # R has 0 in the place of a missing value.
+        data, weights = np.nan_to_num(values), 1.0 * seen if given is None else given
+        first = _first_disparities(data, weights, model)
+        return _descent(data, weights, first, _start(first, model), model)
+    weights = seen * (1.0 if given is None else given)
+    data = np.where(weights > 0, values, np.nan)
+    if model.coordinates is None or model.circle != "none":
+        return _lowest(data, weights, model)
+    # The fixed points grow about the origin, which works only if that is their centre.
+    centred = model.coordinates - (centre := model.coordinates.mean(axis=0))
+    found = _lowest(data, weights, replace(model, coordinates=centred))
+    held = found.x if model.fixed == "row" else found.y
+    shift = centre * (held * centred).sum() / (centred**2).sum()
+    return found._replace(x=found.x + shift, y=found.y + shift)
+
+
+def _lowest(data: Floats, weights: Floats, model: UnfoldingModel) -> Unfolded:
+    """Only with the type "ratio" is the penalty constant, so that starts can be compared."""
+    first = _first_disparities(data, weights, model)
+    start = _start(first, model)
+    if model.allowed.type != "ratio":
+        return _descent(data, weights, first, _at_best_size(start, first, weights, model), model)
+    plain = replace(model, by_row=False, start=None)
+    alike = _first_disparities(data, weights, plain)
+    candidates = [(first, start), (alike, _start(alike, plain))][
+        : 1 + (model.by_row or model.start is not None)
+    ]
+    count = min(_RANDOM_STARTS, _BUDGET // data.size) * (model.coordinates is None)
+    for y in np.random.default_rng(0).standard_normal((count, data.shape[1], model.ndim)):
+        candidates.append((first, _start(first, plain, y - y.mean(axis=0))))
+    best = min(
+        (
+            _descent(data, weights, own, _at_best_size(x, own, weights, model), model)
+            for own, x in candidates
+        ),
+        key=lambda end: round(end.stress, 6),
+    )
+    tight = replace(model, control=model.control._replace(eps=model.control.eps * _TIGHTER))
+    size = np.sqrt((weights * first**2).sum() / (weights * best.disparities**2).sum())
+    last = _descent(data, weights, size * best.disparities, (size * best.x, size * best.y), tight)
+    last = last._replace(losses=np.append(best.losses, last.losses[1:]), converged=best.converged)
+    if model.coordinates is not None:
+        return last
+    centre = last.y.mean(axis=0) * (model.circle == "none")
+    x, y = last.x - centre, last.y - centre
+    axes = np.linalg.eigh(y.T @ y)[1][:, ::-1]
+    turn = axes * np.where((starts.with_signs((y @ axes).T).T * (y @ axes)).sum(axis=0) < 0, -1, 1)
+    return last._replace(x=x @ turn, y=y @ turn)
+
+
+def _at_best_size(
+    start: tuple[Floats, Floats], disparities: Floats, weights: Floats, model: UnfoldingModel
+) -> tuple[Floats, Floats]:
+    """A Guttman transform finds that size by itself, and a short step does not."""
+    if model.circle == model.fixed == "none":
+        return start
+    distances = scipy.spatial.distance.cdist(*start)
+    size = (weights * disparities * distances).sum() / max((weights * distances**2).sum(), 1e-300)
+    return size * start[0], size * start[1]
+
+
+def _descent(
+    data: Floats,
+    weights: Floats,
+    first: Floats,
+    start: tuple[Floats, Floats],
+    model: UnfoldingModel,
+) -> Unfolded:
     from pyhomals.proximities import unfolding_loop as loop
 
-    gaps, allowed = np.isnan(values), model.allowed
-    weights = 1.0 * ~gaps if given is None else given * ~gaps if allowed.exact else given
-    # R has 0 in the place of a missing value.
-    data = np.where(weights > 0, values, np.nan) if allowed.exact else np.nan_to_num(values)
-    first = _first_disparities(data, weights, model)
-    if allowed.exact:
-        # The loop takes values below `eps` for 0, whatever their unit.
-        first = first / min(first.max(), 1)
-    x, y = _start(first, model)
+    allowed = model.allowed
     transformer, transform = _transformer(data, weights, model)
     blocks = TieBlocks(data if transformer == loop.IN_ROWS else data[:1])
     places = np.arange(data.shape[1]) * (np.diff(blocks.groups, prepend=-1) > 0)
@@ -95,7 +161,7 @@ def unfolded(values: Floats, given: Floats | None, model: UnfoldingModel) -> Unf
             metric,
             np.array((points if model.coordinates is None else model.coordinates).T, order="C"),
         )
-        for points, own, metric in zip((x, y), masses, metrics, strict=True)
+        for points, own, metric in zip(start, masses, metrics, strict=True)
     )
     eps = float(model.control.eps)
     rules = loop.LoopRules(
@@ -118,7 +184,7 @@ def unfolded(values: Floats, given: Floats | None, model: UnfoldingModel) -> Unf
     with Progress("Fitting") as progress:
         while True:
             before = done
-            last = min(done + _CELLS_AT_A_TIME // values.size + 1, limit)
+            last = min(done + _CELLS_AT_A_TIME // data.size + 1, limit)
             done, settled = loop.advance(tables, rows, columns, inverse, rules, losses, done, last)
             progress.step(done - before)
             if settled or before == limit:
@@ -173,7 +239,10 @@ def _first_disparities(data: Floats, weights: Floats, model: UnfoldingModel) -> 
         values = ranks if model.allowed.type == "ordinal" else values
         values = values - np.nanmin(values, axis=1, keepdims=True)
         steps, top = (np.nanmax(each, axis=1, keepdims=True) for each in (ranks, values))
-        values = values + top * np.maximum(1 / steps, _LEAST_SHARE)
+        # The least disparity is the unit, so that of the values does not count.
+        values = values / (top * np.maximum(1 / steps, _LEAST_SHARE)) + 1
+    elif exact:
+        values = values / np.sqrt(np.nansum(weights * data**2) / weights.sum())
     values = values.reshape(data.shape)
     if model.by_row:
         total = weights.sum(axis=1) if exact and model.allowed.type == "ratio" else weights.sum()
@@ -188,12 +257,16 @@ def _first_disparities(data: Floats, weights: Floats, model: UnfoldingModel) -> 
     )
 
 
-def _start(disparities: Floats, model: UnfoldingModel) -> tuple[Floats, Floats]:
+def _start(
+    disparities: Floats, model: UnfoldingModel, columns: Floats | None = None
+) -> tuple[Floats, Floats]:
     """The doubly centred squares are the products of the rows' and the columns' points."""
     products = -0.5 * starts.double_centred(disparities**2)
     fixed = model.coordinates
     if model.start is not None:
         x, y = model.start
+    elif columns is not None:
+        x, y = np.linalg.lstsq(columns, products.T, None)[0].T, columns
     elif fixed is None:
         left, sizes, right = np.linalg.svd(products, full_matrices=False)
         y = starts.with_signs(sizes[: model.ndim, None] * right[: model.ndim]).T

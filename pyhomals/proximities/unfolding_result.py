@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.errors import warn_of_defect
 from pyhomals.findings import Evidence
 from pyhomals.proximities import findings
-from pyhomals.proximities.projection import Carried, Placer
+from pyhomals.proximities.projection import Borrowed, Carried, Placer
 from pyhomals.proximities.records import rounded
 from pyhomals.proximities.result import SHARES_NOTE, MapFit
 from pyhomals.rcompat.text import format_frame
@@ -115,21 +115,30 @@ class UnfoldingResult(MapFit):
     def project(self, new_data: Any) -> pd.DataFrame:
         """Place new rows, from a table with the fit's columns. Dask data gives lazy coordinates.
 
-        The values get the fit's transformation. Where each row has its own, they get the mean of
-        those, by their ranks within the row; or for the type "ratio", by their sizes.
+        The values get the fit's transformation. Where each row has its own, a new row gets a
+        mean of those, in which the rows that answered most like it count most.
         """
         return self._placer(new_data)
 
     @cached_property
     def _placer(self) -> Placer:
-        values = np.where(self.weightmat > 0, self.obsdiss, np.nan)
-        comparable: Any = np.asarray
-        if self.conditionality == "row":
-            comparable = _relative_sizes if self.trans == "none" else _relative_ranks
-        carried = Carried.of(comparable(values).ravel(), self.dhat.to_numpy().ravel(), None)
-        if self.conditionality == "row":
-            carried = carried.smoothed()
-        return Placer(self._columns, partial(_through, comparable, carried), own_rows=False)
+        values, disparities = (
+            np.where(self.weightmat > 0, self.obsdiss, np.nan),
+            self.dhat.to_numpy(),
+        )
+        carried: Any
+        # R gives the rows no factors of their own.
+        if self.conditionality == "row" and (self.exact or self.trans != "none"):
+            comparable = {
+                "none": _relative_sizes,
+                "interval": _standardised,
+            }.get(self.trans, _relative_ranks)
+            carried = Borrowed.of(comparable, values, disparities)
+        else:
+            carried = Carried.of(values.ravel(), disparities.ravel(), None)
+        on_circle = self._given.arguments.get("circle", "none")[0] == "r"
+        radius = np.linalg.norm(self._scores_only(), axis=1).mean() * on_circle
+        return Placer(self._columns, carried, own_rows=False, radius=radius)
 
     @property
     def _columns(self) -> pd.DataFrame:
@@ -194,7 +203,8 @@ class UnfoldingResult(MapFit):
         ]
 
     def evidence(self) -> Evidence:
-        return Evidence(own=findings.of_unfolding(self.confdist, self.weightmat))
+        of_map = findings.of_unfolding(self.confdist, self.weightmat)
+        return Evidence(own=[*findings.of_ratings(self.obsdiss.where(self.weightmat > 0)), *of_map])
 
     def tables(self) -> dict[str, pd.DataFrame]:
         columns = self._columns.assign(**{"stress %": self.spp_col}).rename_axis("column")
@@ -204,9 +214,7 @@ class UnfoldingResult(MapFit):
         }
 
     def exhibits(self) -> list[Exhibit]:
-        near = (
-            "Each row lies near the columns to which it gave small values, and far from the others."
-        )
+        near = "Each row lies near the columns that it prefers, and far from the others."
         lines = "A dot is a cell, and its height off the line its error. Flat lines are degenerate."
         return [
             self._stress_exhibit(),
@@ -231,5 +239,6 @@ def _relative_ranks(values: Floats) -> Floats:
     return np.where(seen, (ranks - 0.5) / seen.sum(axis=1, keepdims=True).clip(1), np.nan)
 
 
-def _through(comparable: Any, carried: Carried, values: Floats) -> Floats:
-    return carried(comparable(values))
+def _standardised(values: Floats) -> Floats:
+    counts = (~np.isnan(values)).sum(axis=1, keepdims=True).clip(1)
+    return _relative_sizes(values - np.nansum(values, axis=1, keepdims=True) / counts)

@@ -207,7 +207,7 @@ def driftVectors(
     """
     shared = {name: value for name, value in locals().items() if name != "data"}
     inputs.check_shape(data, " of driftVectors")
-    parts = symdecomp(data)
+    parts = symdecomp(inputs.square_of("data", data).frame())
     skew = parts.N.mask(np.eye(len(parts.N), dtype=bool))
     fit = mds(parts.M, **shared)
     if not exact and np.nan_to_num(skew).any():

@@ -108,15 +108,23 @@ def pieces(request: Request) -> Iterator[bytes]:
             yield piece
 
 
+class SeveralTablesError(PyhomalsError):
+    """A file has the tables of these `names`, and none was chosen."""
+
+    names: list[str]
+
+
 def chosen(names: list[str], request: Request, what: str) -> str:
     """The one that `sheet` names or counts to, from 1; without it, the only one."""
     sheet = request.sheet
     if sheet is None and len(names) == 1:
         return names[0]
     if sheet is None:
-        raise PyhomalsError(
+        error = SeveralTablesError(
             f"{request.path} has {len(names)} {what} ({listing(names)}). Choose one with sheet=."
         )
+        error.names = names
+        raise error
     if str(sheet) in names and not options.is_whole(sheet):
         return str(sheet)
     if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):

@@ -46,6 +46,12 @@ def variance(analysis: Analysis) -> str:
     if not analysis.is_single:
         how += " Each dimension may quantify a variable anew, so the last row is a mean, not a sum."
         table = table.drop(columns="cumulative")
+    if analysis.passive_gaps:
+        how += " With passive gaps, rows with few answers raise the eigenvalues."
+        how += (
+            " The other columns count only the rows that answered each variable."
+            * analysis.is_single
+        )
     shown = markup.table(table.rename(columns=names).rename_axis("dimension"))
     return markup.part("Variance accounted for", how, shown) + _inertia(analysis) + _scree(analysis)
 
@@ -91,7 +97,10 @@ def _names(analysis: Analysis) -> pd.Index:
 
 def by_variable(analysis: Analysis) -> pd.DataFrame:
     """The share of each variable's variance that a dimension accounts for."""
-    shares = [(own**2).sum(axis=0) for own in _correlations(analysis)]
+    if analysis.passive_gaps and len(analysis.index):
+        shares = list(map(analysis.where_answered, range(len(analysis.names))))
+    else:
+        shares = [(own**2).sum(axis=0) for own in _correlations(analysis)]
     return pd.DataFrame(shares, _names(analysis), analysis.dimensions)
 
 
@@ -111,6 +120,8 @@ def loadings(analysis: Analysis) -> str:
         "The correlation of each transformed variable with a dimension. Those of "
         f"{STRONG} or more, of either sign, are in bold."
     )
+    if analysis.passive_gaps:
+        how += " With passive gaps they are weights rather than correlations, and can pass 1."
     return markup.part("Loadings", how, markup.table(table, strong=STRONG))
 
 
@@ -124,6 +135,7 @@ def variance_by_variable(analysis: Analysis) -> str:
         "its discrimination measure. A variable that is low on all of them is hardly in the "
         "picture."
     )
+    how += " Only the rows that answered it count." * bool(analysis.passive_gaps)
     return markup.part("Variance per variable", how, markup.table(table))
 
 

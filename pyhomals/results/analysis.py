@@ -126,22 +126,30 @@ class Analysis(ABC):
     def accounted(self) -> Floats:
         """The variance of the active variables that each dimension accounts for.
 
-        It is the eigenvalue, unless single transformations have passive gaps. Each then adds what
-        a dimension adds to its squared multiple correlation, in the rows that answered it.
+        It is the eigenvalue, unless single transformations have passive gaps.
         """
         if not (self.is_single and self.passive_gaps):
             return self.estimates.eigenvalues
         self.require_rows("With passive gaps, the variance that is accounted for")
-        total = np.zeros(len(self.dimensions))
-        for place in self.active:
-            codes = self.cells[place].codes
-            columns = np.column_stack(
-                [np.ones(len(codes)), self.scores, self.by_cell[place][codes]]
-            )
-            roots = np.sqrt(self.row_weights * (codes >= 0))
-            squares = np.linalg.qr(roots[:, None] * columns).R[1:, -1] ** 2
-            total[: len(squares)] += squares[: len(total)] / squares.sum()
-        return total
+        return np.sum([self.where_answered(place) for place in self.active], axis=0)
+
+    def where_answered(self, place: int) -> Floats:
+        """The share of a variable that each dimension accounts for, in the rows that answered it.
+
+        For a single transformation, that is what it adds to the squared multiple correlation.
+        """
+        codes, found = self.cells[place].codes, np.zeros(len(self.dimensions))
+        roots = np.sqrt(self.row_weights * (codes >= 0))[:, None]
+        own, scores = roots * self.by_cell[place][codes], roots * self.scores
+        if self.is_single and own.shape[1] == 1:
+            squares = np.linalg.qr(np.hstack([roots, scores, own])).R[1:, -1] ** 2
+            found[: len(squares)] = squares[: len(found)] / squares.sum()
+            return found
+        residuals = (
+            ((scores - design @ np.linalg.lstsq(design, scores, 1e-10)[0]) ** 2).sum(axis=0)
+            for design in (np.hstack([roots, own]), roots)
+        )
+        return 1 - next(residuals) / next(residuals).clip(1e-300)
 
     def category_index(self, places: Sequence[int]) -> pd.MultiIndex:
         """Labels go as text, or the 1 of one variable and the True of another would be one."""

@@ -61,8 +61,10 @@ def sets_of(sets: Any, names: options.Names) -> list[list[int]]:
     return members
 
 
-def refuse_spline_on_words(column: Column, degree: int) -> None:
+def refuse_spline_on_words(column: Column, degree: int, declare: str = "") -> None:
+    """`declare` says how the caller takes an order, where that is enough."""
+    other = f"state its order with {declare}" if declare else "code it as numbers"
     raise PyhomalsError(
         f"Column {column.name!r} holds text ({listing(column.variable.texts(), 3)}), but a spline "
-        f"of degree {degree} needs numbers. Give it degree -1, or code it as numbers."
+        f"of degree {degree} needs numbers. Give it degree -1 or the level nominal, or {other}."
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from pyhomals.core.arrays import Floats, first_largest, fixed_noise
 from pyhomals.core.control import Control
-from pyhomals.core.errors import unsupported_dimensions
+from pyhomals.core.errors import PyhomalsError, amount, unsupported_dimensions
 from pyhomals.core.limits import check_array_size
 from pyhomals.scaling import steps
 from pyhomals.scaling.coordinates import Crossed, members_of_sets
@@ -42,6 +42,14 @@ def minimise(system: System, control: Control, effort: Effort = USUAL_EFFORT) ->
         Problem(units, crossed, ndim), control._replace(eps=control.eps * ndim), effort
     )
     if (supported := int(np.count_nonzero(optimum.values[:ndim] > ZERO))) < ndim:
+        gappy = all(system.spaces[place].term.column.variable.has_missing() for place in places)
+        if gappy and len(sets) == len(places) and optimum.values[0] > 1 - 1e-6:
+            raise PyhomalsError(
+                "Missing answers take up the whole fit, which leaves "
+                f"{amount(supported, 'dimension')} of the {ndim}. They are fitted as categories, "
+                "and a row with none fits perfectly. Leave such rows out, or pass "
+                "missing='passive'."
+            )
         raise unsupported_dimensions(ndim, supported, "the other eigenvalues are 0")
     optimum.descent.warn_if_unconverged("itmax", control.itmax)
     losses = [loss / ndim for loss in optimum.history]

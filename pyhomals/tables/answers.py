@@ -50,7 +50,7 @@ def split_answers(data: Any, columns: Any, separator: str | None = None) -> pd.D
     frame = as_frame(data)
     if separator is not None and not (isinstance(separator, str) and separator):
         raise PyhomalsError(f"separator must be a text, such as ';'; got {separator!r}.")
-    chosen, found = options.select("columns", columns, list(frame.columns)), []
+    chosen, found = options.by_name_first("columns", columns, list(frame.columns)), []
     for place, (name, column) in enumerate(frame.items()):
         found += (
             _split(encode(name, column), separator) if place in chosen else [(name, column.array)]
@@ -108,7 +108,7 @@ def blank_as_no(data: Any, columns: Any) -> pd.DataFrame:
     ['yes', 'no']
     """
     frame = as_frame(data).copy(deep=False)
-    for place in options.select("columns", columns, list(frame.columns)):
+    for place in options.by_name_first("columns", columns, list(frame.columns)):
         variable = encode(frame.columns[place], frame.iloc[:, place])
         ticked = [text != "no" for text in variable.texts()]
         if sum(ticked) > 1:

@@ -119,10 +119,10 @@ def omit(data: Any, rows: Any = (), columns: Any = (), answers: Any = None) -> A
     table = _table(data)
     names = list(table.columns)
     rows = list(rows) if options.is_sequence(rows) else [rows]
-    if rows and not is_dask(table) and (absent := [row for row in rows if row not in table.index]):
-        raise PyhomalsError(f"rows names {listing(absent)}, which data does not have.")
+    if rows and not is_dask(table):
+        rows = _row_labels(rows, table.index)
     texts = {} if answers is None else _answer_texts(answers, table)
-    dropped = [names[place] for place in options.select("columns", columns, names)]
+    dropped = [names[place] for place in options.by_name_first("columns", columns, names)]
     kept = _changed(table, partial(_without, rows=rows, texts=texts)).drop(columns=dropped)
     if not is_dask(kept) and not len(kept):
         raise PyhomalsError("That leaves out every row.")
@@ -154,6 +154,22 @@ def _by_column(argument: str, given: Any, table: Any) -> dict[Hashable, Any]:
         for each in (key if isinstance(key, tuple) and key not in names else [key])
         for name in [each if each in names else names[options.locate(argument, each, names)]]
     }
+
+
+def _row_labels(rows: list[Any], index: pd.Index) -> list[Any]:
+    """A label such as a date may be given as its text."""
+    if index.dtype.kind in "iu" or index.inferred_type == "string":
+        found = [row if row in index else None for row in rows]
+    else:
+        labels = {_row_text(label): label for label in index.tolist()}
+        found = [labels.get(_row_text(row)) for row in rows]
+    if absent := [row for row, label in zip(rows, found, strict=True) if label is None]:
+        raise PyhomalsError(f"rows names {listing(absent)}, which data does not have.")
+    return found
+
+
+def _row_text(label: Any) -> Hashable:
+    return tuple(map(label_text, label)) if isinstance(label, tuple) else label_text(label)
 
 
 def _present(column: Any) -> dict[str, Any]:

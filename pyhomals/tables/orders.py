@@ -20,6 +20,15 @@ _UNIT_SIZES = {"k": 1e3, "m": 1e6, "million": 1e6, "min": 1 / 1440, "minute": 1 
 _UNIT_SIZES |= {"hour": 1 / 24, "day": 1, "week": 7, "month": 30.4, "year": 365.2}
 _UNIT = re.compile(rf"(?:\d|\b(?:an?|per))\+?\s*({'|'.join(_UNIT_SIZES)})s?\b")
 
+_RATE = re.compile(
+    rf"\d.*?(?:(?<! to)(?<!than)(?<!under) (?:an?|per|each) |/)({'|'.join(_UNIT_SIZES)})\b"
+)
+_OTHER_UNIT = re.compile(
+    r"\d\s*([ap]\.?m|[mk]?g|gram|kilo|lb|oz|[mck]m|mile|m?l|[kmgt]b|sec|second)s?\b"
+)
+_DOTTED = re.compile(r"(?<![\d.])[1-9]\d{0,2}(\.\d{3})+(?![\d.])")
+_PERIOD_OF_A_YEAR = re.compile(r"\D*\d\d?\D+((?:19|20)\d\d)")
+
 _DATE_FORMATS = [
     day + time
     for day in (
@@ -73,14 +82,15 @@ def leading_numbers(texts: Sequence[str]) -> Floats | None:
     (None, None)
     """
     numbers = []
-    for text in texts:
+    for text in _without_dots(texts):
         if not (found := _LEADING.match(text)):
             return None
         numbers.append(_number(found[1]))
     units = {_unit(text) for text, number in zip(texts, numbers, strict=True) if number}
     in_dates = date_format(texts) is not None
     mixed = len(units - {None}) > 1 or (len(units) > 1 and bool(units & {1e3, 1e6}))
-    return None if in_dates or mixed or len(set(numbers)) < len(numbers) else np.array(numbers)
+    unclear = in_dates or mixed or _in_unknown_units(texts) or _years(texts)
+    return None if unclear or len(set(numbers)) < len(numbers) else np.array(numbers)
 
 
 def label_codes(texts: Sequence[str]) -> Floats | None:
@@ -118,14 +128,18 @@ def meant_ranks(texts: Sequence[str]) -> Floats | None:
         return leading
     if form := date_format(texts):
         return days_of(texts, form)
-    words = [" ".join(re.split(r"[\s_]+", text.casefold().strip())) for text in texts]
+    words = [
+        " ".join(re.split(r"[\s_]+", text.casefold().strip())) for text in _without_dots(texts)
+    ]
     ranks: list[float] = next(
         ([scale[word] for word in words] for scale in _RANKS if scale.keys() >= set(words)), []
     )
-    if not ranks and all(found := [_ANYWHERE.search(word) for word in words]):
+    if not (ranks or _in_unknown_units(texts)) and all(found := list(map(_ANYWHERE.search, words))):
         for word, number in zip(words, filter(None, found), strict=True):
             side = bool(_ABOVE.search(word)) - bool(_BELOW.search(word))
             ranks.append((_number(number[1]) + 1e-3 * side) * (_unit(word) or 1))
+    if ranks and (years := _years(texts)):
+        ranks = [100 * year + rank for year, rank in zip(years, ranks, strict=True)]
     return np.array(ranks) if len(set(ranks)) == len(texts) else None
 
 
@@ -149,4 +163,30 @@ def _number(text: str) -> float:
 
 
 def _unit(text: str) -> float | None:
-    return _UNIT_SIZES[found[1]] if (found := _UNIT.search(text.casefold())) else None
+    """In "2 days a week" it is a day in a week."""
+    text = text.casefold()
+    rate = _RATE.search(text)
+    found = _UNIT.search(text[: rate.start(1)] if rate else text)
+    size = _UNIT_SIZES[found[1]] if found else None
+    return (size or 1) / _UNIT_SIZES[rate[1]] if rate else size
+
+
+def _in_unknown_units(texts: Sequence[str]) -> bool:
+    """As with "500 g" and "1 kg", whose numbers say nothing of their order."""
+    others = {found[1] for text in texts if (found := _OTHER_UNIT.search(text.casefold()))}
+    return bool(others) and len(others | set(map(_unit, texts)) - {None}) > 1
+
+
+def _years(texts: Sequence[str]) -> list[int]:
+    """Those of labels such as "Q1 2020"."""
+    found = [each for text in texts if (each := _PERIOD_OF_A_YEAR.fullmatch(text))]
+    return [int(each[1]) for each in found] if len(found) == len(texts) else []
+
+
+def _without_dots(texts: Sequence[str]) -> Sequence[str]:
+    """Beside 500, the dot of 1.000 parts thousands."""
+    whole = "\n".join(texts)
+    rest = _DOTTED.sub("", whole)
+    if re.search(r"\d\.\d", rest) or not (re.search(r"\d{3}", rest) or ".000" in whole):
+        return texts
+    return [_DOTTED.sub(lambda found: found[0].replace(".", ""), text) for text in texts]

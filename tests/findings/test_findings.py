@@ -69,6 +69,23 @@ FAULTS = {
     ),
     "code": ("missing code", CODED, "gifi.princals", METRIC, "--level metric"),
     "negative code": ("missing code", CODED.replace(99, -9), "gifi.princals", {}, ""),
+    "labelled code": (
+        "missing code",
+        CLEAN.assign(v2=CODED["v3"].map(lambda code: f"{code:.0f} - {'x' * int(code % 9 + 1)}")),
+        "gifi.princals",
+        {"exact": True},
+        "--exact",
+    ),
+    "don't know": (
+        "missing code",
+        CLEAN.assign(
+            v1=np.where(CLEAN.index % 20, CLEAN["v1"].map("{} points".format), "Don't know")
+        ),
+        "gifi.princals",
+        {},
+        "",
+    ),
+    "nearly apart": ("separate groups", APART - 5 * (APART > 10), "gifi.princals", {}, ""),
     "travel": ("several answers", TRAVEL, "homals", {"exact": True}, "--exact"),
     "thin": (
         "thin categories",
@@ -214,6 +231,12 @@ def test_labels_that_start_with_their_numbers_go_in_that_order_when_exact(catego
         ["30.12.2019", "02.01.2020", "01.02.2020"],
         ["12/30/2019", "01/13/2020", "02/01/2020"],
         ["Dec 2019", "Jan 2020", "Feb 2020"],
+        ["500-999", "1.000-1.999", "10.000+"],
+        ["1.125", "1.25", "2 or more"],
+        ["3 times a year", "2 times a month", "1 time per week"],
+        ["2 days a month", "1 day a week"],
+        ["1 month", "6 months to a year", "2 years"],
+        ["Q4 2019", "Q1 2020", "Q2 2020"],
     ],
 )
 def test_labels_show_their_order(labels):
@@ -243,6 +266,10 @@ def test_commas_in_ordinary_labels_are_no_finding(labels):
         np.resize(np.arange(18, 100), 300),
         np.resize([0, 25, 50, 75, 99], 300),
         np.resize([1, 3, 5, 7, 9], 300),
+        np.resize([0, 1, 2, 3, 4, 5, 7], 300),
+        np.resize([1, 2, 4, 8], 300),
+        np.resize([3, 4, 5, 6, 8], 300),
+        np.resize(np.arange(-12, 30), 300),
     ],
 )
 def test_ordinary_numbers_are_no_missing_code(values):
@@ -253,6 +280,85 @@ def test_a_code_counts_only_where_a_level_uses_it():
     assert gifi.princals(CODED.iloc[:, :2], 1, levels="nominal").findings == ()
     ages = planted(CLEAN.assign(age=np.resize(np.arange(18, 90), 300)), [3], [6], 999)
     assert gifi.princals(ages, levels="metric").findings[0].variables == ("age",)
+
+
+@pytest.mark.parametrize(("low", "high", "code"), [(18, 80, -9), (18, 80, -1), (0, 31, 99)])
+def test_a_code_is_found_beside_a_measurement(low, high, code):
+    data = planted(CLEAN.assign(x=np.resize(np.arange(low, high), 300)), slice(4), [6], code)
+    assert f"[{code}]" in gifi.princals(data, levels="metric").findings[0].remedy.python
+
+
+@pytest.mark.parametrize("labels", [["9am", "11am", "1pm"], ["500 g", "750 g", "1 kg"]])
+def test_numbers_in_other_units_show_no_order(labels):
+    (finding,) = gifi.princals(CLEAN.assign(x=np.resize(labels, 300)), exact=True).findings
+    assert "after putting the labels of 'x' from low to high" in finding.remedy.advice
+
+
+def test_dont_know_is_no_point_of_a_scale_unless_it_was_put_inside():
+    data = planted(planted(WORDS, slice(0, 300, 9), [1], "Don't know"), [5, 6], [1], "Refused")
+    for finding in gifi.princals(data).findings:
+        if finding.kind == "missing code":
+            exec(finding.remedy.python, cured := {"ph": ph, "data": data})
+    fit = fitted("gifi.princals", cured["data"], {}, finding.remedy.python)
+    close(fit.evals, gifi.princals(CLEAN.mask(data != WORDS)).evals)
+    inside = CLEAN.assign(x=np.resize(order := ["No", "Don't know", "Yes"], 300))
+    assert gifi.princals(inside, order={"x": order}).findings == ()
+
+
+@pytest.mark.parametrize("fault", ["id", "travel"])
+def test_a_remedy_names_a_column_whose_name_is_a_number(fault):
+    data = FAULTS[fault][1].set_axis(range(7), axis=1)
+    remedy = ph.homals(data, exact=True).findings[0].remedy.python
+    names = list(fitted("homals", data, {"exact": True}, remedy).catscores)
+    assert names[:6] == list(range(6))
+    assert 6 not in names
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.date_range("2020", periods=300, freq="7h"),
+        np.arange(300) / 4,
+        pd.MultiIndex.from_product([list("abc"), range(100)]),
+    ],
+)
+def test_a_remedy_leaves_out_rows_with_any_names(index):
+    data = FAULTS["outlier"][1].set_axis(index)
+    remedy = gifi.princals(data, **METRIC).findings[0].remedy.python
+    assert fitted("gifi.princals", data, METRIC, remedy).objectscores.index.equals(
+        data.index.delete(5)
+    )
+
+
+def test_a_remedy_drops_a_column_that_the_command_also_names(run, tmp_path):
+    FAULTS["id"][1].to_csv(path := tmp_path / "survey.csv", index=False)
+    for named, plain in {
+        "overals {} --set v1,id --set v2,v3": "overals {} --set v1 --set v2,v3",
+        "canals {} -y v1,id": "canals {} -y v1",
+    }.items():
+        first, second = (run(f"{line.format(path)} --drop id") for line in (named, plain))
+        assert first == second
+        assert first[0] == 0
+
+
+def test_a_faulty_response_is_not_to_be_dropped():
+    (finding,) = gifi.criminals(CLEAN, FAULTS["thin"][1]["town"]).findings
+    assert (finding.kind, finding.remedy.flags) == ("thin categories", "")
+
+
+def test_coefficients_that_cancel_on_a_rare_answer_are_found():
+    random = np.random.default_rng(0)
+    factors = random.normal(size=(300, 2)) @ [[1, 1, 1, 1, 0.25, 0.25], [0, 0, 0, 0, 0.75, 0.75]]
+    noisy = factors + 0.6 * random.normal(size=(6, 300)).T
+    data = planted(pd.DataFrame(np.digitize(noisy, [-1.2, -0.4, 0.4, 1.2])), [7, 20], slice(4), 5)
+    fit = gifi.criminals(data.iloc[:, :5], data[5])
+    (finding,) = fit.findings
+    assert (finding.kind, finding.rows) == ("rare category", (7, 20))
+
+
+def test_an_empty_row_that_takes_the_whole_fit_is_named():
+    with pytest.raises(ph.PyhomalsError, match="missing='passive'"):
+        gifi.princals(planted(CLEAN, [0], slice(6), np.nan), exact=True)
 
 
 def test_weights_count_as_rows():

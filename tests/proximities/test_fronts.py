@@ -175,3 +175,14 @@ def test_indscal_takes_files_or_a_dataset(run, tmp_path):
 )
 def test_live_parity_of_the_other_commands(line, in_r, run):
     assert "the same in every field" in run(f"parity {line}")[1]
+
+
+def test_sources_may_be_sheets_or_follow_the_options(run, tmp_path):
+    tables = dict(zip("ab", ph.datasets.load("perception"), strict=True))
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        for name, table in tables.items():
+            table.to_excel(book, sheet_name=name)
+            table.to_csv(tmp_path / f"{name}.csv")
+    by_sheets = run(f"indscal {tmp_path}/book.xlsx --summary")
+    assert by_sheets == run(f"indscal {tmp_path}/a.csv --summary {tmp_path}/b.csv")
+    assert "0.166" in by_sheets[1]

@@ -107,7 +107,8 @@ def test_every_result_prints_and_survives_a_pickle(case):
             0.29726,
             0.24546,
         ),
-        ("unfolding", lambda: B() * 1e-7, {}, "nearly that small", None, 0.3086254),
+        # R's value for breakfast with eps=1e-10, and its lowest in 25 random starts.
+        ("unfolding", lambda: B() * 1e-7, {}, "nearly that small", None, 0.3081438),
         ("smacofSphere", E, {}, "counts the centre", 0.14209, 0.13223),
     ],
 )
@@ -165,6 +166,59 @@ class TestUnfolding:
     def test_new_rows_land_where_they_belong(self):
         fit = smacof.unfolding(APART[:20], fixed="column", fixed_coord=COLUMNS, exact=True)
         close(fit.project(APART[20:]) * COLUMNS[0, 0] / fit.conf_col.iloc[0, 0], ROWS[20:], 1e-5)
+
+    @pytest.mark.parametrize("seed", range(3))
+    def test_row_factors_are_found_for_distances_without_error(self, seed):
+        rows, columns = np.split(np.random.default_rng(seed).normal(size=(48, 2)), [40])
+        assert (
+            smacof.unfolding(cdist(rows, columns), conditionality="row", exact=True).stress < 1e-4
+        )
+
+    @pytest.mark.parametrize("options", [{"type": "mspline"}, {"circle": "column"}])
+    def test_an_exact_fit_ignores_the_unit(self, options):
+        first, second = (smacof.unfolding(B() * unit, **options, exact=True) for unit in (1, 0.01))
+        close(first.conf_row, second.conf_row, 1e-6)
+
+    def test_fixed_points_may_lie_far_from_the_origin(self):
+        fit = smacof.unfolding(APART, fixed="column", fixed_coord=COLUMNS + 100, exact=True)
+        close(fit.conf_row * (COLUMNS[0, 0] + 100) / fit.conf_col.iloc[0, 0], ROWS + 100, 1e-4)
+
+    @pytest.mark.parametrize("kind", ["ratio", "interval"])
+    def test_with_their_own_scales_new_rows_are_placed_about_as_well_as_fitted_ones(self, kind):
+        random = np.random.default_rng(1)
+        rows = random.normal(size=(240, 2))
+        values = cdist(rows, COLUMNS) * random.lognormal(0, 0.1, (240, 8))
+        values *= random.uniform(0.5, 2, (240, 1))
+        fit = smacof.unfolding(values[:120], type=kind, conditionality="row", exact=True)
+        placed = fit.project(values)
+        assert (placed[:120] - fit.conf_row).abs().median(axis=None) < 0.005
+        to_truth = np.linalg.lstsq(fit.conf_col.assign(one=1), COLUMNS, None)[0]
+        errors = np.linalg.norm(placed.assign(one=1).to_numpy() @ to_truth - rows, axis=1)
+        assert np.median(errors[120:]) < 1.25 * np.median(errors[:120])
+
+    def test_new_rows_keep_to_the_circle(self):
+        fit = smacof.unfolding(B(), circle="row", exact=True)
+        close(fit.project(B()), fit.conf_row, 1e-3)
+
+    def test_an_id_and_a_missing_code_are_findings(self, run, tmp_path):
+        ratings = pd.DataFrame(np.digitize(-APART, -np.arange(6)[::-1] / 2) + 1).add_prefix("c")
+        data = ratings.assign(id=np.random.default_rng(0).permutation(30) + 101)
+        data.iloc[[3, 9], 2] = 99
+        names = {"ph": ph, "data": data}
+        for finding in quietly(smacof.unfolding, data).findings[:2]:
+            exec(finding.remedy.python, names)
+        close(names["data"].astype(float).fillna(0), ratings.mask(data.iloc[:, :8] == 99, 0))
+        data.to_csv(path := tmp_path / "ratings.csv", index=False)
+        errors = run(f"unfolding {path} --high-is-near")[2]
+        assert ("--drop id" in errors, "--missing=99" in errors) == (True, True)
+        assert not run(f"unfolding {path} --high-is-near --drop id --missing=99 --exact")[2]
+
+    def test_ratings_may_be_negative_and_a_word_among_them_is_named(self, run, tmp_path):
+        (B() - 8).astype(object).to_csv(path := tmp_path / "ratings.csv", index=False)
+        expected = smacof.unfolding(16 - B()).stress
+        assert f"{expected:.6f}" in run(f"unfolding {path} --high-is-near")[1]
+        B().astype(object).replace({15: "no idea"}).to_csv(path, index=False)
+        assert "It has 'no idea'" in run(f"unfolding {path}")[2]
 
     def test_degeneracy_is_a_finding(self):
         fit, warned = with_warnings(smacof.unfolding, B(), type="ordinal", omega=0)
@@ -240,6 +294,16 @@ class TestConstraints:
         fit = quietly(smacof.smacofConstraint, K(), **options, seed=1)
         close(fit.external @ fit.C, fit.conf)
         assert fit.history[-1] < fit.history[0]
+
+
+def test_an_exact_circle_does_not_depend_on_the_order_of_the_objects():
+    noise = np.exp(0.2 * np.random.default_rng(100).normal(size=36))
+    table = squareform(pdist(np.random.default_rng(0).normal(size=(9, 2))) * noise)
+    first, second = (
+        smacof.smacofSphere(own, type="ordinal", algorithm="primal", exact=True).stress
+        for own in (table, table[::-1, ::-1])
+    )
+    close(first, second, 1e-5)
 
 
 def test_an_exact_sphere_finds_points_on_one():

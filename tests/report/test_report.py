@@ -199,3 +199,16 @@ def test_the_users_layout_engine_leaves_the_margins_alone(setting, tmp_path):
             figure.savefig(tmp_path / "plot.png", dpi=20)
     for ours, theirs in zip(figure.axes, render(usual).axes, strict=True):
         close(ours.get_position().bounds, theirs.get_position().bounds)
+
+
+@pytest.mark.parametrize("function", [gifi.princals, gifi.homals])
+def test_with_passive_gaps_a_variables_share_is_that_in_the_rows_that_answered(function, page_of):
+    data = ITEMS.astype(float)
+    data.iloc[:60, 1:] = np.nan
+    fit = function(data, missing="passive")
+    shown = table(page_of(fit), "Variance per variable")["D1"].astype(float)
+    for name, answers in data.items():
+        scores = fit.objectscores["D1"][answers.notna()]
+        single = function is gifi.princals
+        values = fit.transform[name] if single else scores.groupby(answers).transform("mean")
+        close(shown[name], scores.corr(values) ** 2, 6e-4)

@@ -84,11 +84,11 @@ def _components(function: str, default_level: str) -> Planner:
 
 def _two_sided(function: str) -> Planner:
     def plan(given: "Input", options: Options) -> Plan:
-        right = given.columns("-y", [options.y])
+        right = given.undropped("-y", [options.y])
         left = [name for name in given.kept if name not in right]
         shapes: dict[str, Any] = {}
-        if both := set(right) & set(given.columns("--drop", options.drop)):
-            raise PyhomalsError(f"{both.pop()!r} is named by both -y and --drop.")
+        if not right:
+            raise PyhomalsError(f"{options.y!r} is named by both -y and --drop.")
         if not left:
             raise PyhomalsError(f"{function} needs a column besides those of -y.")
         for side, names in {"x": left, "y": right * (function != "criminals")}.items():

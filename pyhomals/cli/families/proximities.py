@@ -8,7 +8,7 @@ import pyhomals
 from pyhomals.cli import flags
 from pyhomals.cli.flags import Add
 from pyhomals.cli.plans import Code, Command, Options, Plan, passed
-from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.errors import PyhomalsError, warn
 
 if TYPE_CHECKING:
     from pyhomals.cli.inputs import Input
@@ -87,10 +87,14 @@ def _through(function: str, inner: Code, *more: Any) -> Code:
 def _numbers(given: "Input") -> Code:
     table = given.chosen()
     if words := [name for name, own in table.value.items() if own.dtype.kind not in "biuf"]:
-        raise PyhomalsError(
-            f"The column {words[0]!r} does not hold numbers. If it names the rows, pass it as "
-            "--id; else leave it out with --drop."
+        texts = table.value[words[0]].dropna().astype(str)
+        odd = texts[~texts.str.fullmatch(r"[-+]?[\d.,]+")]
+        advice = (
+            f"It has {odd.iloc[0]!r}; if that stands for a missing value, name it with --missing."
+            if 0 < 2 * len(odd) < len(texts)
+            else "If it names the rows, pass it as --id; else leave it out with --drop."
         )
+        raise PyhomalsError(f"The column {words[0]!r} does not hold numbers. {advice}")
     given.roles |= dict.fromkeys(given.kept, "active")
     return table
 
@@ -118,7 +122,8 @@ def _indscal(given: "Input", options: Options) -> Plan:
     sources = {name: _dissimilarities(own, given, options) for name, own in given.sources().items()}
     if len(sources) < 2:
         raise PyhomalsError(
-            "indscal needs two or more files, or a dataset of several. For one, use mds."
+            "indscal needs two or more files, sheets of a workbook or tables of a dataset. For "
+            "one, use mds."
         )
     delta = Code({name: own.value for name, own in sources.items()}, repr(sources))
     return Plan("smacof.smacofIndDiff", delta, constraint=options.constraint, **_settings(options))
@@ -126,9 +131,21 @@ def _indscal(given: "Input", options: Options) -> Plan:
 
 def _unfolding(given: "Input", options: Options) -> Plan:
     table = _numbers(given)
-    table = _through("sim2diss", table, "reverse") if options.high_is_near else table
+    if options.high_is_near:
+        table = _reversed(table)
     own = passed(options, "conditionality", "lambda_", "omega", "circle")
     return Plan("smacof.unfolding", table, **own, **_settings(options))
+
+
+def _reversed(ratings: Code) -> Code:
+    from pyhomals.proximities.findings import of_ratings
+
+    # Once the scale is turned round, the fit cannot tell such a code.
+    for finding in of_ratings(ratings.value):
+        if finding.kind == "missing code":
+            warn(finding.message(in_command=True))
+    low, high = (float(each) for each in ratings.value.stack().agg(["min", "max"]))
+    return _through("sim2diss", ratings, high + 1 if low < 0 else "reverse")
 
 
 def _dissimilarities(table: Code, given: "Input", options: Options) -> Code:
