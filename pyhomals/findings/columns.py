@@ -3,8 +3,9 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
+from functools import partial
 from io import StringIO
 from typing import Any
 
@@ -164,7 +165,7 @@ def _missing_codes(uses: Sequence[Use], evidence: Evidence) -> Finding | None:
         if use.level != "nominal"
         and use.variable.labels.dtype.kind not in "mMb"
         and (values := _numbers(use)) is not None
-        and (codes := codes_among(values, _in_rows(use))).any()
+        and (codes := codes_among(values, partial(_in_rows, use))).any()
     }
     if not struck:
         return None
@@ -231,8 +232,8 @@ def _no_answers(uses: Sequence[Use]) -> Finding | None:
     return _to_declare(text, list(struck), {use.name: odd for use, odd in struck.items()})
 
 
-def codes_among(values: Floats, counts: Floats) -> Flags:
-    """The usual codes that stand apart from all other values."""
+def codes_among(values: Floats, count: Callable[[], Floats]) -> Flags:
+    """The usual codes that stand apart from all other values, which are counted only if need be."""
     nothing = np.zeros(len(values), dtype=bool)
     if len(values) < 3 or (len(values) <= _LONGEST_SCALE and np.ptp(values) < len(values)):
         return nothing
@@ -248,7 +249,7 @@ def codes_among(values: Floats, counts: Floats) -> Flags:
     gaps = np.maximum(values - high, low - values)
     if high - low >= _LONGEST_SCALE or (scale % 1).any():
         # Beside a measurement, a code is far away, or is the one negative value.
-        far = (gaps > np.where(counts >= 3, 1, 3) * (high - low)) & (np.abs(values) > 9)
+        far = (gaps > np.where(count() >= 3, 1, 3) * (high - low)) & (np.abs(values) > 9)
         alone = (values < 0) & ((values < 0).sum() <= 3) & (low >= 0) & (gaps >= 7)
         return suspects & (far | alone)
     if not (apart := suspects & (gaps > 0)).any() or np.array_equal(values, -values[::-1]):
@@ -258,6 +259,7 @@ def codes_among(values: Floats, counts: Floats) -> Flags:
     if not whole or (values[apart].tolist() == [7] and high == 5):
         apart &= ~np.isin(values, (7, 8, 9))
     # The tail of a count has gaps too, but it thins out towards them.
+    counts = count()
     ends = np.where(values > high, counts[values == high].sum(), np.inf)
     return apart & ((gaps > 20) | (counts >= 4) | (ends >= 20 / (gaps - 1).clip(1)))
 

@@ -222,7 +222,7 @@ def of_ratings(table: pd.DataFrame) -> list[Finding]:
     cells = table.loc[:, ~own].to_numpy(float, na_value=np.nan)
     counts = pd.Series(cells.ravel("K")).value_counts().sort_index()
     values = counts.index.to_numpy()
-    if len(codes := values[codes_among(values, np.asarray(counts, float))]):
+    if len(codes := values[codes_among(values, lambda: np.asarray(counts, float))]):
         scale = np.setdiff1d(values, codes)
         text = (
             f"{' or '.join(f'{code:.15g}' for code in codes)} looks like a code for a missing "

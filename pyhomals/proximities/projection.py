@@ -10,7 +10,7 @@ import pandas as pd
 from pyhomals.core.arrays import Floats, chunks
 from pyhomals.core.errors import PyhomalsError, amount, listing, warn
 from pyhomals.core.progress import Progress
-from pyhomals.proximities import inputs
+from pyhomals.proximities import dist, inputs
 from pyhomals.rcompat.text import label_texts
 from pyhomals.tables.partitions import is_dask
 
@@ -125,7 +125,7 @@ class Placer:
         given = np.atleast_2d(given) if isinstance(given, list | tuple | np.ndarray) else given
         table = inputs.table_of("new_data", given)
         columns = self._columns(table.columns, table.values.shape[1])
-        index = given.index if isinstance(given, pd.DataFrame) else pd.RangeIndex(len(table.values))
+        index = given.index if isinstance(given, pd.DataFrame) else dist.numbered(len(table.values))
         selves = np.full(len(index), -1)
         if self.own_rows and index.dtype.kind not in "iu" and self.sites.index.is_unique:
             selves = pd.Index(label_texts(self.sites.index)).get_indexer(

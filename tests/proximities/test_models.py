@@ -189,7 +189,7 @@ class TestUnfolding:
         rows = random.normal(size=(240, 2))
         values = cdist(rows, COLUMNS) * random.lognormal(0, 0.1, (240, 8))
         values *= random.uniform(0.5, 2, (240, 1))
-        fit = smacof.unfolding(values[:120], type=kind, conditionality="row", exact=True)
+        fit = quietly(smacof.unfolding, values[:120], type=kind, conditionality="row", exact=True)
         placed = fit.project(values)
         assert (placed[:120] - fit.conf_row).abs().median(axis=None) < 0.005
         to_truth = np.linalg.lstsq(fit.conf_col.assign(one=1), COLUMNS, None)[0]
