@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy
 
 from pyhomals.core.arrays import Floats
 from pyhomals.core.control import Control
@@ -92,44 +91,33 @@ def _lowest(data: Floats, weights: Floats, model: UnfoldingModel) -> Unfolded:
     first = _first_disparities(data, weights, model)
     start = _start(first, model)
     if model.allowed.type != "ratio":
-        return _descent(data, weights, first, _at_best_size(start, first, weights, model), model)
+        return _descent(data, weights, first, start, model)
     plain = replace(model, by_row=False, start=None)
-    alike = _first_disparities(data, weights, plain)
-    candidates = [(first, start), (alike, _start(alike, plain))][
-        : 1 + (model.by_row or model.start is not None)
-    ]
+    candidates = [(first, start)]
+    if model.by_row or model.start is not None:
+        alike = _first_disparities(data, weights, plain)
+        candidates.append((alike, _start(alike, plain)))
     count = min(_RANDOM_STARTS, _BUDGET // data.size) * (model.coordinates is None)
     for y in np.random.default_rng(0).standard_normal((count, data.shape[1], model.ndim)):
         candidates.append((first, _start(first, plain, y - y.mean(axis=0))))
     best = min(
-        (
-            _descent(data, weights, own, _at_best_size(x, own, weights, model), model)
-            for own, x in candidates
-        ),
+        (_descent(data, weights, own, x, model) for own, x in candidates),
         key=lambda end: round(end.stress, 6),
     )
     tight = replace(model, control=model.control._replace(eps=model.control.eps * _TIGHTER))
     size = np.sqrt((weights * first**2).sum() / (weights * best.disparities**2).sum())
     last = _descent(data, weights, size * best.disparities, (size * best.x, size * best.y), tight)
     last = last._replace(losses=np.append(best.losses, last.losses[1:]), converged=best.converged)
-    if model.coordinates is not None:
-        return last
-    centre = last.y.mean(axis=0) * (model.circle == "none")
-    x, y = last.x - centre, last.y - centre
+    return last if model.coordinates is not None else _on_principal_axes(last, model.circle)
+
+
+def _on_principal_axes(found: Unfolded, circle: str) -> Unfolded:
+    """Those of the columns. A circle keeps its centre."""
+    centre = found.y.mean(axis=0) * (circle == "none")
+    x, y = found.x - centre, found.y - centre
     axes = np.linalg.eigh(y.T @ y)[1][:, ::-1]
     turn = axes * np.where((starts.with_signs((y @ axes).T).T * (y @ axes)).sum(axis=0) < 0, -1, 1)
-    return last._replace(x=x @ turn, y=y @ turn)
-
-
-def _at_best_size(
-    start: tuple[Floats, Floats], disparities: Floats, weights: Floats, model: UnfoldingModel
-) -> tuple[Floats, Floats]:
-    """A Guttman transform finds that size by itself, and a short step does not."""
-    if model.circle == model.fixed == "none":
-        return start
-    distances = scipy.spatial.distance.cdist(*start)
-    size = (weights * disparities * distances).sum() / max((weights * distances**2).sum(), 1e-300)
-    return size * start[0], size * start[1]
+    return found._replace(x=x @ turn, y=y @ turn)
 
 
 def _descent(
