@@ -27,6 +27,7 @@ _IN_FLAGS: dict[str, Any] = {
     r"\bconditionality='(\w+)'": r"--conditionality \1",
     r"\br_version='([\d.-]+)'": r"--r-version \1",
     r"use sim2diss first": "pass --similarities",
+    r"a gap, make it missing": "a gap, name it with --missing",
     r"\bsmacof\.voronoi": "--model voronoi",
 }
 

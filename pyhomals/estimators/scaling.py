@@ -101,12 +101,14 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Searching):  # type
         values, rows = self._values(X, reset=False), self._rows
         if rows is None:
             named = hasattr(self, "feature_names_in_") and isinstance(X, pd.DataFrame)
-            return self._unit * self.result_.project(X if named else values).to_numpy()
+            return self._unit * np.nan_to_num(self.result_.project(X if named else values))
         tables = (
             associations.between(values[part].T[None], rows.T[None], self.metric)[0]
             for part in chunks(len(values), max(_CELLS_AT_A_TIME // rows.size, 1))
         )
-        return self._unit * np.vstack([self.result_.project(each) for each in tables])
+        return self._unit * np.nan_to_num(
+            np.vstack([self.result_.project(each) for each in tables])
+        )
 
     def _values(self, X: Any, **checks: Any) -> Floats:
         values = validate_data(self, X, dtype=float, ensure_all_finite="allow-nan", **checks)

@@ -31,7 +31,9 @@ def of_fit(fit: MdsFields) -> list[Finding]:
     found = [
         asymmetric(fit._symmetry, fit.exact),
         of_similarities(fit.delta, fit._symmetry),
-        unconnected(fit._weightmat, fit.conf.index),
+        unconnected(
+            fit._weightmat, fit.conf.index, fit._given.arguments.get("weightmat") is not None
+        ),
         (degenerate(fit.delta, fit._points, fit.stress) or unbound(fit)) if free else None,
     ]
     return [each for each in found if each]
@@ -87,15 +89,18 @@ def of_similarities(delta: Dist, symmetry: Symmetry) -> Finding | None:
         f"pair's value, the more alike are the two objects' other values (a correlation of "
         f"{correlation:.2f}). The map then puts alike objects far apart."
     )
+    # sim2diss would take the zeros of an empty triangle for values.
+    whole = "fit.delta" if symmetry.triangular else "delta"
     remedy = Remedy(
         "If they are, convert them",
-        'delta = ph.smacof.sim2diss(delta, "reverse")',
+        f'delta = ph.smacof.sim2diss({whole}, "reverse")',
         "--similarities reverse",
     )
     return Finding("similarities", text, remedy)
 
 
-def unconnected(weights: Dist | None, labels: pd.Index) -> Finding | None:
+def unconnected(weights: Dist | None, labels: pd.Index, given: bool = False) -> Finding | None:
+    """If the weights were `given`, the remedy shrinks them too."""
     if weights is None or (groups := geometry.groups_of(np.asarray(weights))).max() == 0:
         return None
     sizes = np.bincount(groups)
@@ -105,9 +110,12 @@ def unconnected(weights: Dist | None, labels: pd.Index) -> Finding | None:
         f"unconnected groups, of {listing(np.sort(sizes)[::-1], 5)}. Where the groups lie beside "
         f"one another means nothing. Outside the largest are {listing(others, 5)}."
     )
+    python = f"delta = ph.smacof.without_objects(delta, {literal(others)})"
+    if given:
+        python += "; weightmat = fit.weightmat.to_frame().loc[delta.index, delta.index]"
     remedy = Remedy(
         "Give weight to some pairs between them, or fit one group at a time",
-        f"delta = ph.smacof.without_objects(delta, {literal(others)})" * (len(others) <= 200),
+        python * (len(others) <= 200),
         " ".join(flags_of("--drop", others)) * (len(others) <= 200),
     )
     return Finding("unconnected groups", text, remedy, rows=tuple(others))

@@ -46,11 +46,13 @@ class Symmetry(NamedTuple):
     asymmetry : the root mean square difference of the two triangles, over that of the values
     worst : the two objects between which they differ most
     peaked : whether every object's largest value is the one with itself
+    triangular : whether one triangle was empty
     """
 
     asymmetry: float = 0.0
     worst: tuple[Any, ...] = ()
     peaked: bool = False
+    triangular: bool = False
 
 
 def choice(argument: str, value: Any, choices: Sequence[str]) -> str:
@@ -247,7 +249,9 @@ def pairs_of(argument: str, given: Any, average: bool = False) -> tuple[Dist, Sy
     above = dist.lower(values.T)
     filled = [bool((np.abs(each) > 0).any()) for each in (below, above)]
     if not all(filled):
-        return frozen_dist(below if filled[0] else above, labels), symmetry
+        return frozen_dist(below if filled[0] else above, labels), symmetry._replace(
+            triangular=True
+        )
     with np.errstate(invalid="ignore", over="ignore"):
         gaps = np.nan_to_num(np.abs(below - above))
         size = np.sqrt(np.nanmean(below**2))
@@ -302,7 +306,11 @@ def require_scale(argument: str, high: float) -> None:
 
 def dissimilarities(given: Any, exact: bool, argument: str = "delta") -> tuple[Dist, Symmetry]:
     pairs, symmetry = pairs_of(argument, given, average=exact)
-    require_sizes(argument, pairs, " For similarities or correlations, use sim2diss first.")
+    advice = (
+        " If that is a code for a gap, make it missing. For similarities, use sim2diss first; "
+        "correlations need its method corr."
+    )
+    require_sizes(argument, pairs, advice)
     return pairs, symmetry
 
 

@@ -1,6 +1,6 @@
 """The lowest minimum of the stress: many starts by majorisation, and the best run out by L-BFGS."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import product
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from pyhomals.core.arrays import Floats, chunks
 from pyhomals.core.control import Control
 from pyhomals.core.progress import Progress
 from pyhomals.proximities import dist, starts
-from pyhomals.proximities.stress import Ends, Evaluation, Step, Stress, majorised
+from pyhomals.proximities.stress import Ends, Evaluation, Step, Stress, guttman, majorised
 from pyhomals.scaling.descent import Descent, best_of, reached
 from pyhomals.scaling.search import Effort
 
@@ -22,6 +22,9 @@ _MOST_PAIRS_FROM_ABOVE = 250_000
 _FINALISTS, _RESTRICTED_STARTS = 3, 12
 # The last descent stops at this share of `eps`, since its steps are far longer.
 _TIGHTER = 1e-6
+# The number of jumps in a round falls from the first as their pairs pass the second.
+_JUMPS, _PAIRS_IN_JUMPS = 128, 20_000
+_FEWEST_JUMPS, _ROUNDS_IN_VAIN = 8, 4
 PAIRS_IN_BATCH = 1 << 16
 
 
@@ -62,6 +65,9 @@ def lowest_stress(stress: Stress, first: Floats, control: Control, effort: Effor
     if ndim == 1 and pairs <= _MOST_PAIRS_FROM_ABOVE:
         ends = np.array([_reordered(stress, each.point.x) for each in candidates])
         candidates += descended(stress, ends, control)
+    leader = min(candidates, key=lambda each: each.point.loss).point
+    if (moved := after_jumps(stress, leader.x[None], control)) is not None:
+        candidates += descended(stress, moved, control)
     losses = np.array([each.point.loss for each in candidates])
     # Ends that differ by less than the loop can tell are one minimum.
     _, distinct = np.unique(np.round(losses / max(10 * control.eps, 1e-9)), return_index=True)
@@ -70,6 +76,32 @@ def lowest_stress(stress: Stress, first: Floats, control: Control, effort: Effor
     ]
     best = best_of(finalists, control.eps * _TIGHTER)
     return Lowest(best, len(candidates), reached(losses, control.eps))
+
+
+def after_jumps(
+    stress: Stress,
+    x: Floats,
+    control: Control,
+    step: Step = guttman,
+    allowed: Callable[[Floats], Floats] = np.asarray,
+) -> Floats | None:
+    """Points seldom pass one another, so some jump, for as long as that lowers the stress."""
+    random, found, lowest = np.random.default_rng(0), None, stress.at(x).stress[0]
+    size = min(_JUMPS, _PAIRS_IN_JUMPS // stress.values.size)
+    loose = control._replace(eps=max(control.eps, 1e-6), verbose=False)
+    # From one point up to all of them.
+    shares = np.geomspace(1 / x.shape[2], 1, size)[:, None, None]
+    in_vain = 0
+    while size >= _FEWEST_JUMPS and in_vain < _ROUNDS_IN_VAIN and lowest > loose.eps:
+        jumping = random.random((size, 1, x.shape[2])) < shares
+        elsewhere = x.std() * random.standard_normal((size, *x.shape[1:]))
+        firsts = allowed(np.where(jumping, elsewhere, x))
+        ends = majorised(stress, stress.at_start(firsts), loose, step)
+        in_vain += 1
+        if ends.stress.min() < lowest - 10 * loose.eps:
+            found = x = ends.x[[ends.stress.argmin()]]
+            lowest, in_vain = ends.stress.min(), 0
+    return found
 
 
 def random_starts(pairs: int, effort: Effort) -> int:

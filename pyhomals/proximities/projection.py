@@ -44,7 +44,9 @@ class Carried:
         (low, high), (first, last) = self.values[[0, -1]], self.disparities[[0, -1]]
         slope = (last - first) / (high - low) if high > low else first / high
         beyond = slope * (new - new.clip(low, high))
-        return (np.interp(new, self.values, self.disparities) + beyond).clip(0)
+        found = (np.interp(new, self.values, self.disparities) + beyond).clip(0)
+        # Unless the fit saw a 0, that is an object with itself.
+        return found * ((new != 0) | (low <= 0))
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,8 @@ class Placer:
     radius: float = 0.0
 
     def __call__(self, new_data: Any) -> pd.DataFrame:
+        if hasattr(new_data, "to_dask_dataframe") and new_data.ndim == 2:
+            new_data = new_data.to_dask_dataframe()
         if not is_dask(new_data):
             return self._placed(new_data)
         self._columns(pd.Index(new_data.columns), len(new_data.columns))
@@ -121,6 +125,8 @@ class Placer:
     def _placed(self, given: Any) -> pd.DataFrame:
         if isinstance(given, pd.DataFrame) and not len(given):
             return pd.DataFrame(None, given.index, self.sites.columns, float)
+        if isinstance(given, dict) and not any(map(np.ndim, given.values())):
+            given = pd.Series(given)
         given = given.to_frame().T if isinstance(given, pd.Series) else given
         given = np.atleast_2d(given) if isinstance(given, list | tuple | np.ndarray) else given
         table = inputs.table_of("new_data", given)

@@ -22,8 +22,8 @@ from pyhomals.proximities.result import MdsResult
 from pyhomals.proximities.specification import MdsSpecification, specified
 from pyhomals.proximities.sphere import smacofSphere
 from pyhomals.proximities.unfolding import specified_unfolding
-from pyhomals.proximities.unfolding_fit import unfolded
 from pyhomals.proximities.unfolding_result import UnfoldingResult
+from pyhomals.proximities.unfolding_search import unfolded
 from pyhomals.rcompat.stream import RStream, seed_or_any
 from pyhomals.results.base import frozen
 

@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.core.arrays import Floats
-from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.proximities import defects, fitting, geometry, inputs, starts
 from pyhomals.proximities.dist import frozen_dist
 from pyhomals.proximities.geometry import Laplacian, weighted_dot
-from pyhomals.proximities.optimum import Lowest, lowest_by_steps, random_starts
+from pyhomals.proximities.optimum import Lowest, after_jumps, lowest_by_steps, random_starts
 from pyhomals.proximities.records import mirrored
 from pyhomals.proximities.result import MdsResult
 from pyhomals.proximities.specification import MdsSpecification, specified
@@ -23,8 +22,6 @@ from pyhomals.rcompat.text import format_frame
 from pyhomals.results.base import Printout
 
 _SWEEPS = 10
-# The number of jumps in a round falls from the first as their pairs pass the second.
-_JUMPS, _PAIRS_IN_JUMPS, _ROUNDS_IN_VAIN = 256, 20_000, 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -209,25 +206,6 @@ def _along_the_sphere(stress: Stress, at: Evaluation) -> Floats:
     return _directions(moved) * np.linalg.norm(moved, axis=1).mean(axis=1)[:, None, None]
 
 
-def _after_jumps(stress: Stress, x: Floats, control: Control) -> Floats | None:
-    """On a circle points cannot pass one another. So some jump, for as long as that helps."""
-    random, found, lowest = np.random.default_rng(0), None, stress.at(x).stress[0]
-    size = min(_JUMPS, _PAIRS_IN_JUMPS // stress.values.size)
-    loose = control._replace(eps=max(control.eps, 1e-6), verbose=False)
-    # From one point up to all of them.
-    shares = np.geomspace(1 / x.shape[2], 1, size)[:, None, None]
-    in_vain = 0
-    while size > 1 and in_vain < _ROUNDS_IN_VAIN:
-        jumping = random.random((size, 1, x.shape[2])) < shares
-        firsts = _directions(np.where(jumping, random.standard_normal((size, *x.shape[1:])), x))
-        ends = majorised(stress, stress.at_start(firsts), loose, _along_the_sphere)
-        in_vain += 1
-        if ends.stress.min() < lowest - 10 * loose.eps:
-            found = x = ends.x[[ends.stress.argmin()]]
-            lowest, in_vain = ends.stress.min(), 0
-    return found
-
-
 def _searched(
     specification: MdsSpecification, stress: Stress, start: Floats, penalty: float
 ) -> dict[str, Any]:
@@ -239,7 +217,11 @@ def _searched(
     lowest, _ = lowest_by_steps(
         stress, [(_directions(x), _along_the_sphere) for x in firsts], control
     )
-    if (moved := _after_jumps(stress, lowest.descent.point.x, control)) is not None:
+    if (
+        moved := after_jumps(
+            stress, lowest.descent.point.x, control, _along_the_sphere, _directions
+        )
+    ) is not None:
         again, _ = lowest_by_steps(stress, [(moved, _along_the_sphere)], control)
         lowest = Lowest(again.descent, lowest.n_starts, 1)
     x = lowest.descent.point.x

@@ -22,8 +22,9 @@ from pyhomals.proximities.optimal_scaling import r_name
 from pyhomals.proximities.records import checked, mirrored, points_frame
 from pyhomals.proximities.specification import checked_limits
 from pyhomals.proximities.transformations import checked_allowed
-from pyhomals.proximities.unfolding_fit import SIDES, Unfolded, UnfoldingModel, unfolded
+from pyhomals.proximities.unfolding_fit import SIDES, Unfolded, UnfoldingModel
 from pyhomals.proximities.unfolding_result import UnfoldingResult
+from pyhomals.proximities.unfolding_search import unfolded
 from pyhomals.results.base import frozen
 
 MAX_COLUMNS = 5_000

@@ -1,6 +1,6 @@
-"""From the checked arguments of `unfolding` to its points and disparities."""
+"""One descent of an unfolding, from its start to its points and disparities."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,12 +14,9 @@ from pyhomals.proximities.transformations import Allowed, TieBlocks, transformat
 SIDES = ["none", "row", "column"]
 # Cells times iterations between two looks at the keyboard and the progress line.
 _CELLS_AT_A_TIME = 1 << 24
-_MOST_ITERATIONS = 1_000_000
+MOST_ITERATIONS = 1_000_000
 # An exact fit's least disparity starts at no less than this share of their range.
 _LEAST_SHARE = 0.05
-# The number of random starts falls from the first as their cells pass the second.
-_RANDOM_STARTS, _BUDGET = 24, 100_000
-_TIGHTER = 1e-4
 
 
 @dataclass(frozen=True)
@@ -67,60 +64,14 @@ class Unfolded(NamedTuple):
         return (filled * distances).sum(axis=1) / np.where(lengths > 0, lengths, np.nan)
 
 
-def unfolded(values: Floats, given: Floats | None, model: UnfoldingModel) -> Unfolded:
-    seen = ~np.isnan(values)
-    if not model.allowed.exact:
-        # R has 0 in the place of a missing value.
-        data, weights = np.nan_to_num(values), 1.0 * seen if given is None else given
-        first = _first_disparities(data, weights, model)
-        return _descent(data, weights, first, _start(first, model), model)
-    weights = seen * (1.0 if given is None else given)
-    data = np.where(weights > 0, values, np.nan)
-    if model.coordinates is None or model.circle != "none":
-        return _lowest(data, weights, model)
-    # The fixed points grow about the origin, which works only if that is their centre.
-    centred = model.coordinates - (centre := model.coordinates.mean(axis=0))
-    found = _lowest(data, weights, replace(model, coordinates=centred))
-    held = found.x if model.fixed == "row" else found.y
-    shift = centre * (held * centred).sum() / (centred**2).sum()
-    return found._replace(x=found.x + shift, y=found.y + shift)
+def with_factors(data: Floats, weights: Floats, distances: Floats) -> Floats:
+    """Each row at the multiple that fits its distances best. A gap gets its distance."""
+    weighted = weights * (filled := np.nan_to_num(data))
+    factors = (weighted * distances).sum(axis=1) / (weighted * filled).sum(axis=1)
+    return np.where(np.isnan(data), distances, filled * factors[:, None])
 
 
-def _lowest(data: Floats, weights: Floats, model: UnfoldingModel) -> Unfolded:
-    """Only with the type "ratio" is the penalty constant, so that starts can be compared."""
-    first = _first_disparities(data, weights, model)
-    start = _start(first, model)
-    if model.allowed.type != "ratio":
-        return _descent(data, weights, first, start, model)
-    plain = replace(model, by_row=False, start=None)
-    candidates = [(first, start)]
-    if model.by_row or model.start is not None:
-        alike = _first_disparities(data, weights, plain)
-        candidates.append((alike, _start(alike, plain)))
-    count = min(_RANDOM_STARTS, _BUDGET // data.size) * (model.coordinates is None)
-    for y in np.random.default_rng(0).standard_normal((count, data.shape[1], model.ndim)):
-        candidates.append((first, _start(first, plain, y - y.mean(axis=0))))
-    best = min(
-        (_descent(data, weights, own, x, model) for own, x in candidates),
-        key=lambda end: round(end.stress, 6),
-    )
-    tight = replace(model, control=model.control._replace(eps=model.control.eps * _TIGHTER))
-    size = np.sqrt((weights * first**2).sum() / (weights * best.disparities**2).sum())
-    last = _descent(data, weights, size * best.disparities, (size * best.x, size * best.y), tight)
-    last = last._replace(losses=np.append(best.losses, last.losses[1:]), converged=best.converged)
-    return last if model.coordinates is not None else _on_principal_axes(last, model.circle)
-
-
-def _on_principal_axes(found: Unfolded, circle: str) -> Unfolded:
-    """Those of the columns. A circle keeps its centre."""
-    centre = found.y.mean(axis=0) * (circle == "none")
-    x, y = found.x - centre, found.y - centre
-    axes = np.linalg.eigh(y.T @ y)[1][:, ::-1]
-    turn = axes * np.where((starts.with_signs((y @ axes).T).T * (y @ axes)).sum(axis=0) < 0, -1, 1)
-    return found._replace(x=x @ turn, y=y @ turn)
-
-
-def _descent(
+def descent(
     data: Floats,
     weights: Floats,
     first: Floats,
@@ -167,7 +118,7 @@ def _descent(
     inverse = np.linalg.pinv(
         np.diag(masses[1]) - weights.T @ (weights / masses[0][:, None]), 1e-12, True
     )
-    limit = min(model.control.itmax or _MOST_ITERATIONS, _MOST_ITERATIONS)
+    limit = min(model.control.itmax or MOST_ITERATIONS, MOST_ITERATIONS)
     losses, done, settled = np.empty(limit + 1), 0, False
     with Progress("Fitting") as progress:
         while True:
@@ -199,13 +150,7 @@ def _transformer(data: Floats, weights: Floats, model: UnfoldingModel) -> tuple[
     filled = np.nan_to_num(data)
 
     def with_row_factors(tables: Any) -> Floats:
-        weighted = weights * filled
-        found = (
-            filled
-            * ((weighted * tables.distances.T).sum(axis=1) / (weighted * filled).sum(axis=1))[
-                :, None
-            ]
-        )
+        found = with_factors(data, weights, tables.distances.T)
         return found * np.sqrt(weights.sum() / (weights * found**2).sum())
 
     if allowed.type == "ratio":
@@ -220,7 +165,7 @@ def _transformer(data: Floats, weights: Floats, model: UnfoldingModel) -> tuple[
     return loop.BY_CALLER, projected
 
 
-def _first_disparities(data: Floats, weights: Floats, model: UnfoldingModel) -> Floats:
+def first_disparities(data: Floats, weights: Floats, model: UnfoldingModel) -> Floats:
     values, exact = model.grouped(data), model.allowed.exact
     if exact and model.allowed.type != "ratio":
         ranks = np.where(np.isnan(values), np.nan, TieBlocks(values).of_items)
@@ -245,7 +190,7 @@ def _first_disparities(data: Floats, weights: Floats, model: UnfoldingModel) -> 
     )
 
 
-def _start(
+def start_of(
     disparities: Floats, model: UnfoldingModel, columns: Floats | None = None
 ) -> tuple[Floats, Floats]:
     """The doubly centred squares are the products of the rows' and the columns' points."""

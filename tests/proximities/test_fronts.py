@@ -186,3 +186,13 @@ def test_sources_may_be_sheets_or_follow_the_options(run, tmp_path):
     by_sheets = run(f"indscal {tmp_path}/book.xlsx --summary")
     assert by_sheets == run(f"indscal {tmp_path}/a.csv --summary {tmp_path}/b.csv")
     assert "0.166" in by_sheets[1]
+
+
+def test_a_table_of_cases_is_checked_for_an_id_and_a_missing_code(run, tmp_path):
+    cases = ph.datasets.load("iris").iloc[::5, :4].assign(id=range(1001, 1031))
+    cases.iloc[3, 0] = -999
+    cases.to_csv(path := tmp_path / "cases.csv", index=False)
+    errors = run(line := f"mds {path} --distance euclidean")[2]
+    assert "--drop id" in errors
+    assert "--missing Sepal.Length=-999" in errors
+    assert not run(f"{line} --drop id --missing Sepal.Length=-999")[2]

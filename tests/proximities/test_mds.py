@@ -2,6 +2,7 @@
 
 import pickle
 
+import dask.array as da
 import numpy as np
 import pandas as pd
 import pytest
@@ -216,6 +217,7 @@ _CLUSTERS = pdist(np.random.default_rng(1).normal(size=(15, 4)) + 9 * _GROUPS[:,
     ("kind", "delta", "options"),
     [
         ("similarities", lambda: ph.datasets.load("ekman"), {}),
+        ("similarities", lambda: np.triu(ph.datasets.load("ekman")), {}),
         ("asymmetric", lambda: ph.datasets.load("morse2"), {"itmax": 500}),
         ("unconnected groups", K, {"weightmat": 1 - pdist(_GROUPS[:, None])}),
         ("degenerate", lambda: _CLUSTERS, {"type": "ordinal"}),
@@ -227,9 +229,10 @@ def test_a_finding_is_raised_and_its_remedy_works(kind, delta, options):
     (finding,) = fit.findings
     assert finding.kind == kind
     assert finding.message() in map(str, warned)
-    scope, remedy = {"ph": ph, "delta": delta()}, finding.remedy.python
+    scope, remedy = {"ph": ph, "delta": delta(), "fit": fit}, finding.remedy.python
     exec(remedy, scope)
-    changed = {name: scope[name] for name in scope.keys() & {"type", "ties"}}
+    changed = {name: scope[name] for name in scope.keys() & {"type", "ties", "weightmat"}}
+    assert changed.keys() >= options.keys() & {"weightmat"}
     assert not quietly(smacof.mds, scope["delta"], **changed).findings
 
 
@@ -305,3 +308,15 @@ def test_numbers_are_labels_too(index):
 def test_resampling_another_measure_than_the_fits_warns():
     with pytest.warns(ph.DataWarning, match="does not give the fit's dissimilarities"):
         smacof.permtest(smacof.mds(smacof.dist(VALUES().T)), VALUES(), nrep=1, verbose=False)
+
+
+def test_the_lowest_stress_does_not_depend_on_the_order_of_the_objects():
+    table = squareform(pdist(np.random.default_rng(4).normal(size=(25, 8))))
+    close(*(smacof.mds(own, exact=True).stress for own in (table, table[::-1, ::-1])), 1e-6)
+
+
+def test_project_takes_a_dict_and_a_dask_array_and_knows_an_objects_own_zero():
+    table = K().to_frame()
+    fit = smacof.mds(table, type="ordinal", ties="secondary", exact=True)
+    close(fit.project(table.iloc[0].to_dict()), fit.conf[:1], 1e-4)
+    close(fit.project(da.from_array(table.to_numpy(), chunks=(8, 15))).compute(), fit.conf, 1e-4)

@@ -179,6 +179,17 @@ class TestUnfolding:
         first, second = (smacof.unfolding(B() * unit, **options, exact=True) for unit in (1, 0.01))
         close(first.conf_row, second.conf_row, 1e-6)
 
+    @pytest.mark.parametrize("seed", range(3))
+    def test_every_row_finds_its_place_among_fixed_columns(self, seed):
+        random = np.random.default_rng(seed + 2)
+        rows, columns = random.normal(size=(30, 2)), random.normal(size=(8, 2))
+        values = cdist(rows, columns) * random.uniform(0.5, 3, (30, 1))
+        held = {"fixed": "column", "fixed_coord": columns}
+        assert smacof.unfolding(values, conditionality="row", **held, exact=True).stress < 1e-4
+
+    def test_the_search_keeps_to_itmax(self):
+        assert quietly(smacof.unfolding, B(), itmax=60, exact=True).niter <= 60
+
     def test_fixed_points_may_lie_far_from_the_origin(self):
         fit = smacof.unfolding(APART, fixed="column", fixed_coord=COLUMNS + 100, exact=True)
         close(fit.conf_row * (COLUMNS[0, 0] + 100) / fit.conf_col.iloc[0, 0], ROWS + 100, 1e-4)

@@ -99,10 +99,22 @@ def _numbers(given: "Input") -> Code:
     return table
 
 
+def _warn_of_columns(table: Any) -> None:
+    """The fit sees only the distances, in which an ID column or a missing code does not show."""
+    from pyhomals.findings import Evidence, columns
+    from pyhomals.findings.evidence import Use
+    from pyhomals.tables.coding import encode
+
+    uses = [Use(encode(name, own), level="metric", free=False) for name, own in table.items()]
+    for finding in columns.examined(Evidence(uses, table)):
+        warn(finding.message(in_command=True))
+
+
 def _of_cases(given: "Input", options: Options) -> Code:
     if options.similarities or options.symmetric:
         raise PyhomalsError("--similarities and --symmetric are for a matrix, and not --distance.")
     table = _numbers(given)
+    _warn_of_columns(table.value)
     if options.standardise:
         scaled = (table.value - table.value.mean()) / table.value.std()
         table = Code(scaled, f"{table}.pipe(lambda own: (own - own.mean()) / own.std())")
