@@ -80,6 +80,8 @@ def parse(argv: list[str]) -> argparse.Namespace:
     method = early.parse_known_args(argv)[0].method if argv[:1] == ["parity"] else "homals"
     subcommands()[method].options(command.add_argument_group(f"the model of {method}").add_argument)
     _data_options(command)
+    # Scripts may use this, which would otherwise also match --omit.
+    command.add_argument("--o", dest="order", action="append", help=argparse.SUPPRESS)
 
     commands.add_parser("datasets", help="list the datasets")
     arguments, rest = parser.parse_known_args(argv)

@@ -56,6 +56,8 @@ def in_python(given: Input, plan: Plan) -> str:
 def in_r(given: Input, fit: Fit) -> str:
     """Raises a PyhomalsError, which says why, where R has no such fit."""
     call, table = exchange.call_of(fit), given.table
+    if call.failure:
+        raise PyhomalsError(call.failure)
     if not all(isinstance(each, pd.DataFrame) for each in call.inputs.values()):
         inputs = (f"{name} <- {literal(r_value(each))}" for name, each in call.inputs.items())
         return "\n".join([*inputs, *_r_call(call)])

@@ -1,7 +1,7 @@
 """The labelled results of `morals`, `canals` and `criminals`."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -375,6 +375,19 @@ class CriminalsResult(TwoSetResult):
             self.xweights,
             lambda values: np.sqrt(2 / values * freedom / (values * (2 - values)).clip(1e-12)),
         )
+
+    def textbook(self) -> Analysis:
+        """Its report correlates the variables with the discriminants, which are its scores."""
+        analysis: Any = self.analysis("report")
+        weights = analysis.row_weights / analysis.row_weights.sum()
+        scores = self._scores_only().to_numpy()
+        weighted = weights[:, None] * scores / np.sqrt(weights @ scores**2)
+        correlations = [
+            values[cells.codes].T @ weighted
+            for values, cells in zip(analysis.by_cell, analysis.cells, strict=True)
+        ]
+        analysis.estimates = replace(analysis.estimates, correlations=correlations)
+        return analysis
 
     def _roles(self) -> list[str]:
         return ["predictor"] * self._n_left + ["groups"]

@@ -45,7 +45,7 @@ class RCall:
     """`inputs` are the tables, by the name of their argument. `arguments` holds the others.
 
     `remarks` say where this is not the call that the user would type in R. `stand_in` is one more,
-    for when another version of the package is run.
+    for when another version of the package is run. `failure` says why R is known to stop on it.
     """
 
     package: str
@@ -58,6 +58,7 @@ class RCall:
     seed: int | None = None
     remarks: tuple[str, ...] = ()
     stand_in: str = ""
+    failure: str = ""
 
     def run(self, verbose: bool = False) -> RValue:
         script = self.script.path() if self.script else None

@@ -4,6 +4,7 @@ import inspect
 import secrets
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,7 @@ _COPIES = (
     "It was given copies for each variable, to fit as 1.0-0 does. A plain call of 0.4-0 gives "
     "another fit, which r_version='0.4-0' has."
 )
+_FAILURE = "R's Gifi fails on ordinal categories whose missing answers get the average value."
 _OF_A_SIDE = {
     "degrees": 2,
     "ordinal": True,
@@ -174,9 +176,22 @@ def _call(name: str, specification: GifiSpecification) -> RCall:
     settings = ({} if name == "morals" else scales) | specification.run.control._asdict()
     common = unlike(_SETTINGS, settings)
     version = specification.run.r_version
+    fails = any(
+        (term.ordinal, term.degree, term.missing) == (True, -1, "a")
+        and term.column.variable.has_missing()
+        for term in terms
+    )
+    called = partial(
+        RCall,
+        "Gifi",
+        name,
+        version=version,
+        any_version=version == VERSIONS[0],
+        failure=_FAILURE * fails,
+    )
     if name == "morals":
         inputs, arguments = _sides(terms)
-        return RCall("Gifi", name, inputs, arguments | common, version, version == VERSIONS[0])
+        return called(inputs, arguments | common)
 
     arguments, defaults = _of_terms(terms), defaults_in(name, version)
     usual: dict[str, Any] = {"levels": defaults.level, "degrees": defaults.degree, "ties": "s"}
@@ -201,9 +216,7 @@ def _call(name: str, specification: GifiSpecification) -> RCall:
         arguments["copies"] = copies
         stand_in = _COPIES * (guarded and not specification.copies_listed)
     inputs = {"data": sent_table([term.column for term in terms], frame)}
-    return RCall(
-        "Gifi", name, inputs, arguments | common, version, version == VERSIONS[0], stand_in=stand_in
-    )
+    return called(inputs, arguments | common, stand_in=stand_in)
 
 
 def _sides(terms: Sequence[Term]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -20,7 +20,7 @@ from pyhomals.drawing.palettes import PLAIN
 from pyhomals.drawing.style import Style
 from pyhomals.findings.evidence import Use
 from pyhomals.interpretation.measures import later_eigenvalues
-from pyhomals.rcompat.text import as_character
+from pyhomals.rcompat.text import as_character, label_texts
 from pyhomals.report import markup
 from pyhomals.results.analysis import Analysis, index_of
 from pyhomals.scaling.fitted import numbered
@@ -233,6 +233,28 @@ def quantifications(categories: CategoryTable, analysis: Analysis | None) -> str
         categories.whole.any()
     )
     return markup.part("Quantifications", how, markup.table(table))
+
+
+def by_cluster(points: pd.DataFrame, uses: Sequence[Use], groups: Any) -> str:
+    """The quantifications of a multilevel fit. Data in parts has no frequencies by cluster."""
+    if uses and isinstance(groups, pd.Series):
+        counts: dict[tuple[str, ...], float] = {}
+        clusters = label_texts(groups.cat.categories)
+        for use in uses:
+            texts, codes = use.variable.texts(), [groups.cat.codes.to_numpy(), use.variable.codes]
+            weights = pd.Series(1.0 if use.weights is None else use.weights, range(len(groups)))
+            sums: Any = weights.groupby(codes).sum().items()
+            counts |= {
+                (as_character(use.name), clusters[cluster], texts[code]): count
+                for (cluster, code), count in sums
+                if min(cluster, code) >= 0
+            }
+        points = points.copy()
+        points.insert(
+            0, "frequency", [counts.get(tuple(map(as_character, key)), 0.0) for key in points.index]
+        )
+    how = "Each category's point in each cluster. A category with few rows there is unstable."
+    return markup.part("Quantifications", how, markup.table(points))
 
 
 def _quantified(analysis: Analysis, place: int) -> list[tuple[str, float]]:

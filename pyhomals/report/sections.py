@@ -102,7 +102,9 @@ class Sections:
     def _ends(self) -> str:
         if self.categories is None or (self.exhibits and self.categories.points.shape[1] == 1):
             return ""
-        return components.ends(self.categories, self.analysis)
+        mean = "A dimension is the mean of the sets' variates, so each fits it in part by design."
+        by_sets = any(use.role.startswith("in set") for use in self.uses)
+        return markup.note(mean * by_sets) + components.ends(self.categories, self.analysis)
 
     def _maps(self) -> str:
         drawn = {each.shown for each in self.exhibits if isinstance(each.shown, str)} | {
@@ -153,11 +155,13 @@ class Sections:
         if self.categories is not None:
             return "".join([*found, components.quantifications(self.categories, analysis)])
         shown = {each.title.lower().split()[0] for each in self.exhibits}
-        return "".join(
-            markup.part(name.capitalize(), "", markup.table(table))
-            for name, table in self.fit.tables().items()
-            if name not in shown
-        )
+        tables = {name: table for name, table in self.fit.tables().items() if name not in shown}
+        if (groups := self.fit.object_groups()) is not None:
+            found.append(components.by_cluster(tables.pop("quantifications"), self.uses, groups))
+        found += [
+            markup.part(name.capitalize(), "", markup.table(own)) for name, own in tables.items()
+        ]
+        return "".join(found)
 
     def _rotation(self) -> str:
         if not (method := self.extras.rotate):

@@ -4,6 +4,7 @@ import sys
 import pytest
 
 import pyhomals as ph
+from pyhomals.cli.parser import parse
 
 
 def test_the_readme_command_prints_the_fit_and_its_rates(run):
@@ -116,3 +117,7 @@ def test_weights_need_the_exact_fit_and_one_column(run):
     assert "--weights needs --exact" in run("princals galo --weights IQ")[2]
     assert "one column" in run("homals galo --exact --weights IQ,School")[2]
     assert "weights must be numbers" in run("homals galo --exact --weights SES")[2]
+
+
+def test_paritys_released_abbreviation_of_order_works():
+    assert parse(["parity", "galo", "--o", "gender=M,F"]).order == ["gender=M,F"]

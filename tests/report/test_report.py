@@ -212,3 +212,26 @@ def test_with_passive_gaps_a_variables_share_is_that_in_the_rows_that_answered(f
         single = function is gifi.princals
         values = fit.transform[name] if single else scores.groupby(answers).transform("mean")
         close(shown[name], scores.corr(values) ** 2, 6e-4)
+
+
+def test_a_discriminants_tables_are_about_its_scores(page_of):
+    iris = ph.datasets.load("iris")
+    fit = gifi.criminals(iris.iloc[:, :4], iris["Species"], xlevels="metric")
+    page = page_of(fit)
+    shown = table(page, "Loadings")["D2"].astype(float)[:4]
+    close(shown, iris.iloc[:, :4].corrwith(fit.scores["D2"]), 6e-4)
+    between = fit.scores["D2"].groupby(iris["Species"]).transform("mean").var()
+    share = table(page, "Variance per variable").loc["Species", "D2"]
+    close(float(share), between / fit.scores["D2"].var(), 6e-4)
+
+
+def test_quantifications_in_clusters_have_their_frequencies(page_of):
+    shown = table(page_of(ph.multilevel.homals(GALO, "School")), "Quantifications")
+    expected = GALO.groupby(["School", "gender"], observed=True).size()
+    close(shown["frequency"][:20].astype(float), expected[:20])
+
+
+def test_a_call_that_r_cannot_fit_is_not_offered(run, tmp_path, page_of):
+    ITEMS.mask(np.eye(200, 5, dtype=bool)).to_csv(path := tmp_path / "items.csv", index=False)
+    assert run(f"gifi {path} --level ordinal --gaps a --report {tmp_path}/a.html")[0] == 0
+    assert "Gifi fails on ordinal categories" in (tmp_path / "a.html").read_text(encoding="utf-8")
