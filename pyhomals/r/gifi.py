@@ -142,19 +142,28 @@ def from_r(obj: RValue, original: Any) -> Any:
         known |= {"ndim": scores.shape[1], "normobj_z": bool((scores**2).sum(axis=0).mean() > 1.5)}
         known["degrees"] = obj["degrees"].values.tolist()
         known |= {"copies": widths} if widths and name == "princals" else {}
-    # Only 0.4-0 marks its objects. One of 0.3-10 is known by the package that is loaded.
-    loaded = session.value_of(
-        'function() if (isNamespaceLoaded("Gifi")) getNamespaceVersion("Gifi")'
-    ).values
-    known["r_version"] = (
-        "0.4-0" if obj.get("copies") else "0.3-10" if "0.3-10" in list(loaded) else VERSIONS[0]
-    )
+    known["r_version"] = _version_of(obj, original)
     # The R call is read as a call of our function of that name.
     with ignoring(RCompatibilityWarning):
         specification = inspect.unwrap(getattr(ours, name))(*tables, **known)
     listed = name == "princals" and bool(gifi_objects.listed_copies(obj))
     specification = replace(specification, copies_listed=listed)
     return gifi_objects.result(name, obj, specification, f"{name}(data), in R")
+
+
+def _version_of(obj: RValue, original: Any) -> str:
+    """The version whose defaults made this object, which need not be the one that is loaded."""
+    if marked := obj.texts("r_version"):
+        return str(marked[0])
+    if obj.get("copies"):
+        return "0.4-0"
+    given = session.value_of("function(fit) c(names(fit$call), '')", original).values.tolist()
+    earliest = gifi_objects.shows_earliest_defaults(obj, given)
+    if earliest is None:
+        # The versions give the same fit here, so the choice only says which is called again.
+        source = 'function() isNamespaceLoaded("Gifi") && getNamespaceVersion("Gifi") == "0.3-10"'
+        earliest = session.value_of(source).item()
+    return "0.3-10" if earliest else VERSIONS[0]
 
 
 def _refuse_passive(missing: object) -> None:

@@ -25,6 +25,25 @@ def listed_copies(obj: RValue) -> list[int] | None:
     return [len(each.values) // rows for each in transform] if isinstance(transform, list) else None
 
 
+def shows_earliest_defaults(obj: RValue, given: Sequence[str]) -> bool | None:
+    """Whether what the call left out is as in Gifi 0.3-10. None if the object does not show it."""
+    name = obj.texts("class")[0]
+    if name == "morals":
+        return None
+    if "levels" in given:
+        return False
+    if name == "princals" and "degrees" not in given:
+        return bool((obj["degrees"].array() == 2).any())
+    if "missing" in given:
+        return None
+    rows = len(obj["objectscores"].array())
+    scores, data = (as_matrix(obj[field], rows).T for field in ("scoremat", "datanum"))
+    of_gaps = [own[np.isnan(values)] for own, values in zip(scores, data, strict=True)]
+    # Only 0.3-10 gives each missing answer a value of its own.
+    spreads = [np.ptp(own) for own in of_gaps if len(own) > 1]
+    return bool(max(spreads) > 1e-9) if spreads else None
+
+
 def _supported_copies(spaces: Sequence[Space]) -> list[int]:
     return [min(space.term.copies, space.dimension) for space in spaces]
 
@@ -141,4 +160,4 @@ def r_object(fit: GifiFields, inputs: dict[str, pd.DataFrame]) -> RValue:
     classes = ("morals",) if fit.r_function() == "morals" else (str(fit.r_function()), "gifi")
     data = pd.concat(list(inputs.values())[::-1], axis=1).set_axis(fit.objectscores.index)
     fields = {name: r_field(fit[name]) for name in _FIELDS[classes[-1]].split()}
-    return r_value({**fields, "data": data}, {"class": classes})
+    return r_value({**fields, "data": data}, {"class": classes, "r_version": fit.r_version})

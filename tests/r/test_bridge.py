@@ -358,6 +358,32 @@ def test_live_earlier_versions_of_gifi_cross_the_bridge(version, require_r):
         r.assert_parity(fit, r.to_r(fit))
 
 
+@pytest.mark.parametrize("version", ["1.0-0", "0.4-0", "0.3-10"])
+@pytest.mark.parametrize("function", ["homals", "princals"])
+def test_a_gifi_fit_keeps_its_version_in_both_directions(function, version, in_r):
+    fit = getattr(ph.gifi, function)(SCALES, r_version=version)
+    back = r.from_r(r.to_r(fit))
+    assert back.r_version == version
+    r.assert_parity(fit, back)
+
+
+@pytest.mark.parametrize(("maker", "loaded"), [("0.4-0", "0.3-10"), ("0.3-10", "0.4-0")])
+@pytest.mark.parametrize(("function", "gaps"), [("homals", True), ("princals", False)])
+def test_live_a_gifi_object_is_read_alike_whichever_version_is_loaded(
+    function, gaps, maker, loaded, require_r
+):
+    require_r("Gifi", maker)
+    require_r("Gifi", loaded)
+    data = ph.datasets.load("ABC").iloc[:, 5:9].astype(float)
+    data = data.mask((np.arange(data.size).reshape(data.shape) % 37 == 0) & gaps)
+    session.use_package("Gifi", maker)
+    made = session.call(f"function(d) Gifi::{function}(d)", data)
+    session.use_package("Gifi", loaded)
+    theirs = r.from_r(made)
+    assert (theirs.r_version == "0.3-10") == (maker == "0.3-10")
+    r.assert_parity(getattr(ph.gifi, function)(data, r_version=maker), theirs)
+
+
 def test_live_the_users_options_for_numbers_do_not_matter(require_r):
     require_r("homals")
     from rpy2 import robjects
