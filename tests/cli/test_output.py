@@ -171,6 +171,7 @@ def test_live_the_reports_r_gives_the_fit(line, require_r):
     fit = plan.fit()
     require_r("homals")
     require_r(exchange.call_of(fit).package)
+    exchange.call_of(fit).load()
     run_it = "function(source) { eval(parse(text = source)); c(fit$objscores, fit$objectscores) }"
     found = session.value_of(run_it, scripts.in_r(given, fit)).array()
     close(found, scores_of(fit).to_numpy().ravel("F"), 1e-6)

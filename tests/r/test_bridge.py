@@ -205,6 +205,7 @@ def test_live_fits_made_in_r(require_r):
             ph.gifi.morals(GAS.iloc[:, :2], GAS["density"], xdegrees=1),
         ),
     ]:
+        exchange.call_of(ours).load()
         theirs = r.from_r(session.call(f"function(d) {source}", GAS))
         r.assert_parity(ours, theirs)
         r.assert_parity(theirs)
