@@ -152,7 +152,7 @@ def in_coordinates(
         assert isinstance(table, RowOperator)
         # A row with no cell takes the 0 at the end.
         values = [
-            np.pad(own.values(z), ((0, 1), (0, 0))).T
+            np.vstack([own.values(z), np.zeros(z.shape[1])]).T
             for own, z in zip(frames, columns, strict=True)
         ]
         total: Any = 0.0
