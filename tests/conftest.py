@@ -1,3 +1,4 @@
+import gc
 import os
 import shlex
 
@@ -20,6 +21,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """The modules and the tests live to the end, so the garbage collector need not visit them."""
+    gc.freeze()
 
 
 @pytest.fixture
