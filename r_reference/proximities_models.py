@@ -49,6 +49,20 @@ UNFOLDINGS = [
         case(f"gap-{name}", "unfolding", partial(lambda: blanked(_FEW(), 0, 0)), type=name)
         for name in ("ratio", "interval", "ordinal")
     ),
+    *(
+        case(
+            f"gaps-mspline-{name}",
+            "unfolding",
+            partial(lambda own: own().mask(drawn(14, 8, seed=1)() < 1.1), table),
+            type="mspline",
+            **way,
+        )
+        for name, table, way in [
+            ("rows", partial(lambda: _FEW() + drawn(14, 8)()), _ROW),
+            ("ranks", _FEW, _ROW),
+            ("ratings", partial(lambda: np.ceil(_FEW() / 4)), {"itmax": 130}),
+        ]
+    ),
     case("zero", "unfolding", partial(lambda: _FEW() - 1), type="ordinal"),
     *(
         case(f"circle-{side}", "unfolding", _FEW, circle=side, itmax=150)

@@ -25,6 +25,8 @@ LIGHT = 1e-10
 # The regressions need positive weights. Beside the largest, this is as good as none.
 _NEXT_TO_NOTHING = 1e-100
 _LONG = FEW_OBJECTS * (FEW_OBJECTS - 1) // 2
+# So few distinct values may barely fix a spline, whose normal equations then lose their digits.
+_FEW_BLOCKS = 200
 
 
 class Allowed(NamedTuple):
@@ -159,15 +161,26 @@ class InBasis(Transformation):
 
     def __init__(self, values: Floats, weights: Floats | None, allowed: Allowed) -> None:
         super().__init__(values, weights, allowed)
+        self.blocks: Ints | None = None
         if allowed.type == "interval":
             shifted = values - np.nanmin(values, axis=1, keepdims=True)
             basis = np.stack([np.ones_like(values), shifted], axis=1)
         else:
             size = allowed.degree + allowed.knots + 1
             check_array_size("The spline basis", values.size, size, "Use fewer knots.")
-            basis = np.array([_spline_basis(own, allowed) for own in values])
+            each = [_spline_basis(own, allowed) for own in values]
+            basis, blocks = map(np.array, zip(*each, strict=True))
+            if allowed.type == "mspline" and blocks.max() < _FEW_BLOCKS:
+                self.blocks = blocks
         self.basis = basis if self.present is None else np.nan_to_num(basis) * self.present[:, None]
         weighted = self.basis if self.weights is None else self.basis * self.weights[:, None]
+        if self.blocks is not None:
+            own = np.ones_like(values) if self.weights is None else self.weights
+            masses = block_sums(self.blocks, own)
+            self.roots = np.sqrt(np.where(masses > 0, masses, 1))
+            sums = [block_sums(self.blocks, one) for one in weighted.transpose(1, 0, 2)]
+            self.factor = np.stack(sums, axis=2) / self.roots[:, :, None]
+            return
         gram = weighted @ self.basis.transpose(0, 2, 1)
         lengths = np.sqrt(gram.diagonal(axis1=1, axis2=2))[:, None]
         lengths = np.where(lengths > 0, lengths, 1)
@@ -181,18 +194,25 @@ class InBasis(Transformation):
     def coefficients(self, target: Floats) -> Floats:
         target = self._as_r_sees(target)
         weighted = target if self.weights is None else target * self.weights
+        if self.blocks is not None:
+            sums = block_sums(self.blocks, weighted)
+            used = slice(sums.shape[1])
+            return _not_negative(self.factor[:, used], sums / self.roots[:, used])
         along = self.whitener @ (self.basis @ weighted[:, :, None])
-        if self.allowed.type != "mspline":
-            return (self.whitener.transpose(0, 2, 1) @ along)[:, :, 0]
-        nnls, factors = scipy.optimize.nnls, self.factor
-        found = [
-            nnls(factors[at % len(factors)], own, maxiter=1000)[0]
-            for at, own in enumerate(along[:, :, 0])
-        ]
-        return np.array(found)
+        if self.allowed.type == "mspline":
+            return _not_negative(self.factor, along[:, :, 0])
+        return (self.whitener.transpose(0, 2, 1) @ along)[:, :, 0]
 
     def fitted(self, target: Floats) -> Floats:
         return (self.coefficients(target)[:, None] @ self.basis)[:, 0]
+
+
+def _not_negative(designs: Floats, targets: Floats) -> Floats:
+    """The least-squares coefficients of each target. One design may serve them all."""
+    nnls, count = scipy.optimize.nnls, len(designs)
+    return np.array(
+        [nnls(designs[at % count], own, maxiter=1000)[0] for at, own in enumerate(targets)]
+    )
 
 
 def spline_knots(distinct: Floats, allowed: Allowed) -> Floats:
@@ -215,13 +235,14 @@ def i_splines(distinct: Floats, allowed: Allowed) -> Floats:
     return basis
 
 
-def _spline_basis(values: Floats, allowed: Allowed) -> Floats:
+def _spline_basis(values: Floats, allowed: Allowed) -> tuple[Floats, Ints]:
+    """With the tie block of each value. A missing one is in the first, and has no weight."""
     seen = ~np.isnan(values)
     distinct, places = np.unique(values[seen], return_inverse=True)
     basis = i_splines(distinct, allowed)[0 if allowed.intercept else 1 :]
-    found = np.zeros((len(basis), len(values)))
-    found[:, seen] = basis[:, places]
-    return found
+    found, blocks = np.zeros((len(basis), len(values))), np.zeros(len(values), np.intp)
+    found[:, seen], blocks[seen] = basis[:, places], places
+    return found, blocks
 
 
 class ByBlocks(Transformation):

@@ -176,6 +176,9 @@ def first_disparities(data: Floats, weights: Floats, model: UnfoldingModel) -> F
         values = values / (top * np.maximum(1 / steps, _LEAST_SHARE)) + 1
     elif exact:
         values = values / np.sqrt(np.nansum(weights * data**2) / weights.sum())
+    elif model.allowed.type == "mspline" and not weights.all():
+        # A spline through few values is free where there is no weight, and R starts from there.
+        values = transformation(values, model.grouped(weights), model.allowed).fitted(values)
     values = values.reshape(data.shape)
     if model.by_row:
         total = weights.sum(axis=1) if exact and model.allowed.type == "ratio" else weights.sum()
