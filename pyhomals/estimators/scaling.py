@@ -1,6 +1,7 @@
 """`MDS`: multidimensional scaling as a transformer."""
 
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from pyhomals.core.arrays import Floats, chunks
 from pyhomals.estimators.base import Searching
 from pyhomals.proximities import associations, conversions
 from pyhomals.proximities.api import mds
+from pyhomals.proximities.dist import numbered
+from pyhomals.proximities.projection import warn_of_unplaced
 
 _CELLS_AT_A_TIME = 1 << 22
 
@@ -96,19 +99,22 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Searching):  # type
         return self.fit(X, y, weightmat).embedding_.copy()
 
     def transform(self, X: Any) -> Floats:
-        """Each row's best place in the fitted map, which stays as it is."""
+        """Each row's best place in the fitted map. One with too few values gets the origin."""
         check_is_fitted(self)
         values, rows = self._values(X, reset=False), self._rows
         if rows is None:
             named = hasattr(self, "feature_names_in_") and isinstance(X, pd.DataFrame)
-            return self._unit * np.nan_to_num(self.result_.project(X if named else values))
-        tables = (
-            associations.between(values[part].T[None], rows.T[None], self.metric)[0]
-            for part in chunks(len(values), max(_CELLS_AT_A_TIME // rows.size, 1))
-        )
-        return self._unit * np.nan_to_num(
-            np.vstack([self.result_.project(each) for each in tables])
-        )
+            tables: Iterable[Any] = [X if named else values]
+        else:
+            tables = (
+                associations.between(values[part].T[None], rows.T[None], self.metric)[0]
+                for part in chunks(len(values), max(_CELLS_AT_A_TIME // rows.size, 1))
+            )
+        placer = replace(self.result_._placer, warns=False)
+        found = np.vstack([placer(each) for each in tables])
+        labels = X.index if isinstance(X, pd.DataFrame) else numbered(len(found))
+        warn_of_unplaced(labels, found, "0")
+        return self._unit * np.nan_to_num(found)
 
     def _values(self, X: Any, **checks: Any) -> Floats:
         values = validate_data(self, X, dtype=float, ensure_all_finite="allow-nan", **checks)

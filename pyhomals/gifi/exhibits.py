@@ -96,4 +96,11 @@ def of_groups(
             "The weights of the transformed predictors, which all have the same spread.",
             (weights / counts.sum() ** 0.5).rename_axis("predictor"),
         ),
+        Exhibit(
+            "Loadings plot",
+            "The arrows are correlations with the object scores, which lie between the "
+            "discriminants and their group means. The table of loadings has those with the "
+            "discriminants.",
+            "loadplot",
+        ),
     ]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from pyhomals.core import options
+from pyhomals.core.arrays import are_counts
 from pyhomals.core.errors import listing
 from pyhomals.findings import Evidence, Finding
 from pyhomals.findings.finding import Remedy, omitting
@@ -130,10 +131,12 @@ class MultilevelResult(MultilevelFields, Fit):
     def _lines(self) -> list[str]:
         sizes = self.cluster_sizes.round(2)
         dropped = f"; {len(self.dropped):,} left out" * bool(self.dropped)
+        whole = are_counts(sizes.to_numpy())
+        total, unit = ("Objects", "objects") if whole else ("Total weight", "in weight")
         return [
             f"Call: {self.call}",
-            f"Objects: {sizes.sum():,.10g}",
-            f"Clusters: {len(sizes):,}, of {sizes.min():,.10g} to {sizes.max():,.10g} objects"
+            f"{total}: {sizes.sum():,.10g}",
+            f"Clusters: {len(sizes):,}, of {sizes.min():,.10g} to {sizes.max():,.10g} {unit}"
             + dropped,
             f"Loss: {self.loss:.7f}",
         ]

@@ -104,6 +104,7 @@ class Placer:
     disparities: Callable[[Floats], Floats]
     own_rows: bool = True
     radius: float = 0.0
+    warns: bool = True
 
     def __call__(self, new_data: Any) -> pd.DataFrame:
         if hasattr(new_data, "to_dask_dataframe") and new_data.ndim == 2:
@@ -153,13 +154,17 @@ class Placer:
                 values[own, selves[rows][own]] = np.nan
                 found[rows] = nearest_points(self.disparities(values), sites, self.radius)
                 progress.step(len(values))
-        if len(lost := index[np.isnan(found[:, 0])]):
-            warn(
-                f"In {amount(len(lost), 'row')} ({listing(lost)}) there are too few values to fix "
-                f"a place in {amount(sites.shape[1], 'dimension')}. The coordinates are NaN "
-                "(missing)."
-            )
+        if self.warns:
+            warn_of_unplaced(index, found, "NaN (missing)")
         return pd.DataFrame(found, index, self.sites.columns)
+
+
+def warn_of_unplaced(labels: pd.Index, points: Floats, given: str) -> None:
+    if len(lost := labels[np.isnan(points[:, 0])]):
+        warn(
+            f"In {amount(len(lost), 'row')} ({listing(lost)}) there are too few values to fix "
+            f"a place in {amount(points.shape[1], 'dimension')}. The coordinates are {given}."
+        )
 
 
 def nearest_points(targets: Floats, sites: Floats, radius: float = 0.0) -> Floats:

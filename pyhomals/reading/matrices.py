@@ -91,6 +91,11 @@ def matrix_of(rows: Iterable[Row], request: Request, spaced: bool = False) -> Ta
         if len(lines) > inputs.MAX_OBJECTS + _SAMPLE_ROWS:
             raise PyhomalsError(f"{request.path} has too many rows for a matrix. {_NOT_A_MATRIX}")
         lines.append(speller.line(row))
+    if len(lines) > 3 and all(map(_is_a_pair, lines[1:])):
+        raise PyhomalsError(
+            f"{request.path} lists pairs: two names and a value in each row. Make it a matrix, "
+            "with pandas' pivot_table or a spreadsheet's pivot table."
+        )
     top, header = _header(lines, sample, request)
     lines = [_with_one_label(line) if spaced else line for line in lines[top:]]
     labelled = _has_labels(lines, header)
@@ -115,6 +120,10 @@ def matrix_of(rows: Iterable[Row], request: Request, spaced: bool = False) -> Ta
 
 def _is_alone(line: _Line) -> bool:
     return len(line.values) == 1
+
+
+def _is_a_pair(line: _Line) -> bool:
+    return len(line.values) == 3 and line.words.keys() == {0, 1}
 
 
 def _ends_in_a_note(lines: list[_Line]) -> bool:

@@ -148,3 +148,11 @@ def test_large_eigenproblems_give_the_same_fit(galo, monkeypatch):
     dense = multilevel.homals(data, "School")
     monkeypatch.setattr(eigenproblem, "LARGEST_DENSE", 0)
     close(multilevel.homals(data, "School").objscores, dense.objscores, 1e-7)
+
+
+def test_weights_that_are_no_counts_are_not_printed_as_objects(galo):
+    whole, broken = (
+        repr(multilevel.homals(galo, "School", weights=np.full(1290, own))) for own in (2, 0.25)
+    )
+    assert "Objects: 2,580" in whole
+    assert "Total weight: 322.5" in broken

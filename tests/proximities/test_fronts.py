@@ -44,6 +44,15 @@ def test_the_estimator_leaves_out_pairs_without_weight_or_value():
     )
 
 
+def test_the_estimator_says_which_rows_it_put_at_the_origin(monkeypatch):
+    model, new = MDS().fit(FLAT), pd.DataFrame(FLAT[:3], list("abc"))
+    new.loc["c"] = np.nan
+    monkeypatch.setattr("pyhomals.estimators.scaling._CELLS_AT_A_TIME", 1)
+    with pytest.warns(ph.DataWarning, match=r"1 row \('c'\).*The coordinates are 0\.") as warned:
+        close(model.transform(new), [*model.embedding_[:2], [0, 0]], 1e-4)
+    assert len(warned) == 1
+
+
 def code_in(page, language):
     return html.unescape(re.search(f"In {language}</h3><pre>(.*?)</pre>", page, re.DOTALL)[1])
 

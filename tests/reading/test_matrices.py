@@ -119,8 +119,9 @@ def test_rs_dist(tmp_path, require_r):
         (",a,b,c\na,0,1,2\nb,1,0,3\nc,2,3,0\nTotal,3,4,5", "no column is named 'Total'"),
         ("just a note", "no matrix|where a number belongs|neither"),
         ("1," * 30_005, "limit is 30,000"),
+        ("from,to,km\na,b,1\na,c,2\nb,c,3", "lists pairs"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_fault_is_named(text, message, tmp_path):
     with pytest.raises(ph.PyhomalsError, match=message):
