@@ -113,6 +113,14 @@ _GAPPY = partial(
 )
 _WEIGHTS = partial(lambda: [pair_weights(10, seed)() for seed in range(4)])
 SOURCES = [
+    # With tertiary ties one source is fitted without error, and its shares are rounding.
+    case(
+        "flawless-source",
+        "smacofIndDiff",
+        partial(lambda: [pairs(np.ceil(own / 2)) for own in _HELM().values()]),
+        **TYPES["tertiary"],
+        itmax=40,
+    ),
     case("perception", "smacofIndDiff", P, (114, 0.1663043528)),
     case("idioscal", "smacofIndDiff", P, (32, 0.1663042853), constraint="idioscal"),
     case("identity", "smacofIndDiff", P, (33, 0.2060542900), constraint="identity"),
@@ -219,6 +227,13 @@ SPHERES = [
     *(
         case(f"primal-{name}", "smacofSphere", WISH, algorithm="primal", **TYPES[name], itmax=8)
         for name in ("interval", "primary")
+    ),
+    case(
+        "dual-tertiary",
+        "smacofSphere",
+        partial(lambda: np.ceil(WISH())),
+        **TYPES["tertiary"],
+        itmax=40,
     ),
     case(
         "dual-space",

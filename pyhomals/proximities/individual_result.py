@@ -149,6 +149,11 @@ class IndividualResult(MapFit):
             self.gspace.index,
         )
 
+    @property
+    def _least_stress(self) -> float:
+        """That of the source which fits best."""
+        return float(np.sqrt(self._squares(listed(self.confdist)).mean(axis=1).min()))
+
     @cached_property
     def spp(self) -> "pd.Series[float]":
         return self.spps.mean()

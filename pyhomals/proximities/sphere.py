@@ -1,13 +1,14 @@
 """`smacofSphere`: a map whose points lie on a circle or a sphere."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pyhomals.core.arrays import Floats
+from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.proximities import defects, fitting, geometry, inputs, starts
 from pyhomals.proximities.dist import frozen_dist
@@ -36,6 +37,12 @@ class SphereResult(MdsResult):
         "delta dhat confdist iord conf stress spp ndim weightmat resmat rss dummyvec init model "
         "niter nobj type algorithm"
     )
+
+    @cached_property
+    def iord(self) -> Ints:
+        if self.algorithm == "dual" and self._given.arguments.get("ties") == "tertiary":
+            return np.lexsort((np.asarray(self.dhat), np.asarray(self.delta))) + 1
+        return super().iord
 
     def _radius(self) -> float:
         return float(np.linalg.norm(self._points, axis=1).mean())

@@ -155,6 +155,7 @@ def _numbers(field: Any) -> Any:
 def not_compared(result: Any) -> list[str]:
     """The fields that are stale in R, and the shares of a stress that is only rounding."""
     shares = ["spp", "spps", "sps", "spp.row", "spp.col"] * (getattr(result, "stress", 1) < 1e-9)
+    shares = shares or ["spp", "spps"] * (getattr(result, "_least_stress", 1) < 1e-9)
     return [*getattr(result, "mended", "").split(), *shares]
 
 
