@@ -23,6 +23,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest test goes first, so that a parallel run does not end by waiting for it."""
+    items.sort(key=lambda item: item.path.name != "test_gallery.py")
+
+
 def pytest_collection_finish():
     """The modules and the tests live to the end, so the garbage collector need not visit them."""
     gc.freeze()
