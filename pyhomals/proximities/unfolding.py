@@ -271,6 +271,12 @@ def _check_defects(
             f"A missing cell or a 0 freezes {whose} in R, so that the type "
             f"{model.allowed.type!r} is fitted as if it were 'ratio'. Use exact=True."
         )
+    if model.allowed.type == "mspline" and _leaves_spline_open(values, found.weights, model):
+        warn_of_defect(
+            "There are too few distinct values to fix the spline at the cells that are missing or "
+            "have no weight. Rounding decides it, so R's map can be another than this one. Use "
+            "exact=True."
+        )
     if np.nanmax(values) < 1000 * model.control.eps:
         warn_of_defect(
             "R takes every distance below eps for 0, and these values are nearly that small. "
@@ -286,3 +292,9 @@ def _check_defects(
             "With fixed points R's step can raise the loss, and here it stopped for that, short of "
             "the minimum. Use exact=True."
         )
+
+
+def _leaves_spline_open(values: Floats, weights: Floats, model: UnfoldingModel) -> bool:
+    size = model.allowed.degree + model.allowed.knots + 1
+    groups = zip(model.grouped(np.nan_to_num(values)), model.grouped(weights) > 0, strict=True)
+    return any(len(set(own[used])) < min(size, len(set(own))) for own, used in groups)

@@ -126,6 +126,14 @@ class TestUnfolding:
             close((fit.residuals() ** 2).sum().sum(), 41_813, 1)
         close((fit.residuals(exact=True) ** 2).sum().sum(), 66.32, 0.01)
 
+    @pytest.mark.parametrize(
+        ("step", "gaps", "is_open"), [(5, 1, True), (5, 0, False), (3, 1, False)]
+    )
+    def test_a_spline_that_too_few_levels_leave_open_at_a_gap_warns(self, step, gaps, is_open):
+        ratings = np.ceil(B() / step).mask(gaps * np.eye(42, 15) > 0)
+        caught = with_warnings(smacof.unfolding, ratings, type="mspline", itmax=5)[1]
+        assert any("Rounding decides" in str(each) for each in caught) == is_open
+
     @pytest.mark.parametrize("options", [{"ndim": 1}, {"type": "mspline", "spline_intKnots": 0}])
     def test_what_crashes_r_is_a_fit(self, options):
         fit = smacof.unfolding(B(), **options)
