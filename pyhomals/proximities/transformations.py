@@ -43,6 +43,11 @@ class Allowed(NamedTuple):
     exact: bool = False
 
     @property
+    def spline_size(self) -> int:
+        """The number of a spline's functions, with its intercept."""
+        return self.degree + self.knots + 1
+
+    @property
     def by_blocks(self) -> bool:
         """Whether it looks only at the means of the tie blocks."""
         return self.type != "ratio" and (self.type, self.ties) != ("ordinal", "primary")
@@ -166,21 +171,21 @@ class InBasis(Transformation):
             shifted = values - np.nanmin(values, axis=1, keepdims=True)
             basis = np.stack([np.ones_like(values), shifted], axis=1)
         else:
-            size = allowed.degree + allowed.knots + 1
-            check_array_size("The spline basis", values.size, size, "Use fewer knots.")
-            each = [_spline_basis(own, allowed) for own in values]
-            basis, blocks = map(np.array, zip(*each, strict=True))
-            if allowed.type == "mspline" and blocks.max() < _FEW_BLOCKS:
-                self.blocks = blocks
+            basis, self.blocks = _spline_bases(values, allowed)
         self.basis = basis if self.present is None else np.nan_to_num(basis) * self.present[:, None]
         weighted = self.basis if self.weights is None else self.basis * self.weights[:, None]
-        if self.blocks is not None:
-            own = np.ones_like(values) if self.weights is None else self.weights
-            masses = block_sums(self.blocks, own)
-            self.roots = np.sqrt(np.where(masses > 0, masses, 1))
-            sums = [block_sums(self.blocks, one) for one in weighted.transpose(1, 0, 2)]
-            self.factor = np.stack(sums, axis=2) / self.roots[:, :, None]
-            return
+        if self.blocks is None:
+            self._factor_normal_equations(weighted)
+        else:
+            self._merge_ties(self.blocks, weighted)
+
+    def _merge_ties(self, blocks: Ints, weighted: Floats) -> None:
+        masses = block_sums(blocks, np.ones(blocks.shape) if self.weights is None else self.weights)
+        self.roots = np.sqrt(np.where(masses > 0, masses, 1))
+        sums = [block_sums(blocks, one) for one in weighted.transpose(1, 0, 2)]
+        self.design = np.stack(sums, axis=2) / self.roots[:, :, None]
+
+    def _factor_normal_equations(self, weighted: Floats) -> None:
         gram = weighted @ self.basis.transpose(0, 2, 1)
         lengths = np.sqrt(gram.diagonal(axis1=1, axis2=2))[:, None]
         lengths = np.where(lengths > 0, lengths, 1)
@@ -197,7 +202,7 @@ class InBasis(Transformation):
         if self.blocks is not None:
             sums = block_sums(self.blocks, weighted)
             used = slice(sums.shape[1])
-            return _not_negative(self.factor[:, used], sums / self.roots[:, used])
+            return _not_negative(self.design[:, used], sums / self.roots[:, used])
         along = self.whitener @ (self.basis @ weighted[:, :, None])
         if self.allowed.type == "mspline":
             return _not_negative(self.factor, along[:, :, 0])
@@ -224,7 +229,7 @@ def spline_knots(distinct: Floats, allowed: Allowed) -> Floats:
 def i_splines(distinct: Floats, allowed: Allowed) -> Floats:
     """(functions, values): 1, and then the sums of the later B-splines, each rising from 0 to 1."""
     knots, degree = spline_knots(distinct, allowed), allowed.degree
-    basis = np.zeros((degree + allowed.knots + 1, len(distinct)))
+    basis = np.zeros((allowed.spline_size, len(distinct)))
     if len(distinct) == 1:
         return basis + 1
     inner = knots[(knots > knots[0]) & (knots < knots[-1])]
@@ -235,14 +240,17 @@ def i_splines(distinct: Floats, allowed: Allowed) -> Floats:
     return basis
 
 
-def _spline_basis(values: Floats, allowed: Allowed) -> tuple[Floats, Ints]:
-    """With the tie block of each value. A missing one is in the first, and has no weight."""
-    seen = ~np.isnan(values)
-    distinct, places = np.unique(values[seen], return_inverse=True)
-    basis = i_splines(distinct, allowed)[0 if allowed.intercept else 1 :]
-    found, blocks = np.zeros((len(basis), len(values))), np.zeros(len(values), np.intp)
-    found[:, seen], blocks[seen] = basis[:, places], places
-    return found, blocks
+def _spline_bases(values: Floats, allowed: Allowed) -> tuple[Floats, Ints | None]:
+    """With each value's tie block, for a monotone spline that has few. A gap is in the first."""
+    check_array_size("The spline basis", values.size, allowed.spline_size, "Use fewer knots.")
+    first = 0 if allowed.intercept else 1
+    bases = np.zeros((len(values), allowed.spline_size - first, values.shape[1]))
+    blocks = np.zeros(values.shape, np.intp)
+    for own, basis, places in zip(values, bases, blocks, strict=True):
+        seen = ~np.isnan(own)
+        distinct, places[seen] = np.unique(own[seen], return_inverse=True)
+        basis[:, seen] = i_splines(distinct, allowed)[first:, places[seen]]
+    return bases, blocks if allowed.type == "mspline" and blocks.max() < _FEW_BLOCKS else None
 
 
 class ByBlocks(Transformation):

@@ -295,6 +295,10 @@ def _check_defects(
 
 
 def _leaves_spline_open(values: Floats, weights: Floats, model: UnfoldingModel) -> bool:
-    size = model.allowed.degree + model.allowed.knots + 1
+    size = model.allowed.spline_size
     groups = zip(model.grouped(np.nan_to_num(values)), model.grouped(weights) > 0, strict=True)
-    return any(len(set(own[used])) < min(size, len(set(own))) for own, used in groups)
+    return any(
+        len(np.unique(own[used])) < min(size, len(np.unique(own)))
+        for own, used in groups
+        if not used.all()
+    )
