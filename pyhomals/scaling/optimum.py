@@ -89,24 +89,18 @@ def _solution(system: System, optimum: Optimum, history: list[float]) -> Scaling
     units, ndim = optimum.problem.units, system.ndim
     found = [optimum.by_cell(at) for at in range(len(units))]
     scores = np.zeros((len(system.counts), ndim))
-    for unit, (z, own) in zip(units, found, strict=True):
-        # Whichever start won, a copy that could face either way faces as its variable does.
-        if not unit.order:
-            trends = (system.spaces[unit.place].counts * unit.start[:, 0]) @ z
-            z *= np.where(np.abs(trends) > 1e-6 * system.total**0.5, np.sign(trends), _signs(z))
+    for unit, (_, own) in zip(units, found, strict=True):
         scores[system.blocks[unit.place]] += own
     # C in X = G C.
     coefficients = scores / optimum.values[:ndim] / len(system.sets) ** 0.5
     sums = system.table @ coefficients
 
-    # A copy that nothing restricts follows the scores, and those have signs of their own.
     def transformations(signs: Floats) -> Floats:
         wanted: list[list[Floats]] = [[] for _ in system.spaces]
-        for at, (unit, (z, y)) in enumerate(zip(units, found, strict=True)):
-            fixed = bool(unit.order) or z.shape[1] == 1 or not optimum.problem.free[at]
-            wanted[unit.place] += [z[:, :1] if optimum.problem.free[at] else z] * fixed + [
-                y * signs
-            ]
+        for unit, free, (z, y) in zip(units, optimum.problem.free, found, strict=True):
+            wanted[unit.place] += _wanted_copies(
+                system.spaces[unit.place], unit, free, z, y * signs
+            )
         return system.stacked(
             [
                 _independent(space, own, copies)
@@ -129,6 +123,34 @@ def _solution(system: System, optimum: Optimum, history: list[float]) -> Scaling
     return with_inactive_fitted(
         system, ScalingSolution(object_scores, sums * signs, stacked, loadings, *ending)
     )
+
+
+def _wanted_copies(space: Space, unit: Unit, free: bool, z: Floats, y: Floats) -> list[Floats]:
+    """The columns that a unit's copies are made from, the most important first.
+
+    The search moves the copies Z of a restricted unit. Those of a `free` one stay near their start,
+    since its scores Y come from the final eigenproblem. Its copies must therefore be made from Y.
+    """
+    if unit.order:
+        # The first copy must rise, so it is Z's. Free copies then take up the rest of Y.
+        return [z[:, :1], y] if free else [z, y]
+    if not free:
+        return [_facing_its_variable(space, unit, z), y]
+    if z.shape[1] == 1:
+        # Z stands in where the variable has no part in the fit, so that its Y is 0.
+        return [_facing_its_variable(space, unit, np.hstack([y, z]))]
+    # Several free copies follow the dimensions, and have their signs.
+    return [y]
+
+
+def _facing_its_variable(space: Space, unit: Unit, columns: Floats) -> Floats:
+    """Each column or its opposite, whichever correlates positively with the variable's values.
+
+    So the direction does not depend on which start won. An uncorrelated column gets the sign rule.
+    """
+    trends = (space.counts * unit.start[:, 0]) @ columns
+    sizes = np.sqrt(space.counts.sum() * (space.counts @ columns**2))
+    return columns * np.where(np.abs(trends) > 1e-6 * sizes, np.sign(trends), _signs(columns))
 
 
 def _signs(columns: Floats) -> Floats:

@@ -210,3 +210,30 @@ def test_cubic_splines_rise_between_the_points_that_are_watched_at_first():
 def test_a_nominal_transformation_faces_as_its_variable_does(pupils):
     fit = gifi.princals(pupils, levels="nominal", exact=True)
     assert (fit.transform.corrwith(gifi.makeNumeric(pupils)) > 0).all()
+
+
+def test_a_regression_on_a_nominal_predictor_is_an_analysis_of_variance():
+    y = pd.Series([1, 2, 3, 11, 12, 13, 2, 3, 4], dtype=float)
+    groups = pd.Series(list("aaabbbccc"))
+    means = y.groupby(groups).transform("mean")
+    options = {"xdegrees": -1, "xordinal": False, "yknots": [], "ydegrees": 1, "exact": True}
+    fit = gifi.morals(groups, y, **options)
+    close(fit.smc, means.var() / y.var())
+    close(fit.predict(), means)
+
+
+def test_exact_homals_in_one_dimension_transforms_its_variables(pupils):
+    fit = gifi.homals(pupils, 1, exact=True)
+    values, _ = textbook.optimum(pupils, [[name] for name in pupils], 1)
+    close(fit.evals[0], 4 * values[0])
+    close(fit.evals[0], 2.157, 5e-4)
+
+
+def test_two_groups_and_nominal_predictors_give_the_linear_discriminant(pupils):
+    x, girls = pupils[["advice", "SES"]], (pupils["gender"] == "F").to_numpy(dtype=float)
+    # With two groups, the discriminant is the regression of the group on the indicators.
+    design = np.hstack([textbook.indicator(x[name]) for name in x])
+    regression = design @ np.linalg.lstsq(design, girls, rcond=None)[0]
+    fit = quietly(gifi.criminals, x, pupils["gender"], xlevels="nominal")
+    close(fit.cancors, np.corrcoef(regression, girls)[0, 1])
+    close(abs(np.corrcoef(regression, fit.scores["D1"])[0, 1]), 1)
