@@ -1,6 +1,5 @@
 """`smacofConstraint`: a map whose axes are made of external variables."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -11,13 +10,13 @@ from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, listing, warn, warn_of_defect
 from pyhomals.proximities import defects, dist, fitting, geometry, inputs, starts
+from pyhomals.proximities.constrained_search import searched_fields
 from pyhomals.proximities.optimal_scaling import PreparedValues, r_name, transPrep
-from pyhomals.proximities.optimum import lowest_by_steps, random_starts
 from pyhomals.proximities.records import mirrored
-from pyhomals.proximities.restrictions import ExternalVariable, MapRestriction, as_r_starts
+from pyhomals.proximities.restrictions import ExternalVariable, MapRestriction, as_r_starts, moving
 from pyhomals.proximities.result import MdsResult
 from pyhomals.proximities.specification import MdsSpecification, checked_start, specified
-from pyhomals.proximities.stress import Stress, majorised
+from pyhomals.proximities.stress import majorised
 from pyhomals.proximities.transformations import Allowed, checked_allowed
 from pyhomals.rcompat.stream import RStream
 from pyhomals.results.base import dimension_labels, frozen
@@ -166,11 +165,11 @@ def smacofConstraint(
     restriction = MapRestriction(kind, stress.laplacian, values)
     if specification.exact:
         free = variables if _is_free(table, allowed) else []
-        found, restriction = _searched(specification, stress, start, restriction, free)
+        found, restriction = searched_fields(specification, stress, start, restriction, free)
     else:
         if variables:
             restriction.external = as_r_starts(start, variables, kind == "diagonal", eps)
-        first = stress.at_start(_moving(restriction.nearest(start))[None])
+        first = stress.at_start(moving(restriction.nearest(start))[None])
         ends = majorised(stress, first, specification.control, restriction)
         found = fitting.common_fields(specification, stress, stress.at(ends.x), start)
         found |= fitting.ending_of(ends, itmax)
@@ -254,14 +253,6 @@ def _start(init: Any, kind: Any, specification: MdsSpecification) -> Floats:
     return np.vstack([start, np.eye(count)]) if unique and len(start) == ndim else start
 
 
-def _moving(x: Floats) -> Floats:
-    if not np.ptp(x, axis=1).any():
-        raise PyhomalsError(
-            "The constraint puts all objects of the start at one point. Change init."
-        )
-    return x
-
-
 def _variable(column: "pd.Series[float]", allowed: Allowed) -> ExternalVariable:
     prepared = transPrep(
         column - column.mean(), r_name(allowed), allowed.knots, allowed.degree, "multiple"
@@ -276,48 +267,3 @@ def _is_free(table: pd.DataFrame, allowed: Allowed) -> bool:
 def _fitted_variable(variable: ExternalVariable, final: Floats, weights: Floats) -> FittedVariable:
     own = {each.name: getattr(variable.prepared, each.name) for each in fields(PreparedValues)}
     return FittedVariable(**own, final=frozen(final), c=frozen(weights))
-
-
-def _searched(
-    specification: MdsSpecification,
-    stress: Stress,
-    start: Floats,
-    plain: MapRestriction,
-    free: list[ExternalVariable],
-) -> tuple[dict[str, Any], MapRestriction]:
-    """From R's start, the free map, and random ones; with the variables as given, and as fitted."""
-    control, (ndim, count) = specification.limited, (specification.ndim, specification.count)
-    random = np.random.default_rng(specification.effort.seed)
-    values = plain.external
-    values = np.nan_to_num(values - np.nanmean(values, axis=1, keepdims=True))
-    unbound = majorised(stress, stress.at_start(starts.classical(stress.values, ndim)), control).x[
-        0
-    ]
-    others = random.standard_normal(
-        (random_starts(len(stress.values[0]), specification.effort), ndim, count)
-    )
-    firsts = [start, *(np.vstack([each / each.std(), start[ndim:]]) for each in (unbound, *others))]
-    plain.external = values if isinstance(plain.kind, str) else plain.external
-
-    def candidates() -> Iterator[tuple[Floats, MapRestriction]]:
-        for first in firsts:
-            x = plain.nearest(first)[None]
-            if np.ptp(x, axis=2).any():
-                x = majorised(stress, stress.at_start(x), control, plain).x if free else x
-                yield x, replace(plain, external=plain.external.copy(), free=free)
-            if free:
-                own = as_r_starts(first, free, plain.kind == "diagonal", 1e-3)
-                step = replace(plain, external=own, free=free)
-                yield step.nearest(first)[None], step
-
-    _moving(plain.nearest(firsts[-1]))
-    lowest, step = lowest_by_steps(stress, candidates(), control)
-    assert isinstance(step, MapRestriction)
-    x = lowest.descent.point.x
-    if step.kind in ("linear", "diagonal"):
-        step.external = step.external - step.external.mean(axis=1, keepdims=True)
-        weights = step.coefficients(x[0])
-        x = (np.abs(weights) if step.kind == "diagonal" else weights).T[None] @ step.external
-        x = starts.on_principal_axes(x) if step.kind == "linear" else x
-    found = fitting.common_fields(specification, stress, stress.at(x), start)
-    return found | fitting.searched(lowest, control.itmax), step

@@ -8,8 +8,9 @@ from pyhomals.core.arrays import Floats
 from pyhomals.core.control import warn_of_limit
 from pyhomals.proximities import defects, dist, starts
 from pyhomals.proximities.dist import frozen_dist
-from pyhomals.proximities.optimum import Lowest, lowest_stress
+from pyhomals.proximities.optimum import lowest_stress
 from pyhomals.proximities.records import points_frame
+from pyhomals.proximities.search import Lowest
 from pyhomals.proximities.specification import MdsSpecification
 from pyhomals.proximities.stress import Ends, Evaluation, Stress, majorised
 from pyhomals.results.base import frozen
@@ -21,7 +22,7 @@ def fitted(specification: MdsSpecification, principal: bool) -> dict[str, Any]:
     start = specification.starts(stress.values)
     if specification.exact:
         lowest = lowest_stress(stress, start[0], specification.limited, specification.effort)
-        x = lowest.descent.point.x
+        x = lowest.descent.point.state
         x = starts.on_principal_axes(x - x.mean(axis=1, keepdims=True))
         found = common_fields(specification, stress, stress.at(x[None]), start[0])
         return found | searched(lowest, control.itmax)

@@ -1,7 +1,6 @@
 """`smacofIndDiff`: one map for several tables, which each stretch it in their own way."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,10 +8,10 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
-from pyhomals.proximities import defects, dist, fitting, inputs, starts
+from pyhomals.proximities import defects, dist, fitting, inputs
 from pyhomals.proximities.dist import frozen_dist
 from pyhomals.proximities.individual_result import IndividualResult
-from pyhomals.proximities.optimum import lowest_by_steps, random_starts
+from pyhomals.proximities.individual_search import lowest_common_space
 from pyhomals.proximities.records import mirrored, points_frame
 from pyhomals.proximities.sources import CommonSpace, Sources, checked_sources
 from pyhomals.proximities.specification import MdsSpecification, specified
@@ -133,7 +132,8 @@ def _fitted(arguments: Mapping[str, Any]) -> IndividualResult:
     defects.check_ignored(arguments)
     defects.check_sources(specification, sources, stress)
     if exact:
-        space, ending = _searched(specification, stress, constraint)
+        space, lowest = lowest_common_space(specification, stress, constraint)
+        ending = fitting.searched(lowest, specification.limited.itmax)
     else:
         start = specification.starts(values.sum(axis=0, keepdims=True))
         defects.check_start(start[0])
@@ -183,52 +183,3 @@ def _stress_of(sources: Sources, specification: MdsSpecification) -> tuple[Float
     if weights is not None and (weights == weights[0]).all():
         weights = weights[:1]
     return values, Stress.of(values, weights, specification.allowed)
-
-
-def _searched(
-    specification: MdsSpecification, stress: Stress, constraint: str
-) -> tuple[CommonSpace, dict[str, Any]]:
-    values, effort, ndim = stress.values, specification.effort, specification.ndim
-    random = np.random.default_rng(effort.seed)
-    scaled = values * stress.first_scales[:, None]
-    with np.errstate(invalid="ignore"):
-        means = [np.nansum(own, axis=0) / (~np.isnan(own)).sum(axis=0) for own in (values, scaled)]
-    first, even = specification.starts(means[0][None])[0], starts.classical(means[1][None], ndim)[0]
-
-    def candidates() -> Iterator[tuple[Floats, CommonSpace]]:
-        count = random_starts(values.size // 4 + 1, effort)
-        # The weights need the right axes, so half of the random starts only turn the classical one.
-        turned = np.linalg.qr(random.standard_normal((count // 2, ndim, ndim)))[0] @ even
-        nudged = even + 1e-3 * even.std() * random.standard_normal(even.shape)
-        for x in (
-            first,
-            nudged,
-            *turned,
-            *random.standard_normal((count - count // 2, *even.shape)),
-        ):
-            yield np.tile(x, (len(values), 1, 1)), CommonSpace(constraint)
-
-    lowest, space = lowest_by_steps(stress, candidates(), specification.limited, True)
-    assert isinstance(space, CommonSpace)
-    return _identified(space), fitting.searched(lowest, specification.limited.itmax)
-
-
-def _identified(space: CommonSpace) -> CommonSpace:
-    """The mean of the sources' C C' becomes I, and the axes go from the longest to the shortest."""
-    group, spaces = space.group, space.spaces
-    mean = (spaces @ spaces.transpose(0, 2, 1)).mean(axis=0)
-    if space.constraint == "diagonal":
-        sizes = np.sqrt(mean.diagonal()).clip(1e-300)
-        order = np.argsort(-sizes * group.std(axis=1), kind="stable")
-        weights = np.abs(spaces / sizes)[:, order][:, :, order]
-        return replace(
-            space, group=starts.with_signs((sizes[:, None] * group)[order]), spaces=weights
-        )
-    values, vectors = np.linalg.eigh(mean)
-    common = starts.on_principal_axes((vectors * np.sqrt(values.clip(0))).T @ group)
-    # Each source's map may be turned freely, so its weights are made symmetric.
-    left, sizes, _ = np.linalg.svd(np.linalg.pinv(common.T) @ group.T @ spaces)
-    weights = left * sizes[:, None] @ left.transpose(0, 2, 1)
-    return replace(
-        space, group=common, spaces=spaces if space.constraint == "identity" else weights
-    )

@@ -8,7 +8,7 @@ import numpy as np
 from pyhomals.core.arrays import Floats, chunks
 from pyhomals.core.errors import ConvergenceWarning, PyhomalsError, warn
 from pyhomals.core.progress import Progress
-from pyhomals.proximities.optimum import batch_size
+from pyhomals.proximities.landscape import batch_size
 from pyhomals.proximities.specification import MdsSpecification
 from pyhomals.proximities.stress import majorised
 from pyhomals.rcompat.stream import RStream

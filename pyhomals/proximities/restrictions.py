@@ -1,7 +1,7 @@
 """The maps that `smacofConstraint` allows, and the step to the nearest of them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,10 @@ class ExternalVariable:
     def nearest(self, target: Floats) -> Floats:
         return projected(self._projection, target, self._ones, self.prepared)
 
+    def nearest_to_each(self, targets: Floats) -> Floats:
+        """For a batch, (members, n). A missing value is free, so it gets its target."""
+        return np.where(np.isnan(self.prepared.x), targets, self._projection.fitted(targets))
+
     def nearest_either_way(self, target: Floats) -> Floats:
         """Rising with the target, or with its opposite if that fits better."""
         along, against = self.nearest(target), self.nearest(-target)
@@ -35,7 +39,7 @@ class ExternalVariable:
 
 @dataclass
 class MapRestriction:
-    """Points (p, n) are C'Z for the `external` Z, (k, n). Each step fits the `free` variables too.
+    """Points (p, n) are C'Z for the `external` Z, (k, n). Points and Z may also be batches.
 
     `kind` is "linear", "diagonal", "unique", or the user's function.
     """
@@ -43,28 +47,31 @@ class MapRestriction:
     kind: str | Callable[..., Any]
     laplacian: Laplacian
     external: Floats
-    free: Sequence[ExternalVariable] = field(default_factory=tuple)
 
     def coefficients(self, x: Floats) -> Floats:
-        """C, (k, p)."""
-        times = self.laplacian.times(self.external[None])[0]
-        gram, products = times @ self.external.T, times @ x.T
-        sizes = gram.diagonal()
-        sizes = np.where(sizes > 1e-24 * (self.external**2).sum(axis=1) * x.shape[1], sizes, np.inf)
+        """C, (..., k, p)."""
+        external = self.external
+        stretched = self.laplacian.times(external).reshape(external.shape)
+        gram = stretched @ external.swapaxes(-1, -2)
+        products = stretched @ x.swapaxes(-1, -2)
+        # A variable that is constant, but for rounding, gets the coefficient 0.
+        sizes = gram.diagonal(axis1=-2, axis2=-1)
+        sizes = np.where(sizes > 1e-24 * (external**2).sum(axis=-1) * x.shape[-1], sizes, np.inf)
         if self.kind == "diagonal":
-            return np.diag(products.diagonal() / sizes)
-        roots = np.sqrt(sizes)[:, None]
-        return np.linalg.pinv(gram / roots / roots.T, 1e-12, True) @ (products / roots) / roots
+            return np.eye(x.shape[-2]) * products / sizes[..., None]
+        roots = np.sqrt(sizes)[..., None]
+        correlations = gram / roots / roots.swapaxes(-1, -2)
+        return np.linalg.pinv(correlations, 1e-12, True) @ (products / roots) / roots
 
     def nearest(self, x: Floats) -> Floats:
         if callable(self.kind):
-            return self._by_function(self.kind, x)
+            each = [self._by_function(self.kind, own) for own in x.reshape(-1, *x.shape[-2:])]
+            return np.reshape(each, x.shape)
         if self.kind != "unique":
-            return self.coefficients(x).T @ self.external
-        count, matrix = x.shape[1], self.laplacian.matrix[0]
-        return np.vstack(
-            [x[:-count], np.diag((x[-count:] * matrix).sum(axis=1) / matrix.diagonal())]
-        )
+            return self.coefficients(x).swapaxes(-1, -2) @ self.external
+        count, matrix = x.shape[-1], self.laplacian.matrix[0]
+        lengths = (x[..., -count:, :] * matrix).sum(axis=-1) / matrix.diagonal()
+        return np.concatenate([x[..., :-count, :], lengths[..., None] * np.eye(count)], axis=-2)
 
     def _by_function(self, function: Callable[..., Any], x: Floats) -> Floats:
         found = function(x.T.copy(), self.laplacian.matrix[0].copy(), self.external.T.copy())
@@ -76,18 +83,15 @@ class MapRestriction:
         return table.values.T
 
     def __call__(self, stress: Stress, at: Evaluation) -> Floats:
-        target = guttman(stress, at)[0]
-        if self.free:
-            self._transform(target)
-        return self.nearest(target)[None]
+        return self.nearest(guttman(stress, at))
 
-    def _transform(self, target: Floats) -> None:
-        """Each variable in turn takes a step that cannot raise the loss."""
-        coefficients = self.coefficients(target)
-        for own, weights, variable in zip(self.external, coefficients, self.free, strict=True):
-            if size := weights @ weights * self.laplacian.bound:
-                errors = self.laplacian.times((target - coefficients.T @ self.external)[None])[0]
-                own[:] = variable.nearest(own + weights @ errors / size)
+
+def moving(x: Floats) -> Floats:
+    if not np.ptp(x, axis=1).any():
+        raise PyhomalsError(
+            "The constraint puts all objects of the start at one point. Change init."
+        )
+    return x
 
 
 def as_r_starts(

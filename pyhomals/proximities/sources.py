@@ -94,22 +94,30 @@ class CommonSpace:
 
     def __call__(self, stress: Stress, at: Evaluation) -> Floats:
         """Least squares for the spaces, and then for the group, in the metric of each source."""
-        group, (members, ndim, _) = at.x[0] if self.group is None else self.group, at.x.shape
-        spaces = np.tile(np.eye(ndim), (members, 1, 1))
-        if self.constraint != "identity":
-            squares = stress.laplacian.times(group[None]) @ group.T
-            products = group @ at.pull.transpose(0, 2, 1)
-            if self.constraint == "diagonal":
-                spaces = (
-                    spaces * products / squares.diagonal(axis1=1, axis2=2).clip(1e-300)[:, None]
-                )
-            else:
-                spaces = np.linalg.pinv(squares, 1e-13, True) @ products
+        group = at.x[0] if self.group is None else self.group
+        stretched = stress.laplacian.times(group[None])
+        spaces = best_spaces(self.constraint, group[None], stretched, at.pull)
         self.group = _solved(
             stress.laplacian, spaces @ spaces.transpose(0, 2, 1), (spaces @ at.pull).sum(axis=0)
         )
         self.spaces = spaces
         return spaces.transpose(0, 2, 1) @ self.group
+
+
+def best_spaces(constraint: str, group: Floats, stretched: Floats, pulls: Floats) -> Floats:
+    """Each source's C_k by least squares, from G, G V_k and its B(X)X, each (..., p, n)."""
+    identity = np.eye(group.shape[-2])
+    if constraint == "identity":
+        return np.tile(identity, (*pulls.shape[:-2], 1, 1))
+    if constraint == "diagonal":
+        lengths = (stretched * group).sum(axis=-1, keepdims=True)
+        return identity * (group * pulls).sum(axis=-1, keepdims=True) / lengths.clip(1e-300)
+    return regular_solve(stretched @ group.swapaxes(-1, -2), group @ pulls.swapaxes(-1, -2))
+
+
+def regular_solve(squares: Floats, products: Floats) -> Floats:
+    """Solves symmetric equations, and gives 0 along an axis that has no length."""
+    return np.linalg.pinv(squares, 1e-13, True) @ products
 
 
 def _solved(laplacian: Laplacian, metrics: Floats, pulled: Floats) -> Floats:

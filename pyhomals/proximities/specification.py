@@ -53,6 +53,11 @@ class MdsSpecification:
         return self.control._replace(itmax=self.control.itmax or 100_000, verbose=False)
 
     @property
+    def patient(self) -> Control:
+        """For a search with restrictions, whose steps are short."""
+        return self.limited._replace(itmax=10 * self.limited.itmax)
+
+    @property
     def undivided(self) -> Control:
         """For the models in which R's `eps` is for the stress before it is divided."""
         return self.control._replace(eps=self.control.eps / len(self.delta))

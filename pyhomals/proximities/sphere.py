@@ -10,12 +10,14 @@ import pandas as pd
 
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.proximities import defects, fitting, geometry, inputs, starts
+from pyhomals.proximities import defects, dist, fitting, geometry, inputs, starts
 from pyhomals.proximities.dist import frozen_dist
 from pyhomals.proximities.geometry import Laplacian, weighted_dot
-from pyhomals.proximities.optimum import Lowest, after_jumps, lowest_by_steps, random_starts
+from pyhomals.proximities.landscape import Minimum
+from pyhomals.proximities.optimum import TableLandscape, reseated
 from pyhomals.proximities.records import mirrored
 from pyhomals.proximities.result import MdsResult
+from pyhomals.proximities.search import lowest_minimum
 from pyhomals.proximities.specification import MdsSpecification, specified
 from pyhomals.proximities.stress import Evaluation, Stress, guttman, majorised
 from pyhomals.proximities.transformations import transformation
@@ -207,10 +209,63 @@ def _dual(
     return found | fitting.ending_of(ends, control.itmax) | _radii(x, found)
 
 
-def _along_the_sphere(stress: Stress, at: Evaluation) -> Floats:
-    """The nearest sphere to a step against the gradient, short enough to lower the stress."""
-    moved = at.x - (stress.laplacian.times(at.x) - at.pull) / stress.laplacian.bound
-    return _directions(moved) * np.linalg.norm(moved, axis=1).mean(axis=1)[:, None, None]
+def _mirrored(x: Floats, normals: Floats) -> Floats:
+    return x - 2 * normals * (normals * x).sum(axis=1, keepdims=True)
+
+
+class SphereLandscape(TableLandscape):
+    """Maps whose points are all equally far from the origin."""
+
+    # On a circle no point can go round another, so there are many more local minima.
+    ruggedness = 2
+
+    def __init__(self, stress: Stress, ndim: int, seed: int) -> None:
+        super().__init__(stress, ndim, seed)
+        # The diagonal matrix of these lies above V, so a step in their metric lowers the stress.
+        count = self.laplacian.count
+        self._metric = np.full(count, float(count))
+        if stress.weights is not None:
+            self._metric = 2 * dist.sums_by_object(stress.weights[0]).clip(1e-300)
+
+    def allowed(self, states: Floats) -> Floats:
+        radii = np.linalg.norm(states, axis=1) @ self._metric / self._metric.sum()
+        return radii[:, None, None] * _directions(states)
+
+    def step(self, states: Floats) -> tuple[Floats, Floats]:
+        at = self.stress.at(states)
+        downhill = at.pull - self.laplacian.times(states)
+        return at.stress, self.allowed(states + downhill / self._metric)
+
+    def jumped(self, states: Floats) -> Floats:
+        """In two of three maps, a cap of the sphere is mirrored in itself or turned elsewhere."""
+        count, objects = len(states), states.shape[2]
+        seeds = self.dice.uniform(count, 1).argmin(axis=2, keepdims=True)
+        poles = _directions(np.take_along_axis(states, seeds, axis=2))
+        poles = _directions(poles + 0.3 * self._mixtures(states))
+        heights = (poles * states).sum(axis=1, keepdims=True)
+        sizes = self.dice.generator.integers(2, objects // 2 + 2, (count, 1, 1))
+        cap = (-heights).argsort(axis=2).argsort(axis=2) < sizes
+        centres = _directions((states * cap).sum(axis=2, keepdims=True))
+
+        # A mirror through the origin and the cap's centre keeps the cap where it is.
+        normals = self._mixtures(states)
+        normals = _directions(normals - centres * (normals * centres).sum(axis=1, keepdims=True))
+        in_place = _mirrored(states, normals)
+        elsewhere = _mirrored(states, self._mixtures(states))
+        turned = _mirrored(elsewhere, self._mixtures(states))
+
+        found = super().jumped(states)
+        found[1::4] = np.where(cap, in_place, states)[1::4]
+        found[3::8] = np.where(cap, elsewhere, states)[3::8]
+        found[7::8] = np.where(cap, turned, states)[7::8]
+        return found
+
+    def _mixtures(self, states: Floats) -> Floats:
+        """A random direction for each map, which turns with it."""
+        return _directions((states * self.dice.normal(len(states), 1)).sum(axis=2, keepdims=True))
+
+    def mended(self, states: Floats) -> Floats | None:
+        return reseated(self.stress, states)
 
 
 def _searched(
@@ -218,29 +273,22 @@ def _searched(
 ) -> dict[str, Any]:
     """On the sphere itself. A `penalty` then lets the points leave it."""
     control, effort = specification.limited, specification.effort
+    landscape = SphereLandscape(stress, specification.ndim, effort.seed)
     free = majorised(stress, stress.at_start(start), control).x
-    shape = random_starts(stress.values.size, effort), *start.shape
-    firsts = [start, free, *np.random.default_rng(effort.seed).standard_normal(shape)]
-    lowest, _ = lowest_by_steps(
-        stress, [(_directions(x), _along_the_sphere) for x in firsts], control
-    )
-    if (
-        moved := after_jumps(
-            stress, lowest.descent.point.x, control, _along_the_sphere, _directions
-        )
-    ) is not None:
-        again, _ = lowest_by_steps(stress, [(moved, _along_the_sphere)], control)
-        lowest = Lowest(again.descent, lowest.n_starts, 1)
-    x = lowest.descent.point.x
+    others = landscape.informed(stress.values, stress.weights)
+    informed = landscape.allowed(np.concatenate([landscape.at_usual_size(start), free, others]))
+    lowest = lowest_minimum(landscape, informed, specification.patient, effort)
+    x = lowest.descent.point.state[None]
     if penalty:
-        eased, _ = lowest_by_steps(
-            _penalised(stress, penalty), [(_behind_the_centre(x), guttman)], control
-        )
-        x = eased.descent.point.x
-        lowest = lowest._replace(descent=eased.descent)
+        whole = _penalised(stress, penalty)
+        first = Minimum(_behind_the_centre(x)[0], np.inf)
+        eased = TableLandscape(whole, specification.ndim, 0).run_out(first, specification.patient)
+        lowest = lowest._replace(descent=eased)
+        x = eased.point.state[None]
         x = x[:, :, 1:] - x[:, :, :1]
     end = stress.at_best_size(starts.on_principal_axes(x))
     found = fitting.common_fields(specification, stress, end, start[0])
-    return (
-        found | fitting.searched(lowest, control.itmax) | (_radii(end.x, found) if penalty else {})
-    )
+    found |= fitting.searched(lowest, control.itmax)
+    if penalty:
+        found |= _radii(end.x, found)
+    return found

@@ -1,6 +1,7 @@
 """Classical scaling (Torgerson, 1952), and the rule for the signs of axes."""
 
 import numpy as np
+import scipy
 
 from pyhomals.algebra.eigen import leading_by_products
 from pyhomals.core.arrays import Floats
@@ -9,6 +10,8 @@ from pyhomals.proximities import dist, geometry
 
 # Past this many objects for each dimension, Lanczos' method is quicker than all eigenvectors.
 _OBJECTS_FOR_LANCZOS = 150
+# Shortest paths take as long as the objects times the known pairs, which may be at most this.
+_MOST_PATH_WORK = 200_000_000
 
 
 def with_signs(x: Floats) -> Floats:
@@ -49,6 +52,26 @@ def classical(pairs: Floats, ndim: int) -> Floats:
     if not geometry.is_large(count) or count < _OBJECTS_FOR_LANCZOS * ndim:
         return of_squares(dist.square(pairs), ndim)
     return np.array([_by_lanczos(geometry.read_only(own), count, ndim) for own in pairs])
+
+
+def shortest_paths(pairs: Floats, weights: Floats | None) -> Floats | None:
+    """Each unknown pair gets the length of the shortest chain of known ones between its objects.
+
+    Where only near pairs are known, their mean is far too short for the others, and folds the map.
+    The result is None if all pairs are known, or if there are too many.
+    """
+    if weights is None:
+        return None
+    known = ~np.isnan(pairs) & (weights > 0)
+    if known.all() or known.sum() * dist.objects_in(len(pairs)) > _MOST_PATH_WORK:
+        return None
+    # To SciPy, a length of 0 means that there is no link.
+    lengths = np.where(known, np.maximum(pairs, 1e-12 * np.nanmax(pairs)), 0)
+    links = scipy.sparse.csr_array(dist.square(lengths))
+    paths = dist.lower(scipy.sparse.csgraph.shortest_path(links))
+    # Groups that nothing connects keep their gaps.
+    paths[np.isinf(paths)] = np.nan
+    return np.where(known, pairs, paths)
 
 
 def _by_lanczos(pairs: Floats, count: int, ndim: int) -> Floats:

@@ -26,6 +26,7 @@ from pyhomals.proximities.unfolding_fit import SIDES, Unfolded, UnfoldingModel
 from pyhomals.proximities.unfolding_result import UnfoldingResult
 from pyhomals.proximities.unfolding_search import unfolded
 from pyhomals.results.base import frozen
+from pyhomals.scaling.search import checked_effort
 
 MAX_COLUMNS = 5_000
 
@@ -53,6 +54,7 @@ def unfolding(
     parallelize: bool = False,
     *,
     exact: bool = False,
+    n_init: int = 1,
 ) -> UnfoldingResult:
     """Map the rows and columns of a table of preferences. Also `smacofRect` and `prefscal`.
 
@@ -83,6 +85,8 @@ def unfolding(
     exact : bool
         Leave out R's defects with missing cells, zeros, row factors and fixed points. With the type
         "ratio", also search among starts. `pstress` then does not depend on the unit of `delta`.
+    n_init : int
+        With ``exact=True``, this adds n_init - 1 random starts, for any type.
 
     Returns
     -------
@@ -148,6 +152,8 @@ def unfolding(
         history=frozen(found.losses[1:]),
         converged=found.converged,
         exact=model.allowed.exact,
+        n_starts=found.n_starts,
+        n_best=found.n_best,
         _given=checked(delta=table, **given),
     )
 
@@ -198,8 +204,22 @@ def specified_unfolding(
     if not power:
         raise PyhomalsError("lambda_ must be above 0, or the stress would not count.")
     options.flag("parallelize", get("parallelize"))
-    rest = coordinates, start, options.flag("relax", get("relax")), checked_limits(arguments)
-    return table, weights, UnfoldingModel(ndim, allowed, by_row, power, omega, circle, fixed, *rest)
+    model = UnfoldingModel(
+        ndim=ndim,
+        allowed=allowed,
+        by_row=by_row,
+        power=power,
+        omega=omega,
+        circle=circle,
+        fixed=fixed,
+        coordinates=coordinates,
+        start=start,
+        relax=options.flag("relax", get("relax")),
+        control=checked_limits(arguments),
+        # The arguments of a fit that was stored before there was n_init lack it.
+        effort=checked_effort(get("n_init", 1), allowed.exact),
+    )
+    return table, weights, model
 
 
 def _checked_table(delta: Any, weightmat: Any, by_row: bool) -> tuple[pd.DataFrame, Floats | None]:

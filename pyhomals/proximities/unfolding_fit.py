@@ -10,6 +10,7 @@ from pyhomals.core.control import Control
 from pyhomals.core.progress import Progress
 from pyhomals.proximities import starts
 from pyhomals.proximities.transformations import Allowed, TieBlocks, transformation
+from pyhomals.scaling.search import Effort
 
 SIDES = ["none", "row", "column"]
 # Cells times iterations between two looks at the keyboard and the progress line.
@@ -34,6 +35,7 @@ class UnfoldingModel:
     start: tuple[Floats, Floats] | None
     relax: bool
     control: Control
+    effort: Effort
 
     def grouped(self, table: Floats) -> Floats:
         """With a row for each transformation."""
@@ -50,6 +52,8 @@ class Unfolded(NamedTuple):
     weights: Floats
     losses: Floats
     converged: bool
+    n_starts: int = 1
+    n_best: int = 1
 
     @property
     def stress(self) -> float:
@@ -62,13 +66,6 @@ class Unfolded(NamedTuple):
         filled, distances = np.nan_to_num(values), self.distances
         lengths = np.linalg.norm(filled, axis=1) * np.linalg.norm(distances, axis=1)
         return (filled * distances).sum(axis=1) / np.where(lengths > 0, lengths, np.nan)
-
-
-def with_factors(data: Floats, weights: Floats, distances: Floats) -> Floats:
-    """Each row at the multiple that fits its distances best. A gap gets its distance."""
-    weighted = weights * (filled := np.nan_to_num(data))
-    factors = (weighted * distances).sum(axis=1) / (weighted * filled).sum(axis=1)
-    return np.where(np.isnan(data), distances, filled * factors[:, None])
 
 
 def descent(
@@ -147,14 +144,9 @@ def _transformer(data: Floats, weights: Floats, model: UnfoldingModel) -> tuple[
         return loop.HELD, None
     if model.by_row and not (allowed.by_blocks or allowed.type == "ratio" or gaps.any()):
         return loop.IN_ROWS, None
-    filled = np.nan_to_num(data)
-
-    def with_row_factors(tables: Any) -> Floats:
-        found = with_factors(data, weights, tables.distances.T)
-        return found * np.sqrt(weights.sum() / (weights * found**2).sum())
-
     if allowed.type == "ratio":
-        return loop.BY_CALLER, with_row_factors if allowed.exact else lambda _: filled
+        # R gives the rows no factors of their own.
+        return loop.BY_CALLER, lambda _: data
     projection = transformation(model.grouped(data), model.grouped(weights), allowed)
 
     def projected(tables: Any) -> Floats:
@@ -193,16 +185,12 @@ def first_disparities(data: Floats, weights: Floats, model: UnfoldingModel) -> F
     )
 
 
-def start_of(
-    disparities: Floats, model: UnfoldingModel, columns: Floats | None = None
-) -> tuple[Floats, Floats]:
+def start_of(disparities: Floats, model: UnfoldingModel) -> tuple[Floats, Floats]:
     """The doubly centred squares are the products of the rows' and the columns' points."""
     products = -0.5 * starts.double_centred(disparities**2)
     fixed = model.coordinates
     if model.start is not None:
         x, y = model.start
-    elif columns is not None:
-        x, y = np.linalg.lstsq(columns, products.T, None)[0].T, columns
     elif fixed is None:
         left, sizes, right = np.linalg.svd(products, full_matrices=False)
         y = starts.with_signs(sizes[: model.ndim, None] * right[: model.ndim]).T

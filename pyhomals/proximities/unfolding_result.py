@@ -44,7 +44,7 @@ class UnfoldingResult(MapFit):
         For each transformation, its cells in rising order, counted from 1 down the columns.
     trans, conditionality : str
         R's names of the type, and "matrix" or "row".
-    niter, history, converged, ndim, nind, nobj, model, exact, call
+    niter, history, converged, n_starts, n_best, ndim, nind, nobj, model, exact, call
     """
 
     obsdiss: pd.DataFrame
@@ -66,6 +66,8 @@ class UnfoldingResult(MapFit):
     history: Floats = field(default_factory=lambda: np.zeros(0))
     converged: bool = True
     exact: bool = False
+    n_starts: int = 1
+    n_best: int = 1
 
     roles = Roles("proximities", "conf_row", "pstress")
     r_class = ("smacofR",)

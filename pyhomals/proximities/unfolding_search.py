@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from pyhomals.core.arrays import Floats
 from pyhomals.proximities import starts
+from pyhomals.proximities.landscape import Minimum
+from pyhomals.proximities.search import Lowest, lowest_minimum
 from pyhomals.proximities.unfolding_fit import (
     MOST_ITERATIONS,
     Unfolded,
@@ -14,16 +15,15 @@ from pyhomals.proximities.unfolding_fit import (
     descent,
     first_disparities,
     start_of,
-    with_factors,
 )
-
-# The number of random starts falls from the first as their cells pass the second.
-_RANDOM_STARTS, _BUDGET = 24, 100_000
-_TIGHTER = 1e-4
-_MOST_MOVES, _MOST_TRIES, _STEPS_OF_A_ROW = 5, 8, 40
+from pyhomals.proximities.unfolding_landscape import UnfoldingLandscape
+from pyhomals.scaling.descent import reached
 
 
-def unfolded(values: Floats, given: Floats | None, model: UnfoldingModel) -> Unfolded:
+def unfolded(
+    values: Floats, given: Floats | None, model: UnfoldingModel, search: bool = True
+) -> Unfolded:
+    """Without `search`, an exact fit descends from R's start alone."""
     seen = ~np.isnan(values)
     if not model.allowed.exact:
         # R has 0 in the place of a missing value.
@@ -33,83 +33,113 @@ def unfolded(values: Floats, given: Floats | None, model: UnfoldingModel) -> Unf
     weights = seen * (1.0 if given is None else given)
     data = np.where(weights > 0, values, np.nan)
     if model.coordinates is None or model.circle != "none":
-        return _lowest(data, weights, model)
+        return _exact(data, weights, model, search)
     # The fixed points grow about the origin, which works only if that is their centre.
-    centred = model.coordinates - (centre := model.coordinates.mean(axis=0))
-    found = _lowest(data, weights, replace(model, coordinates=centred))
+    centre = model.coordinates.mean(axis=0)
+    centred = model.coordinates - centre
+    found = _exact(data, weights, replace(model, coordinates=centred), search)
     held = found.x if model.fixed == "row" else found.y
     shift = centre * (held * centred).sum() / (centred**2).sum()
     return found._replace(x=found.x + shift, y=found.y + shift)
 
 
-def _lowest(data: Floats, weights: Floats, model: UnfoldingModel) -> Unfolded:
-    """Only with the type "ratio" is the penalty constant, so that starts can be compared."""
-    first = first_disparities(data, weights, model)
-    start = start_of(first, model)
+def _exact(data: Floats, weights: Floats, model: UnfoldingModel, search: bool) -> Unfolded:
     if model.allowed.type != "ratio":
-        return descent(data, weights, first, start, model)
-    plain = replace(model, by_row=False, start=None)
-    candidates = [(first, start)]
+        return _best_descent(data, weights, model, model.effort.n_init if search else 1)
+    control = model.control._replace(itmax=model.control.itmax or MOST_ITERATIONS)
+    landscape = UnfoldingLandscape(data, weights, model, guarded=model.by_row)
+    informed = _informed(landscape, data)
+    if not search:
+        end = landscape.run_out(Minimum(informed[0], np.inf), control)
+        return _as_unfolded(landscape, Lowest(end, 1, 1))
+
+    lowest = lowest_minimum(landscape, informed, control, model.effort)
+    found = _as_unfolded(landscape, lowest)
+    if not model.by_row:
+        return found
+    # A minimum of the stress itself is better, if there is a lower one in which no row flies off.
+    unguarded = UnfoldingLandscape(data, weights, model, guarded=False)
+    informed = np.concatenate([lowest.descent.point.state[None], informed])
+    released = lowest_minimum(unguarded, informed, control, model.effort, found.stress**2)
+    end = released.descent.point
+    if end.loss > found.stress**2 or not unguarded.is_sound(end):
+        return found
+    return _as_unfolded(unguarded, released)
+
+
+def _informed(landscape: UnfoldingLandscape, data: Floats) -> Floats:
+    """R's start or the user's, and the start that R takes when no option changes it."""
+    model = landscape.model
+    models = [model]
     if model.by_row or model.start is not None:
-        alike = first_disparities(data, weights, plain)
-        candidates.append((alike, start_of(alike, plain)))
-    count = min(_RANDOM_STARTS, _BUDGET // data.size) * (model.coordinates is None)
-    for y in np.random.default_rng(0).standard_normal((count, data.shape[1], model.ndim)):
-        candidates.append((first, start_of(first, plain, y - y.mean(axis=0))))
-    best = min(
-        (descent(data, weights, own, x, model) for own, x in candidates),
-        key=lambda end: round(end.stress, 6),
+        models.append(replace(model, by_row=False, start=None))
+    sides = [start_of(first_disparities(data, landscape.weights, own), own) for own in models]
+    x, y = (np.array(own).swapaxes(1, 2) for own in zip(*sides, strict=True))
+    return landscape.from_points(x, y)
+
+
+def _as_unfolded(landscape: UnfoldingLandscape, lowest: Lowest) -> Unfolded:
+    model, weights, state = landscape.model, landscape.weights, lowest.descent.point.state
+    mean_square = np.average(landscape.measured(state[None]).distances[0] ** 2, weights=weights)
+    states = state[None] / np.sqrt(mean_square)
+    at = landscape.measured(states)
+    x, y = (own[0].T for own in landscape.sides(states))
+    if model.coordinates is not None:
+        # The fixed points may have ended as a negative multiple, which mirrors the whole map.
+        held = x if model.fixed == "row" else y
+        sign = np.copysign(1, (held * model.coordinates).sum())
+        x, y = sign * x, sign * y
+
+    # As in R, the disparities have the size at which these distances are the best for them.
+    fitted = at.factors[0] * landscape.values
+    disparities = fitted / np.average(fitted**2, weights=weights)
+    disparities = np.where(weights > 0, disparities, at.distances[0])
+    losses = np.array([lowest.descent.losses[0], *lowest.descent.losses])
+    found = Unfolded(
+        x,
+        y,
+        disparities,
+        at.distances[0],
+        weights,
+        np.sqrt(losses**model.power * _penalty(disparities, weights, model)),
+        lowest.descent.converged,
+        lowest.n_starts,
+        lowest.n_best,
     )
-    size = np.sqrt((weights * first**2).sum())
-
-    def resumed(end: Unfolded, x: Floats, model: UnfoldingModel) -> Unfolded:
-        own = with_factors(data, weights, cdist(x, end.y)) if model.by_row else end.disparities
-        scale = size / np.sqrt((weights * own**2).sum())
-        return descent(data, weights, scale * own, (scale * x, scale * end.y), model)
-
-    for seed in range(_MOST_MOVES * ("row" not in (model.fixed, model.circle))):
-        x = _rows_moved(np.nan_to_num(data), best, model.by_row, np.random.default_rng(seed))
-        if x is None or not (moved := resumed(best, x, model)).stress < best.stress - 1e-6:
-            break
-        best = moved
-    last = best
-    if left := (model.control.itmax or MOST_ITERATIONS) - len(best.losses) + 1:
-        control = model.control._replace(itmax=left, eps=model.control.eps * _TIGHTER)
-        last = resumed(best, best.x, replace(model, control=control))
-        last = last._replace(
-            losses=np.append(best.losses, last.losses[1:]), converged=best.converged
-        )
-    return last if model.coordinates is not None else _on_principal_axes(last, model.circle)
+    return found if model.coordinates is not None else _on_principal_axes(found, model.circle)
 
 
-def _rows_moved(
-    data: Floats, end: Unfolded, by_row: bool, random: np.random.Generator
-) -> Floats | None:
-    """A row cannot pass the columns, so each tries other places. None if no row gains by that."""
-    y, weights, fit = end.y, end.weights, 1 - end.stress**2
-    mass = weights.sum(axis=1, keepdims=True)
+def _penalty(disparities: Floats, weights: Floats, model: UnfoldingModel) -> float:
+    """1 + omega / (the squared coefficient of variation), summed over the transformations."""
+    values, masses = model.grouped(disparities), model.grouped(weights)
+    means = np.average(values, axis=1, weights=masses)
+    variances = np.average((values - means[:, None]) ** 2, axis=1, weights=masses)
+    return float(np.sum(1 + model.omega * means**2 / np.maximum(variances, 1e-14 * means**2)))
 
-    def aims(distances: Floats) -> Floats:
-        return with_factors(data, weights, distances) / fit if by_row else plain
 
-    def losses(x: Floats) -> Floats:
-        distances = cdist(x, y)
-        return (weights * distances * (distances - (1 if by_row else 2) * aims(distances))).sum(
-            axis=1
-        )
+def _best_descent(data: Floats, weights: Floats, model: UnfoldingModel, count: int) -> Unfolded:
+    """R's iteration from its own start and from `count` - 1 random ones.
 
-    weighted = weights * data
-    plain = data * (weighted * end.distances).sum() / (weighted * data).sum() / fit
-    found, lowest = end.x.copy(), losses(end.x) - 1e-4 * mass[:, 0]
-    for _ in range(max(min(_MOST_TRIES, 10 * _BUDGET // data.size), 1)):
-        x = y.mean(axis=0) + 1.5 * random.standard_normal(found.shape) / y.shape[1] ** 0.5
-        for _ in range(_STEPS_OF_A_ROW):
-            distances = cdist(x, y).clip(1e-12)
-            ratios = weights * aims(distances) / distances
-            x = ((weights - ratios) @ y + ratios.sum(axis=1, keepdims=True) * x) / mass
-        better = (own := losses(x)) < lowest
-        found[better], lowest[better] = x[better], own[better]
-    return None if np.array_equal(found, end.x) else found
+    Its loss also falls as the whole map shrinks, so the ends are compared by one that does not.
+    """
+    first = first_disparities(data, weights, model)
+    ends = [descent(data, weights, first, start_of(first, model), model)]
+    if count == 1:
+        return ends[0]
+    landscape = UnfoldingLandscape(first, weights, model, guarded=model.by_row)
+    for _ in range(count - 1):
+        x, y = (own[0].T for own in landscape.sides(landscape.random(1)))
+        start = start_of(first, replace(model, start=(x, y)))
+        ends.append(descent(data, weights, first, start, model))
+    losses = np.array(
+        [
+            end.stress ** (2 * model.power) * _penalty(end.disparities, weights, model)
+            for end in ends
+        ]
+    )
+    losses = np.nan_to_num(losses / losses[0], nan=np.inf)
+    n_best = reached(losses, model.control.eps)
+    return ends[int(losses.argmin())]._replace(n_starts=count, n_best=n_best)
 
 
 def _on_principal_axes(found: Unfolded, circle: str) -> Unfolded:
