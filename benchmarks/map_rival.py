@@ -5,6 +5,7 @@ gradient in the points back to the parameters.
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import BSpline
@@ -13,22 +14,23 @@ from scipy.optimize import isotonic_regression, minimize, nnls
 from benchmarks.map_panel import MapProblem
 
 RANDOM_STARTS, HOPS = 100, 200
-Regression = Callable[[np.ndarray], np.ndarray]
+Array = np.ndarray
+Regression = Callable[[Array], Array]
 
 
-def regression(values: np.ndarray, weights: np.ndarray, options: dict) -> Regression:
+def regression(values: Array, weights: Array, options: dict) -> Regression:
     """The function from distances to the nearest disparities that the type allows."""
     kind = options.get("type", "ratio")
     distinct, blocks = np.unique(values, return_inverse=True)
     masses = np.bincount(blocks, weights)
 
-    def primary(distances):
+    def primary(distances: Array) -> Array:
         order = np.lexsort((distances, values))
         fitted = np.empty(len(values))
         fitted[order] = isotonic_regression(distances[order], weights=weights[order]).x
         return fitted
 
-    def secondary(distances):
+    def secondary(distances: Array) -> Array:
         means = np.bincount(blocks, weights * distances) / masses
         return isotonic_regression(means, weights=masses).x[blocks]
 
@@ -49,7 +51,9 @@ def regression(values: np.ndarray, weights: np.ndarray, options: dict) -> Regres
 class Pairs:
     """One source: the pairs that have a value and a weight."""
 
-    def __init__(self, first, second, values, weights, options):
+    def __init__(
+        self, first: Array, second: Array, values: Array, weights: Array, options: dict
+    ) -> None:
         used = ~np.isnan(values) & (weights > 0)
         self.size = len(values)
         self.first, self.second = first[used], second[used]
@@ -60,18 +64,18 @@ class Pairs:
         self.signs[self.first, np.arange(used.sum())] = 1
         self.signs[self.second, np.arange(used.sum())] = -1
 
-    def distances(self, points):
+    def distances(self, points: Array) -> tuple[Array, Array]:
         apart = points[self.first] - points[self.second]
         return apart, np.sqrt((apart**2).sum(axis=1) + 1e-30)
 
-    def disparities(self, distances):
+    def disparities(self, distances: Array) -> Array:
         if not self.by_row:
             return self.regression(distances)
         products = np.bincount(self.first, self.weights * self.values * distances)
         squares = np.bincount(self.first, self.weights * self.values**2)
         return (products / squares)[self.first] * self.values
 
-    def loss(self, points):
+    def loss(self, points: Array) -> tuple[float, Array]:
         """The squared stress at disparities of a fixed size, and its gradient."""
         apart, distances = self.distances(points)
         fitted = self.disparities(distances)
@@ -80,7 +84,7 @@ class Pairs:
         pushes = (2 * self.weights * errors / distances / size)[:, None] * apart
         return self.weights @ errors**2 / size, self.signs @ pushes
 
-    def is_sound(self, points):
+    def is_sound(self, points: Array) -> bool:
         """No row has flown off, no tenth of the pairs has collapsed, and no line falls."""
         distances = self.distances(points)[1]
         if self.by_row:
@@ -106,30 +110,30 @@ def sources_of(problem: MapProblem) -> list[Pairs]:
 class Free:
     """Every source has the same points, which are the parameters."""
 
-    def __init__(self, problem: MapProblem, sources: int, count: int):
+    def __init__(self, problem: MapProblem, sources: int, count: int) -> None:
         self.sources, self.shape = sources, (count, problem.options["ndim"])
         self.size = self.cut = count * problem.options["ndim"]
         self.problem = problem
 
-    def points(self, vector):
+    def points(self, vector: Array) -> Any:
         return [vector.reshape(self.shape)] * self.sources
 
-    def back(self, vector, gradients):
+    def back(self, vector: Array, gradients: Any) -> Array:
         return sum(gradients).ravel()
 
 
 class OnSphere(Free):
     """Directions, and a radius."""
 
-    def __init__(self, *arguments):
+    def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.size += 1
 
-    def points(self, vector):
+    def points(self, vector: Array) -> Any:
         x = vector[:-1].reshape(self.shape)
         return [vector[-1] * x / np.linalg.norm(x, axis=1, keepdims=True)]
 
-    def back(self, vector, gradients):
+    def back(self, vector: Array, gradients: Any) -> Array:
         x = vector[:-1].reshape(self.shape)
         lengths = np.linalg.norm(x, axis=1, keepdims=True)
         along = (gradients[0] * x / lengths).sum(axis=1, keepdims=True)
@@ -140,21 +144,21 @@ class OnSphere(Free):
 class Stretched(Free):
     """A common map, and a matrix for each source, which INDSCAL keeps diagonal."""
 
-    def __init__(self, *arguments):
+    def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         ndim = self.shape[1]
         self.size += self.sources * ndim**2
         self.mask = np.eye(ndim) if self.problem.options["constraint"] == "indscal" else 1
 
-    def parts(self, vector):
+    def parts(self, vector: Array) -> tuple[Array, Array]:
         spaces = vector[self.cut :].reshape(self.sources, self.shape[1], -1)
         return vector[: self.cut].reshape(self.shape), (np.eye(self.shape[1]) + spaces) * self.mask
 
-    def points(self, vector):
+    def points(self, vector: Array) -> Any:
         group, spaces = self.parts(vector)
         return group @ spaces
 
-    def back(self, vector, gradients):
+    def back(self, vector: Array, gradients: Any) -> Array:
         group, spaces = self.parts(vector)
         of_group = (np.array(gradients) @ spaces.transpose(0, 2, 1)).sum(axis=0)
         return np.append(of_group, group.T @ np.array(gradients) * self.mask)
@@ -163,14 +167,14 @@ class Stretched(Free):
 class Unique(Free):
     """Free points, and an axis for each object."""
 
-    def __init__(self, *arguments):
+    def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.size += self.shape[0]
 
-    def points(self, vector):
+    def points(self, vector: Array) -> Any:
         return [np.c_[vector[: self.cut].reshape(self.shape), np.diag(vector[self.cut :])]]
 
-    def back(self, vector, gradients):
+    def back(self, vector: Array, gradients: Any) -> Array:
         ndim = self.shape[1]
         return np.append(gradients[0][:, :ndim], gradients[0][:, ndim:].diagonal())
 
@@ -178,7 +182,7 @@ class Unique(Free):
 class Explained(Free):
     """Coefficients of the variables. An ordinal variable's steps are squares of parameters."""
 
-    def __init__(self, *arguments):
+    def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         external, options = self.problem.external, self.problem.options
         self.shape = external.shape[1], options["ndim"]
@@ -191,17 +195,17 @@ class Explained(Free):
         self.owners = np.eye(len(stairs)).repeat([own.shape[1] for own in stairs], axis=0)
         self.size += self.ordinal * len(self.owners)
 
-    def parts(self, vector):
+    def parts(self, vector: Array) -> tuple[Array, Array]:
         coefficients = vector[: self.cut].reshape(self.shape) * self.mask
         if not self.ordinal:
             return self.fixed, coefficients
         return self.stairs * vector[self.cut :] ** 2 @ self.owners, coefficients
 
-    def points(self, vector):
+    def points(self, vector: Array) -> Any:
         variables, coefficients = self.parts(vector)
         return [variables @ coefficients]
 
-    def back(self, vector, gradients):
+    def back(self, vector: Array, gradients: Any) -> Array:
         variables, coefficients = self.parts(vector)
         found = (variables.T @ gradients[0] * self.mask).ravel()
         if not self.ordinal:
@@ -229,17 +233,17 @@ def lowest_stress(problem: MapProblem, seed: int = 0) -> float:
     sources = sources_of(problem)
     model, random = model_of(problem, sources), np.random.default_rng(seed)
 
-    def objective(vector):
+    def objective(vector: Array) -> tuple[float, Array]:
         each = [own.loss(x) for own, x in zip(sources, model.points(vector), strict=True)]
         losses, gradients = zip(*each, strict=True)
         return np.mean(losses), model.back(vector, gradients) / len(sources)
 
-    def end_of(start, tolerance, steps):
+    def end_of(start: Array, tolerance: float, steps: int) -> tuple[float, Array]:
         limits = {"ftol": tolerance, "gtol": 0, "maxiter": steps}
         end = minimize(objective, start, jac=True, method="L-BFGS-B", options=limits)
         return end.fun, end.x
 
-    def is_sound(vector):
+    def is_sound(vector: Array) -> bool:
         return sources[0].is_sound(model.points(vector)[0])
 
     ends = [(np.inf, np.ones(model.size))]

@@ -161,6 +161,8 @@ def smacofConstraint(
             "R transforms the external variables once, to fit the start, and never again. The "
             "stress is then too high, and depends on the start. Use exact=True."
         )
+    if len(variables) > 2 and kind == "linear" and not allowed.exact:
+        _check_arbitrary_axes(table, allowed)
     values = table.to_numpy().T
     restriction = MapRestriction(kind, stress.laplacian, values)
     if specification.exact:
@@ -262,6 +264,16 @@ def _variable(column: "pd.Series[float]", allowed: Allowed) -> ExternalVariable:
 
 def _is_free(table: pd.DataFrame, allowed: Allowed) -> bool:
     return allowed.type not in ("ratio", "interval") or bool(table.isna().any(axis=None))
+
+
+def _check_arbitrary_axes(table: pd.DataFrame, allowed: Allowed) -> None:
+    """R fits the variables to axes that rounding chooses, and keeps the sizes that they get."""
+    if allowed.type != "ratio" or table.isna().any(axis=None):
+        warn_of_defect(
+            "R rescales three or more external variables by factors that depend on the start and "
+            "on its LAPACK. So the size and the sign of a row of C say nothing about its variable, "
+            "and can differ widely from R's. Use exact=True."
+        )
 
 
 def _fitted_variable(variable: ExternalVariable, final: Floats, weights: Floats) -> FittedVariable:

@@ -1,20 +1,26 @@
 """One model on many tables of dissimilarities, which are fitted as batches."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from pyhomals.core import options
 from pyhomals.core.arrays import Floats, chunks
+from pyhomals.core.control import Control
 from pyhomals.core.errors import ConvergenceWarning, PyhomalsError, warn
 from pyhomals.core.progress import Progress
-from pyhomals.proximities.landscape import batch_size
+from pyhomals.proximities import dist, starts
+from pyhomals.proximities.landscape import Dice, batch_size, keys_of, with_jumps
 from pyhomals.proximities.specification import MdsSpecification
-from pyhomals.proximities.stress import majorised
+from pyhomals.proximities.stress import Stress, majorised
 from pyhomals.rcompat.stream import RStream
 
+MAX_REPLICATIONS = 1_000_000
 # An exact fit's refits stop at this share of its `eps`.
 _TIGHTER = 1e-4
+# The search of a resample has so many rounds of jumps, with fewer jumps for many pairs.
+_ROUNDS, _JUMPS, _PAIRS_IN_JUMPS = 2, 12, 8_000
 # Gives the next so many tables, (members, pairs).
 Tables = Callable[[int], Floats]
 
@@ -26,28 +32,86 @@ class Refitted(NamedTuple):
     stress: Floats
 
 
+def replications(nrep: Any, fewest: int = 1) -> int:
+    return options.whole_number("nrep", nrep, fewest, MAX_REPLICATIONS)
+
+
 def refitted(
     specification: MdsSpecification, tables: Tables, count: int, stream: RStream | None = None
 ) -> Refitted:
     """With its own start and limits. An exact fit's refits are run out, but not searched."""
-    control = specification.control._replace(verbose=False)
-    if specification.exact:
-        control = control._replace(eps=control.eps * _TIGHTER, itmax=10 * control.itmax)
+    control = _control_of(specification)
     found = []
     with Progress("Refitting", count) as progress:
-        for values, starts in _batches(specification, tables, count, stream):
-            if not (np.fmax.reduce(values, axis=1) > 0).all() or (values < 0).any():
-                raise PyhomalsError(
-                    "A replication has negative dissimilarities, or none above 0. Check "
-                    "method_dat, and the method that converts correlations."
-                )
+        for values, firsts in _batches(specification, tables, count, stream):
+            _check_values(values)
             stress = specification.stress(values)
-            ends = majorised(stress, stress.at_start(starts), control, specification.step)
+            ends = majorised(stress, stress.at_start(firsts), control, specification.step)
             found.append((ends.x.transpose(0, 2, 1), np.sqrt(ends.stress), ends.converged))
-            progress.step(len(starts))
+            progress.step(len(firsts))
     points, stresses, converged = map(np.concatenate, zip(*found, strict=True))
     warn_of_unconverged(int(np.count_nonzero(~converged)), count)
     return Refitted(points, stresses)
+
+
+def _control_of(specification: MdsSpecification) -> Control:
+    control = specification.control._replace(verbose=False)
+    if not specification.exact:
+        return control
+    return control._replace(eps=control.eps * _TIGHTER, itmax=10 * control.itmax)
+
+
+def _check_values(values: Floats) -> None:
+    if not (np.fmax.reduce(values, axis=1) > 0).all() or (values < 0).any():
+        raise PyhomalsError(
+            "A replication has negative dissimilarities, or none above 0. Check "
+            "method_dat, and the method that converts correlations."
+        )
+
+
+def searched_refits(
+    specification: MdsSpecification, points: Floats, tables: Tables, count: int
+) -> Refitted:
+    """Each table's lowest minimum in a short search from the fit's `points` and others.
+
+    Refits that only started from the fit's map would stay near it, and so understate how far the
+    map of another sample can be.
+    """
+    pairs = len(specification.delta)
+    n_jumps = min(_JUMPS, _PAIRS_IN_JUMPS // pairs)
+    weights = None if specification.weights is None else np.asarray(specification.weights)
+    keys = dist.sums_by_object(keys_of(np.asarray(specification.delta), weights))
+    dice = Dice(specification.effort.seed, keys)
+    found = []
+    with Progress("Refitting", count) as progress:
+        for members in chunks(count, batch_size(pairs * max(n_jumps, 2))):
+            values = tables(members.stop - members.start)
+            _check_values(values)
+            stress = specification.stress(values)
+            own = np.tile(points.T, (len(values), 1, 1))
+            classical = starts.classical(values, specification.ndim)
+            best = _best_ends(specification, stress, np.stack([own, classical], axis=1))
+            for _ in range(_ROUNDS if n_jumps > 1 else 0):
+                firsts = with_jumps(best.repeat(n_jumps, axis=0), dice)
+                firsts = firsts.reshape(len(best), n_jumps, *best.shape[1:])
+                firsts[:, 0] = best
+                best = _best_ends(specification, stress, firsts)
+            ends = majorised(stress, stress.at(best), _control_of(specification))
+            found.append((ends.x, np.sqrt(ends.stress), ends.converged))
+            progress.step(len(values))
+    x, stresses, converged = map(np.concatenate, zip(*found, strict=True))
+    warn_of_unconverged(int(np.count_nonzero(~converged)), count)
+    return Refitted(x.swapaxes(1, 2), stresses)
+
+
+def _best_ends(specification: MdsSpecification, stress: Stress, firsts: Floats) -> Floats:
+    """For each table, the lowest end of its starts. `firsts` are (tables, starts, p, n)."""
+    count, each = firsts.shape[:2]
+    repeated = stress.take(np.arange(count).repeat(each))
+    first = repeated.at(firsts.reshape(count * each, *firsts.shape[2:]))
+    ends = majorised(repeated, first, specification.limited)
+    losses = np.nan_to_num(ends.stress, nan=np.inf).reshape(count, each)
+    return ends.x.reshape(firsts.shape)[np.arange(count), losses.argmin(axis=1)]
 
 
 def _batches(
@@ -63,8 +127,8 @@ def _batches(
             continue
         # R draws each start straight after its table.
         drawn = [(own := tables(1), specification.starts(own, stream)) for _ in range(size)]
-        values, starts = map(np.concatenate, zip(*drawn, strict=True))
-        yield values, starts
+        values, firsts = map(np.concatenate, zip(*drawn, strict=True))
+        yield values, firsts
 
 
 def warn_of_unconverged(unsettled: int, count: int) -> None:

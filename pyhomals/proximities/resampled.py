@@ -16,11 +16,17 @@ from pyhomals.rcompat.text import format_numbers, format_vector
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_WITHOUT_DATA = (
+    "Note: Without data, this only tests whether the values are more like distances than shuffled\n"
+    "ones are. Distances between rows of pure noise pass it, so it does not show structure."
+)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PermtestResult(Mirrored):
     """The stress of each permutation, the fit's own, and `pval`, the share of those below it.
 
+    In an exact test the data count as one more permutation, so `pval` is never 0.
     For an unfolding, `congmat` has each permutation's congruence coefficients of the rows.
     """
 
@@ -44,17 +50,21 @@ class PermtestResult(Mirrored):
         return overlays.cumulative_stress(self.stressvec, self.stress_obs, text, level, view)
 
     def _lines(self) -> list[str]:
-        least = (
-            f"Note: {self.nrep} permutations only show that it is below about {1 / self.nrep:.2g}."
-        )
-        return [
+        lines = [
             "SMACOF Permutation Test",
             f"Number of objects: {self.nobj} ",
             f"Number of replications (permutations): {self.nrep} \n",
             f"Observed stress value: {rounded(self.stress_obs, 3)} ",
             f"p-value: {format_numbers([self.pval])[0] if self.pval else '<0.001'} ",
-            *[least] * (not self.pval and self.nrep < 1000),
         ]
+        if not self.pval and self.nrep < 1000:
+            lines.append(
+                f"Note: {self.nrep} permutations only show that it is below about "
+                f"{1 / self.nrep:.2g}."
+            )
+        if self.congmat is None and self._given.arguments.get("data") is None:
+            lines.append(_WITHOUT_DATA)
+        return lines
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -15,11 +15,11 @@ from pyhomals.core.keywords import naming_keywords
 from pyhomals.core.progress import Progress
 from pyhomals.proximities import defects, dist, inputs
 from pyhomals.proximities.api import mds
+from pyhomals.proximities.bootstrap import agreement, plain_fit
 from pyhomals.proximities.matching import nearest_rotations
 from pyhomals.proximities.records import checked, defaults_of, mirrored
-from pyhomals.proximities.refits import refitted
+from pyhomals.proximities.refits import refitted, replications
 from pyhomals.proximities.resampled import ExploredStarts, JackknifeResult
-from pyhomals.proximities.resampling import agreement, plain_fit, replications
 from pyhomals.proximities.specification import MdsSpecification, specified
 from pyhomals.rcompat.stream import RStream, seed_or_any
 from pyhomals.results.base import frozen

@@ -1,8 +1,8 @@
 """The stress of an unfolding of the type "ratio", as a landscape for the search.
 
-A state has the n rows' points and then the m columns', (p, n + m). The loss is the squared stress-1,
-which does not depend on the size of the map: the sum of the squared errors over that of the squared
-distances.
+A state has the n rows' points and then the m columns', (p, n + m). The loss is the squared
+stress-1, which does not depend on the size of the map: the sum of the squared errors over that of
+the squared distances.
 
 When each row has its own factor, that loss is a mean of the rows' own stresses, in which a row
 counts by its squared distances. It can then be lowered by sending the row that fits best far away.
@@ -241,7 +241,7 @@ class UnfoldingLandscape(Landscape):
         return radius * points / np.linalg.norm(points, axis=1, keepdims=True).clip(1e-300)
 
     def _costs(self, products: Floats, squares: Floats, at: Measured) -> Floats:
-        """What a row adds to the loss at a place, from its sums of value × d and of d² there."""
+        """What a row adds to the loss at a place, from its sums of value times d, and of d²."""
         if not self.model.by_row:
             return (1 - at.gains) * squares - 2 * at.factors * products
         errors = squares - products**2 / self._lengths
