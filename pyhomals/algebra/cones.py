@@ -7,6 +7,8 @@ import scipy
 
 from pyhomals.core.arrays import Floats, Ints
 
+_ASTRAY = 1e-10
+
 
 def increasing(target: Floats, weights: Floats | None = None) -> Floats:
     """The increasing vector nearest to `target`."""
@@ -38,7 +40,20 @@ def with_tertiary_ties(target: Floats, groups: Ints, weights: Floats) -> Floats:
 
 def within_half_spaces(target: Floats, normals: Floats) -> Floats:
     """The nearest vector whose product with no row of `normals` is negative, from the dual."""
-    return target + scipy.optimize.nnls(normals.T, -target, maxiter=100 * normals.size)[0] @ normals
+    return target + not_negative(normals.T, -target) @ normals
+
+
+def not_negative(design: Floats, target: Floats) -> Floats:
+    """The least-squares coefficients of which none is negative.
+
+    SciPy's quick method can go astray where a constraint holds with nothing to spare. The residual
+    that it reports is then not that of its coefficients, and a slower method takes over.
+    """
+    found, reported = scipy.optimize.nnls(design, target, maxiter=100 * design.size)
+    residual = np.linalg.norm(design @ found - target)
+    if abs(residual - reported) <= _ASTRAY * np.linalg.norm(target):
+        return found
+    return scipy.optimize.lsq_linear(design, target, (0, np.inf), "bvls", tol=1e-14).x
 
 
 class MonotoneCone:

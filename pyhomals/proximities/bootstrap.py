@@ -97,7 +97,9 @@ def bootmds(
     for number in range(count * options.flag("verbose", verbose)):
         print(f"Replication:  {number + 1} ")
     maps = laid_over(fit._points, points).fitted
-    offsets = (maps - maps.mean(axis=0)).transpose(1, 0, 2)
+    # An ellipse is drawn about the fit's own point, so it must also cover the resamples' bias.
+    centres = fit._points if fit.exact else maps.mean(axis=0)
+    offsets = (maps - centres).transpose(1, 0, 2)
     covariances = offsets.transpose(0, 2, 1) @ offsets / (count - 1)
     shares = [alpha / 2, 1 - alpha / 2]
     return BootmdsResult(
@@ -124,7 +126,7 @@ def _check_one_map(maps: Floats, own: Floats) -> None:
     for points in maps:
         others = geometry.distances_of(points)
         squared_congruence = (distances @ others) ** 2 / (distances @ distances) / (others @ others)
-        unlike += squared_congruence < 1 - _ANOTHER_MAP**2
+        unlike += int(squared_congruence < 1 - _ANOTHER_MAP**2)
     if unlike >= max(_TOO_MANY * len(maps), _FEWEST):
         warn(
             f"The resamples end in different maps: in {unlike:,} of {len(maps):,}, the distances "

@@ -139,7 +139,12 @@ def smacofConstraint(
     (107, 0.2998826)
     """
     arguments = locals()
-    specification = specified({**arguments, "init": "random"}, intercept=False)
+    is_drawn = init is None or (isinstance(init, str) and init != "torgerson")
+    start_as: dict[str, Any] = {"init": "random" if is_drawn else "torgerson"}
+    if exact is True and init is None and seed is None:
+        # An exact fit is the same in every call, unless a random start is asked for.
+        start_as["seed"] = 0
+    specification = specified({**arguments, **start_as}, intercept=False)
     spline = constraint_spline_degree, constraint_spline_intKnots
     allowed = checked_allowed(
         constraint_type, constraint_ties, *spline, exact, False, "constraint_"

@@ -227,7 +227,7 @@ def _unfoldings(
         for _ in range(count):
             own = shuffled()
             refit = unfolded(own, weights, model, search=False)
-            found.append((refit.stress, refit.congruence(own), refit.converged))
+            found.append((refit.stress, refit.congruence(own, fit.exact), refit.converged))
             progress.step()
     stresses, congruences, converged = map(np.array, zip(*found, strict=True))
     if not np.isfinite(stresses).all():

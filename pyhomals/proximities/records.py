@@ -98,6 +98,9 @@ def mirrored(function: Callable[Arguments, Returned]) -> Callable[Arguments, Ret
         own = result._given.arguments
         kept = {name: _private(value) for name, value in arguments.items() if name not in own}
         vars(result)["_given"] = Given(function.__name__, {**arguments, **kept, **own})
+        if own.get("seed") is not None:
+            # The code in its report must name the seed that was drawn, to repeat the fit.
+            bound.arguments["seed"] = own["seed"]
         announce(result, function, bound, warned)
         return result
 

@@ -75,7 +75,7 @@ class BootmdsResult(Mirrored):
     ----------
     bootconf : list of DataFrame (n, p)
     cov : dict of DataFrame (p, p)
-        The covariances of each object's places.
+        The covariances of each object's places. For an exact fit they are taken about `conf`.
     stressvec, bootci
         Each resample's stress, and the interval that holds 1 - `alpha` of them.
     stab : float

@@ -165,7 +165,8 @@ def _best_run_out(
     landscape: Landscape, pool: Reached, ceiling: float, control: Control
 ) -> Descent[Minimum]:
     """A map may look sound only because it is still on its way, so each is judged at its end."""
-    sound, degenerate = [], []
+    sound: list[Descent[Minimum]] = []
+    degenerate: list[Descent[Minimum]] = []
     for start in _leaders(landscape, pool, ceiling, 3 * _FINALISTS):
         # Running out gains little, so a start well above a sound end cannot win.
         if sound and (len(sound) == _FINALISTS or start.loss > 1.02 * sound[0].point.loss):

@@ -137,7 +137,9 @@ def specified(arguments: Mapping[str, Any], intercept: bool = True) -> MdsSpecif
     start = checked_start(get("init", "torgerson"), delta, ndim)
     seed = seed_or_any(get("seed"))
     relax = options.flag("relax", get("relax", False))
-    effort = effort if get("seed") is None else effort._replace(seed=seed % 2**32)
+    # A fit that draws its start records the seed, and must come out alike when it is given that.
+    if get("seed") is not None or (isinstance(start, str) and start == "random"):
+        effort = effort._replace(seed=seed % 2**32)
     return MdsSpecification(
         delta, symmetry, weights, ndim, allowed, start, control, relax, seed, effort
     )

@@ -1,6 +1,6 @@
 """`smacofSphere`: a map whose points lie on a circle or a sphere."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -281,6 +281,8 @@ def _searched(
     x = lowest.descent.point.state[None]
     if penalty:
         whole = _penalised(stress, penalty)
+        # Its disparities have this sum of squares, so the history is on the scale of the stress.
+        whole = replace(whole, total=whole.values.size)
         first = Minimum(_behind_the_centre(x)[0], np.inf)
         eased = TableLandscape(whole, specification.ndim, 0).run_out(first, specification.patient)
         lowest = lowest._replace(descent=eased)

@@ -142,7 +142,7 @@ def unfolding(
         conf_col=points_frame(found.y.T, table.columns),
         stress=found.stress,
         pstress=float(found.losses[-1]),
-        congvec=pd.Series(found.congruence(values), table.index),
+        congvec=pd.Series(found.congruence(values, model.allowed.exact), table.index),
         ndim=model.ndim,
         niter=len(found.losses) - 1,
         nind=len(table),

@@ -62,8 +62,11 @@ class Unfolded(NamedTuple):
         errors = size * self.disparities - self.distances
         return float(np.sqrt((self.weights * errors**2).sum() / self.weights.sum()))
 
-    def congruence(self, values: Floats) -> Floats:
+    def congruence(self, values: Floats, exact: bool) -> Floats:
+        """Of each row's values and distances. R counts a missing cell too, as a value of 0."""
         filled, distances = np.nan_to_num(values), self.distances
+        if exact:
+            filled, distances = filled * (self.weights > 0), distances * (self.weights > 0)
         lengths = np.linalg.norm(filled, axis=1) * np.linalg.norm(distances, axis=1)
         return (filled * distances).sum(axis=1) / np.where(lengths > 0, lengths, np.nan)
 

@@ -44,14 +44,26 @@ def unfolded(
 
 
 def _exact(data: Floats, weights: Floats, model: UnfoldingModel, search: bool) -> Unfolded:
-    if model.allowed.type != "ratio":
-        return _best_descent(data, weights, model, model.effort.n_init if search else 1)
+    if model.allowed.type == "ratio":
+        found = _lowest_stress(data, weights, model, search)
+    else:
+        found = _best_descent(data, weights, model, model.effort.n_init if search else 1)
+    if model.coordinates is None:
+        return found
+    # The fixed points may have ended as a negative multiple, which mirrors the whole map.
+    held = found.x if model.fixed == "row" else found.y
+    sign = np.copysign(1, (held * model.coordinates).sum())
+    return found._replace(x=sign * found.x, y=sign * found.y)
+
+
+def _lowest_stress(data: Floats, weights: Floats, model: UnfoldingModel, search: bool) -> Unfolded:
+    """With the type "ratio" the penalty is constant, so the search looks at the stress alone."""
     control = model.control._replace(itmax=model.control.itmax or MOST_ITERATIONS)
     landscape = UnfoldingLandscape(data, weights, model, guarded=model.by_row)
     informed = _informed(landscape, data)
     if not search:
-        end = landscape.run_out(Minimum(informed[0], np.inf), control)
-        return _as_unfolded(landscape, Lowest(end, 1, 1))
+        only = landscape.run_out(Minimum(informed[0], np.inf), control)
+        return _as_unfolded(landscape, Lowest(only, 1, 1))
 
     lowest = lowest_minimum(landscape, informed, control, model.effort)
     found = _as_unfolded(landscape, lowest)
@@ -84,11 +96,6 @@ def _as_unfolded(landscape: UnfoldingLandscape, lowest: Lowest) -> Unfolded:
     states = state[None] / np.sqrt(mean_square)
     at = landscape.measured(states)
     x, y = (own[0].T for own in landscape.sides(states))
-    if model.coordinates is not None:
-        # The fixed points may have ended as a negative multiple, which mirrors the whole map.
-        held = x if model.fixed == "row" else y
-        sign = np.copysign(1, (held * model.coordinates).sum())
-        x, y = sign * x, sign * y
 
     # As in R, the disparities have the size at which these distances are the best for them.
     fitted = at.factors[0] * landscape.values

@@ -5,9 +5,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
-from scipy.optimize import nnls
 
-from pyhomals.algebra.cones import MonotoneCone, with_primary_ties, with_tertiary_ties
+from pyhomals.algebra.cones import MonotoneCone, not_negative, with_primary_ties, with_tertiary_ties
 from pyhomals.core.arrays import Floats
 from pyhomals.scaling.spaces import Space
 
@@ -99,7 +98,7 @@ class MonotoneSpline:
             if len(held) <= _CONSTRAINTS_AT_A_TIME:
                 held[:] = True
             normals = self._rises[held].T
-            multipliers = nnls(normals, -free, maxiter=100 * normals.size)[0]
+            multipliers = not_negative(normals, -free)
             fitted, binding = free + normals @ multipliers, normals.T[multipliers > 0]
         self._hold(binding)
         return fitted

@@ -138,9 +138,12 @@ class Space:
             return np.vstack([self._factor @ along, by_cell[end:]])
         if not self.term.breaks_ties:
             return by_cell
-        sizes = np.bincount(self.categories)
+        # Each cell is one row, which counts by its weight in the mean of its category.
+        weights = self.counts[: self.n_observed]
+        sizes = np.bincount(self.categories, weights)
         means = [
-            np.bincount(self.categories, each) / sizes for each in by_cell[: self.n_observed].T
+            np.bincount(self.categories, weights * each) / sizes
+            for each in by_cell[: self.n_observed].T
         ]
         return np.vstack([np.column_stack(means), by_cell[self.n_observed :]])
 

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 from pyhomals.algebra import eigen
 from pyhomals.algebra.bases import orthogonal_polynomials
-from pyhomals.algebra.cones import MonotoneCone
+from pyhomals.algebra.cones import MonotoneCone, within_half_spaces
 from pyhomals.algebra.nearest import nearest
 from tests.support import close
 
@@ -60,3 +60,8 @@ def test_both_eigensolvers_find_a_repeated_eigenvalue():
         close(values, [0.9, 0.7, 0.7])
         close(matrix @ vectors, vectors * values)
         close(vectors.T @ vectors, np.eye(3))
+
+
+def test_a_projection_is_right_when_scipys_quick_method_goes_astray(monkeypatch):
+    monkeypatch.setattr("scipy.optimize.nnls", lambda design, *_, **__: (np.ones(2), 0.0))
+    close(within_half_spaces(np.array([3.0, 1, 5]), np.diff(np.eye(3), axis=0)), [2, 2, 5])

@@ -137,7 +137,7 @@ def test_live_a_fit_from_r_can_be_checked_and_resampled(in_r):
     fit = ph.r.from_r(session.for_users(session.call(made, ph.r.to_r(K()))))
     own = smacof.mds(K(), type="ordinal", ties="secondary", weightmat=1 / K())
     ph.r.assert_parity(own, fit)
-    close(*(smacof.permtest(each, nrep=2, seed=1).stressvec for each in (fit, own)))
+    close(*(smacof.permtest(each, nrep=2, seed=1, exact=True).stressvec for each in (fit, own)))
     assert "differs" in set(ph.r.compare(smacof.mds(K()), fit)["verdict"])
     with pytest.raises(ph.PyhomalsError, match="cannot be reproduced"):
         ph.r.compare(quietly(smacof.jackmds, own))

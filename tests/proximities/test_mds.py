@@ -306,8 +306,9 @@ def test_numbers_are_labels_too(index):
 
 
 def test_resampling_another_measure_than_the_fits_warns():
+    fit = smacof.mds(smacof.dist(VALUES().T))
     with pytest.warns(ph.DataWarning, match="does not give the fit's dissimilarities"):
-        smacof.permtest(smacof.mds(smacof.dist(VALUES().T)), VALUES(), nrep=1, verbose=False)
+        smacof.permtest(fit, VALUES(), nrep=1, verbose=False, exact=True)
 
 
 def test_the_lowest_stress_does_not_depend_on_the_order_of_the_objects():

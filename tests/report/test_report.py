@@ -1,7 +1,6 @@
 """The page that explains a fit, read back as its reader would."""
 
 import re
-from html import unescape
 
 import matplotlib as mpl
 import numpy as np
@@ -12,35 +11,12 @@ import pyhomals as ph
 from benchmarks.tables import Survey
 from pyhomals import gifi
 from pyhomals.interpretation.measures import later_eigenvalues
-from pyhomals.report import markup
 from tests.drawing.drawn import artists, dots, render
+from tests.report.pages import python_code, sections, table
 from tests.support import allow_all_warnings, close
 
 pytestmark = allow_all_warnings
 ITEMS, GALO = Survey(200, 5)(), ph.datasets.load("galo")
-
-
-@pytest.fixture
-def page_of(tmp_path, monkeypatch):
-    """Without pictures, which take most of the time."""
-    monkeypatch.setattr(markup, "image", lambda figure, name: f'<img alt="{name}">')
-
-    def written(fit, **options):
-        fit.report(tmp_path / "fit.html", **options)
-        return (tmp_path / "fit.html").read_text(encoding="utf-8")
-
-    return written
-
-
-def table(page, title):
-    body = re.search(f">{re.escape(title)}</h[23]>.*?<table>(.*?)</table>", page, re.S)[1]
-    rows = [re.findall(r"<t[hd]\b[^>]*>(.*?)</t[hd]>", row) for row in body.split("</tr>")[:-1]]
-    texts = pd.DataFrame(rows[1:], columns=list(map(unescape, rows[0]))).map(unescape)
-    return texts.replace("", np.nan).set_index(texts.columns[0])
-
-
-def sections(page):
-    return re.findall("<h2.*?>(.*?)</h2>", page)
 
 
 def test_a_metric_fit_is_reported_as_the_pca_of_the_correlations(page_of):
@@ -73,7 +49,7 @@ def test_a_metric_fit_is_reported_as_the_pca_of_the_correlations(page_of):
     assert ends["low end"].startswith(loadings["D2"].idxmin())
     assert table(page, "Data").loc["v2", "question"] == "How <b>often</b>?"
     assert "<b>" not in page
-    exec(unescape(re.search("<pre>(import.*?)</pre>", page, re.S)[1]), names := {"data": data})
+    exec(python_code(page), names := {"data": data})
     close(names["fit"].evals, fit.evals)
     close(table(page, "Loadings after varimax"), names["rotated"].loadings, 6e-4)
     close(table(page, "Eigenvalues")["upper"], names["intervals"].eigenvalues["upper"], 6e-4)

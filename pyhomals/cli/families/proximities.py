@@ -76,6 +76,7 @@ def _unfolding_options(add: Add) -> None:
     add("--omega", type=float, help="the weight of the penalty on degeneracy (default: 1)")
     add("--circle", choices=["row", "column"], help="hold these points on a circle")
     _model(add, ["primary", "secondary"])
+    flags.starts(add)
 
 
 def _through(function: str, inner: Code, *more: Any) -> Code:
