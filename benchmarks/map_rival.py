@@ -88,7 +88,8 @@ class Pairs:
         """No row has flown off, no tenth of the pairs has collapsed, and no line falls."""
         distances = self.distances(points)[1]
         if self.by_row:
-            sizes = np.bincount(self.first, distances**2) / np.bincount(self.first)
+            sizes = np.bincount(self.first, self.weights * distances**2)
+            sizes /= np.bincount(self.first, self.weights)
             return sizes.max() < 8 * np.median(sizes)
         collapsed = np.mean(distances < 0.05 * np.sqrt(np.mean(distances**2)))
         rising = np.cov(self.values, distances, aweights=self.weights)[0, 1] > 0

@@ -78,6 +78,8 @@ def of_similarities(delta: Dist, symmetry: Symmetry) -> Finding | None:
     sizes, sums = (both @ both.T).clip(1), rows @ both.T
     spreads = (rows**2 @ both.T - sums**2 / sizes).clip(1e-300)
     alike = (rows @ rows.T - sums * sums.T / sizes) / np.sqrt(spreads) / np.sqrt(spreads.T)
+    # Two rows that are constant where they meet have a correlation of rounding over rounding.
+    alike = alike.clip(-1, 1)
     left, right = (each[seen] - each[seen].mean() for each in (table, alike))
     correlation = left @ right / max(np.linalg.norm(left) * np.linalg.norm(right), 1e-300)
     if correlation < 0.3 or correlation * (seen.sum() / 2) ** 0.5 < (

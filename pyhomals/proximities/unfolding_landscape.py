@@ -23,6 +23,8 @@ from pyhomals.proximities.unfolding_fit import UnfoldingModel
 _FLOWN = 8
 # No step takes a row past this, which cuts its flight short.
 _OUT_OF_REACH = 10
+# A new place within this is near.
+_NEAR = 2
 # A row that looks for a better place goes to the best of so many sites, and takes some steps.
 _SITES, _STEPS_OF_A_ROW = 48, 6
 _STEPS_AFTER_A_JUMP = 3
@@ -64,6 +66,8 @@ class UnfoldingLandscape(Landscape):
         self.model = model
         self.guarded = guarded
         self._rows_can_fly = model.by_row and not guarded
+        # Many descents are lost to a flight, so the search needs more of them.
+        self.ruggedness = 2 if self._rows_can_fly else 1
         self.pairs = data.size
         self.weights = weights
         self._is_even = bool((weights == 1).all())
@@ -215,7 +219,14 @@ class UnfoldingLandscape(Landscape):
             self._costs(_row_sums(self._weighted, own), self._squares(own), at)
             for own in (at.distances, _distances(moved, y))
         )
-        x = np.where((new < old).swapaxes(1, 2), moved, x)
+        better = new < old
+        if self._rows_can_fly:
+            # A move that gains by being far out is often the start of a flight, so every other
+            # map makes none.
+            sizes = self._squares(_distances(moved, y)) / self._row_masses[:, None]
+            near = sizes < _NEAR * np.median(at.sizes, axis=1, keepdims=True)
+            better[1::2] &= near[1::2]
+        x = np.where(better.swapaxes(1, 2), moved, x)
         return np.concatenate([x, y], axis=2)
 
     def _best_sites(self, states: Floats, at: Measured) -> Floats:
@@ -259,7 +270,8 @@ class UnfoldingLandscape(Landscape):
 def _farthest(sizes: Floats) -> Floats:
     """For each member, the largest of its rows' sizes over their median."""
     rising = np.sort(sizes[:, :, 0], axis=1)
-    return rising[:, -1] / rising[:, rising.shape[1] // 2]
+    count = rising.shape[1]
+    return 2 * rising[:, -1] / (rising[:, (count - 1) // 2] + rising[:, count // 2])
 
 
 def _totals(tables: Floats, axis: int) -> Floats:

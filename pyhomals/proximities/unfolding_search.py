@@ -71,10 +71,16 @@ def _lowest_stress(data: Floats, weights: Floats, model: UnfoldingModel, search:
         return found
     # A minimum of the stress itself is better, if there is a lower one in which no row flies off.
     unguarded = UnfoldingLandscape(data, weights, model, guarded=False)
+    ceiling = found.stress**2
+    if not unguarded.is_sound(lowest.descent.point):
+        # Even the guard left a row far out. Then any sound map will do that is as good as R's,
+        # in which the rows have no factors.
+        as_in_r = UnfoldingLandscape(data, weights, replace(model, by_row=False), guarded=False)
+        ceiling = as_in_r.run_out(Minimum(informed[-1], np.inf), control).point.loss
     informed = np.concatenate([lowest.descent.point.state[None], informed])
-    released = lowest_minimum(unguarded, informed, control, model.effort, found.stress**2)
+    released = lowest_minimum(unguarded, informed, control, model.effort, ceiling)
     end = released.descent.point
-    if end.loss > found.stress**2 or not unguarded.is_sound(end):
+    if end.loss > ceiling or not unguarded.is_sound(end):
         return found
     return _as_unfolded(unguarded, released)
 

@@ -109,8 +109,9 @@ def test_the_ellipses_of_exact_fits_cover_the_populations_map():
 
 
 def test_the_spread_of_an_exact_bootstrap_is_about_the_fits_own_points():
-    fit = map_of(VALUES(), exact=True)
-    found = smacof.bootmds(fit, VALUES(), nrep=20, seed=1)
+    answers = ph.datasets.load("PVQ40agg")
+    fit = map_of(answers, exact=True)
+    found = smacof.bootmds(fit, answers, nrep=20, seed=1)
     offsets = np.array([own.loc["SE"] - fit.conf.loc["SE"] for own in found.bootconf])
     close(found.cov["SE"], offsets.T @ offsets / 19)
 

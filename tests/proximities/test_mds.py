@@ -77,10 +77,11 @@ def test_the_jackknife_does_not_depend_on_the_order_of_the_objects():
 
 
 def test_exact_stability_is_made_of_sums_of_squares():
-    fit = smacof.mds(smacof.sim2diss(VALUES().corr()))
+    answers = ph.datasets.load("PVQ40agg")
+    fit = smacof.mds(smacof.sim2diss(answers.corr()))
     with pytest.warns(ph.RCompatibilityWarning, match="stab"):
-        smacof.bootmds(fit, VALUES(), nrep=9, seed=1)
-    found = smacof.bootmds(fit, VALUES(), nrep=9, seed=1, exact=True)
+        smacof.bootmds(fit, answers, nrep=9, seed=1)
+    found = smacof.bootmds(fit, answers, nrep=9, seed=1, exact=True)
     maps = np.array(found.bootconf)
     close(found.stab, 1 - ((maps - maps.mean(axis=0)) ** 2).sum() / (maps**2).sum())
 

@@ -292,8 +292,9 @@ class TestSources:
 class TestConstraints:
     def test_exact_transforms_the_variables_in_every_step(self):
         options = {"constraint_type": "ordinal", "constraint_ties": "secondary"}
-        with pytest.warns(ph.RCompatibilityWarning, match="once"):
-            assert smacof.smacofConstraint(K(), "linear", Z(), **options, seed=1).stress > 0.2994
+        as_r, warned = with_warnings(smacof.smacofConstraint, K(), "linear", Z(), **options, seed=1)
+        assert as_r.stress > 0.2994
+        assert "once" in str(warned[0])
         fit = smacof.smacofConstraint(K(), "linear", Z(), **options, exact=True)
         assert fit.stress < 0.2994
         close(fit.external @ fit.C, fit.conf)

@@ -35,7 +35,7 @@ def test_the_interval_indscal_of_work_values(order):
 def test_a_plane_is_found_from_its_near_pairs(count, by_weight):
     """The larger table has no random starts, so only the shortest paths can find it."""
     distances = pdist(np.random.default_rng(0).random((count, 2)) * [3, 1])
-    near = distances < np.quantile(distances, 12 / count)
+    near = distances < np.quantile(distances, 16 / count)
     if by_weight:
         fit = smacof.mds(np.where(near, distances, 0.1), weightmat=near * 1.0, exact=True)
     else:

@@ -71,7 +71,7 @@ def test_the_variables_that_are_said_to_fit_best_do(page_of, monkeypatch):
     noise = random.normal(size=(400, 24))
     # Twelve variables measure one of the two traits, and the other twelve nothing.
     good = [0, 1, 4, 5, 7, 10, 13, 14, 17, 18, 20, 23]
-    noise[:, good] += 2 * traits[:, [0] * 7 + [1] * 5]
+    noise[:, good] += (traits * [3, 1.5])[:, [0] * 6 + [1] * 6]
     fit = gifi.princals(pd.DataFrame(noise).add_prefix("v"), levels="metric", exact=True)
     drawn = {}
     monkeypatch.setattr(
