@@ -102,7 +102,8 @@ def lowest_common_space(
 
     lowest = lowest_minimum(landscape, informed, specification.patient, effort)
     group, spaces = landscape.parts(lowest.descent.point.state[None])
-    return _identified(CommonSpace(constraint, group[0], spaces[0])), lowest
+    centred = group[0] - group[0].mean(axis=1, keepdims=True)
+    return _identified(CommonSpace(constraint, centred, spaces[0])), lowest
 
 
 def _mean_source(values: Floats) -> Floats:

@@ -142,7 +142,7 @@ class Landscape(ABC):
     def run_out(self, start: Minimum, control: Control) -> Descent[Minimum]:
         """Descend until next to nothing is gained."""
         losses: list[float] = []
-        tolerance = Tolerance(control.eps * TIGHTER, 0.0)
+        tolerance = StoppingRule(control.eps * TIGHTER, 0.0)
         ends = _descend_batch(self, start.state[None], tolerance, control.itmax, losses)
         # Its last steps may still have gained more than that, and yet less than the user's `eps`.
         nearly = len(losses) > 1 and losses[-2] - losses[-1] < control.eps
@@ -150,7 +150,7 @@ class Landscape(ABC):
         return Descent(end, losses[1:] or losses, bool(ends.settled[0]) or nearly)
 
 
-class Tolerance(NamedTuple):
+class StoppingRule(NamedTuple):
     """A descent ends when a step gains no more than `absolute` plus `relative` times the loss."""
 
     absolute: float
@@ -172,7 +172,9 @@ def joined(*parts: Reached) -> Reached:
     return Reached._make(np.concatenate(own) for own in zip(*parts, strict=True))
 
 
-def descend(landscape: Landscape, starts: Floats, tolerance: Tolerance, most_steps: int) -> Reached:
+def descend(
+    landscape: Landscape, starts: Floats, tolerance: StoppingRule, most_steps: int
+) -> Reached:
     parts = chunks(len(starts), batch_size(landscape.pairs))
     return joined(*(_descend_batch(landscape, starts[own], tolerance, most_steps) for own in parts))
 
@@ -180,7 +182,7 @@ def descend(landscape: Landscape, starts: Floats, tolerance: Tolerance, most_ste
 def _descend_batch(
     landscape: Landscape,
     starts: Floats,
-    tolerance: Tolerance,
+    tolerance: StoppingRule,
     most_steps: int,
     history: list[float] | None = None,
 ) -> Reached:

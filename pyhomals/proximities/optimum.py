@@ -82,7 +82,7 @@ class FreeLandscape(TableLandscape):
     def mended(self, states: Floats) -> Floats | None:
         if self.ndim > 1 or self.pairs > _MOST_PAIRS_TO_MEND:
             return reseated(self.stress, states)
-        return self.at_usual_size(np.array([_reordered(self.stress, x) for x in states]))
+        return self.at_usual_size(np.array([reordered(self.stress, x) for x in states]))
 
     def run_out(self, start: Minimum, control: Control) -> Descent[Minimum]:
         return _polished(self.stress, start, control)
@@ -133,7 +133,7 @@ def reseated(stress: Stress, states: Floats) -> Floats | None:
     return np.take_along_axis(states, best[:, None], axis=2)[moved]
 
 
-def _reordered(stress: Stress, x: Floats) -> Floats:
+def reordered(stress: Stress, x: Floats) -> Floats:
     """On a line, points cannot pass one another. So each in turn moves to its best place."""
     targets = stress.at(x[None]).targets[0]
     table = dist.square(targets if stress.weights is None else targets * stress.weights[0])
@@ -147,7 +147,7 @@ def _reordered(stress: Stress, x: Floats) -> Floats:
         for own in order.tolist():
             moved |= _move_along(own, order, places, table, 1)
             moved |= _move_along(own, order[::-1], places, table, -1)
-    return places[None]
+    return places[None] / len(places)
 
 
 def _move_along(own: int, order: Ints, places: Floats, table: Floats, side: int) -> bool:

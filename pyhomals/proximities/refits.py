@@ -12,6 +12,7 @@ from pyhomals.core.errors import ConvergenceWarning, PyhomalsError, warn
 from pyhomals.core.progress import Progress
 from pyhomals.proximities import dist, starts
 from pyhomals.proximities.landscape import Dice, batch_size, keys_of, with_jumps
+from pyhomals.proximities.optimum import reordered
 from pyhomals.proximities.specification import MdsSpecification
 from pyhomals.proximities.stress import Stress, majorised
 from pyhomals.rcompat.stream import RStream
@@ -95,6 +96,8 @@ def searched_refits(
                 firsts = with_jumps(best.repeat(n_jumps, axis=0), dice)
                 firsts = firsts.reshape(len(best), n_jumps, *best.shape[1:])
                 firsts[:, 0] = best
+                if specification.ndim == 1:
+                    _reorder_some(stress, firsts)
                 best = _best_ends(specification, stress, firsts)
             ends = majorised(stress, stress.at(best), _control_of(specification))
             found.append((ends.x, np.sqrt(ends.stress), ends.converged))
@@ -102,6 +105,13 @@ def searched_refits(
     x, stresses, converged = map(np.concatenate, zip(*found, strict=True))
     warn_of_unconverged(int(np.count_nonzero(~converged)), count)
     return Refitted(x.swapaxes(1, 2), stresses)
+
+
+def _reorder_some(stress: Stress, firsts: Floats) -> None:
+    """On a line a descent changes no order, so every third start first gets a better one."""
+    for table, own in enumerate(firsts):
+        single = stress.take(np.array([table]))
+        own[1::3] = [reordered(single, x) for x in own[1::3]]
 
 
 def _best_ends(specification: MdsSpecification, stress: Stress, firsts: Floats) -> Floats:

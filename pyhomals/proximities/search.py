@@ -17,7 +17,7 @@ from pyhomals.proximities.landscape import (
     Landscape,
     Minimum,
     Reached,
-    Tolerance,
+    StoppingRule,
     descend,
     joined,
 )
@@ -31,7 +31,7 @@ _JUMPS, _FEWEST_JUMPS = 96, 8
 _PAIRS_IN_JUMPS, _PAIRS_FOR_NOTHING = 100_000, 16_000
 # In a race, the worse half drops out after every leg of so many steps.
 _LEG, _FINISHERS = 10, 12
-_SCOUTING = Tolerance(absolute=1e-10, relative=1e-5)
+_SCOUTING = StoppingRule(absolute=1e-10, relative=1e-5)
 _MOST_SCOUTING_STEPS = 300
 # Losses that differ by less than this share are taken for one minimum.
 _ALIKE = 2e-4

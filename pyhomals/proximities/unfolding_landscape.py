@@ -30,7 +30,7 @@ _SITES, _STEPS_OF_A_ROW = 48, 6
 _STEPS_AFTER_A_JUMP = 3
 
 
-class Measured(NamedTuple):
+class RowSums(NamedTuple):
     """For each member, its tables (n, m), and for each of its rows a column (n, 1).
 
     `sizes` are the rows' mean squared distances. `gains` is what one more unit of a row's squared
@@ -92,7 +92,7 @@ class UnfoldingLandscape(Landscape):
         count = len(self.values)
         return states[:, :, :count], states[:, :, count:]
 
-    def measured(self, states: Floats) -> Measured:
+    def measured(self, states: Floats) -> RowSums:
         distances = _distances(*self.sides(states))
         products = _row_sums(self._weighted, distances)
         squares = self._squares(distances)
@@ -112,7 +112,7 @@ class UnfoldingLandscape(Landscape):
             gains = loss[:, None]
         # A map that has shrunk to one point has no errors, and no meaning.
         loss = np.where(squares.any(axis=1), loss, np.inf)
-        return Measured(loss[:, 0], distances, factors, sizes, gains)
+        return RowSums(loss[:, 0], distances, factors, sizes, gains)
 
     def _squares(self, distances: Floats) -> Floats:
         """Each row's weighted sum of squared distances."""
@@ -229,7 +229,7 @@ class UnfoldingLandscape(Landscape):
         x = np.where(better.swapaxes(1, 2), moved, x)
         return np.concatenate([x, y], axis=2)
 
-    def _best_sites(self, states: Floats, at: Measured) -> Floats:
+    def _best_sites(self, states: Floats, at: RowSums) -> Floats:
         """For each row, the best of some random sites that are not near its present place."""
         x, y = self.sides(states)
         centre = y.mean(axis=2, keepdims=True)
@@ -251,7 +251,7 @@ class UnfoldingLandscape(Landscape):
         radius = np.linalg.norm(rows[:, :, :1], axis=1, keepdims=True)
         return radius * points / np.linalg.norm(points, axis=1, keepdims=True).clip(1e-300)
 
-    def _costs(self, products: Floats, squares: Floats, at: Measured) -> Floats:
+    def _costs(self, products: Floats, squares: Floats, at: RowSums) -> Floats:
         """What a row adds to the loss at a place, from its sums of value times d, and of d²."""
         if not self.model.by_row:
             return (1 - at.gains) * squares - 2 * at.factors * products

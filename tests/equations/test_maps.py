@@ -206,6 +206,7 @@ def check_constraint(case, seed):
     with Audit(fit) as audit:
         audit_one_table(audit, case, source)
         audit.path(fit.stress, tolerance=1e-6)
+        close(source.points[:, :ndim].mean(axis=0), 0)
         audit.same(model="SMACOF constraint")
         audit.called("smacofConstraint")
         if model == "unique":
@@ -254,6 +255,7 @@ def check_sources(case, seed):
         free = {"indscal": np.eye(ndim), "idioscal": np.ones((ndim, ndim)), "identity": 0}[model]
         audit.holds("cweights", np.allclose(group.T @ gradients * free, 0, atol=5 * FLAT))
         close((spaces - np.eye(ndim)) * (1 - free), 0)
+        close(group.mean(axis=0), 0)
         close(spaces, spaces.swapaxes(1, 2))
         close((spaces @ spaces).mean(axis=0), np.eye(ndim), 1e-6)
         close(fit.dimension_weights(), np.linalg.norm(spaces, axis=2))

@@ -132,3 +132,13 @@ def test_coefficients_on_a_scale_of_rs_accident_warn():
     fit = smacof.smacofConstraint(faces, "linear", scales, **options, exact=True)
     close((scales - scales.mean()) @ fit.C, fit.conf)
     assert fit.stress <= quietly(smacof.smacofConstraint, faces, "linear", scales, **options).stress
+
+
+@allow_all_warnings
+def test_the_resamples_of_an_exact_fit_reach_their_own_lowest_stress():
+    """On a line, that is what `uniscale` proves."""
+    answers = ph.datasets.load("PVQ40agg")
+    found = smacof.bootmds(map_of(answers, ndim=1, exact=True), answers, nrep=20, seed=1)
+    rows = RStream(1).with_replacement(151, 20 * 151).reshape(20, 151)
+    lowest = [smacof.uniscale(smacof.sim2diss(answers.iloc[own].corr())).stress for own in rows]
+    assert np.mean(found.stressvec - lowest) < 1e-3

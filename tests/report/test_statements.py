@@ -9,6 +9,7 @@ import pytest
 
 import pyhomals as ph
 from pyhomals import gifi, smacof
+from pyhomals.report import markup
 from tests.report.pages import python_code, table
 from tests.support import allow_all_warnings, close
 
@@ -173,3 +174,9 @@ def test_the_code_repeats_a_fit_that_had_a_random_start(function, data, options,
     fit = function(data, **options)
     exec(python_code(page_of(fit)), names := {"delta": data})
     close(names["fit"].object_points(), fit.object_points(), 0)
+
+
+def test_a_warning_and_a_title_stay_text(page_of):
+    page = page_of(gifi.princals(marked_numbers(), levels="metric", active=[True] * 3 + [False]))
+    assert "R leaves inactive variables" in page
+    assert "q" not in Tags(page + markup.part(marked("title"), "")).tags
