@@ -2,7 +2,7 @@
 
 To store them as a release writes them, run this file with that release installed:
 
-    python tests/results/stored.py in_memory tests/results/format-2.pickle.gz
+    python tests/results/stored.py in_memory tests/results/format-3.pickle.gz
 
 Use the oldest supported pandas, NumPy and scikit-learn, whose pickles open in later versions.
 """
@@ -11,6 +11,7 @@ import gzip
 import pickle
 import sys
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -70,6 +71,61 @@ def in_memory():
     }
 
 
+def maps():
+    """The same for multidimensional scaling, which format 2 did not have."""
+    from pyhomals import estimators
+
+    smacof, load = ph.smacof, ph.datasets.load
+    kin, scales = load("kinshipdelta").iloc[:9, :9], load("kinshipscales").iloc[:9].fillna(1.5)
+    ranks, values = load("breakfast").iloc[:10, :6], load("PVQ40agg")[:40]
+    plain = smacof.mds(kin)
+    of_values = smacof.mds(smacof.sim2diss(values.corr()), type="interval")
+    ordinal = smacof.mds(kin, type="ordinal", ties="secondary", weightmat=1 / (kin + 1), itmax=7)
+    prepared = smacof.transPrep([3, 1, 3, 2, 5], "mspline", 1)
+    by_row = {"type": "ordinal", "conditionality": "row", "itmax": 9}
+    quiet = {"nrep": 4, "verbose": False, "seed": 1}
+    return {
+        "mds": (plain, kin),
+        "mds ordinal": (ordinal, kin),
+        "mds random": (smacof.mds(kin, 3, "mspline", init="random", seed=4, eps=1e-4), kin),
+        "mds exact": (smacof.mds(kin, type="interval", exact=True, n_init=2), kin),
+        "mds asymmetric": (smacof.mds(load("morse2").iloc[:8, :8]), None),
+        "stress0": (smacof.stress0(kin, plain.conf), kin),
+        "sphere": (smacof.smacofSphere(kin, penalty=50, itmax=9), kin),
+        "sphere primal": (smacof.smacofSphere(kin, algorithm="primal", itmax=4), kin),
+        "constrained": (
+            smacof.smacofConstraint(kin, "linear", scales, constraint_type="ordinal", seed=1),
+            kin,
+        ),
+        "unique": (smacof.smacofConstraint(kin, "unique", init=plain.conf, itmax=5), None),
+        "indscal": (smacof.indscal({"a": kin, "b": kin**2}, itmax=9), None),
+        "idioscal": (smacof.smacofIndDiff([kin, kin**2], constraint="idioscal", exact=True), None),
+        "unfolding": (smacof.unfolding(ranks, omega=2, circle="column"), ranks),
+        "unfolding by row": (smacof.unfolding(ranks, **by_row), ranks),
+        "unfolding exact": (smacof.unfolding(ranks, exact=True), ranks),
+        "uniscale": (smacof.uniscale(kin), None),
+        "vmu": (smacof.vmu(ranks), None),
+        "driftVectors": (smacof.driftVectors(load("morse2").iloc[:8, :8], itmax=9), None),
+        "Procrustes": (smacof.Procrustes(plain.conf, ordinal.conf), None),
+        "biplotmds": (smacof.biplotmds(plain, scales), None),
+        "fitCircle": (smacof.fitCircle(plain.conf["D1"], plain.conf["D2"]), None),
+        "confEllipse": (smacof.confEllipse(plain), None),
+        "permtest": (smacof.permtest(of_values, values, **quiet), None),
+        "permtest of ranks": (smacof.permtest(smacof.unfolding(ranks), **quiet), None),
+        "bootmds": (smacof.bootmds(of_values, values, **quiet), None),
+        "jackmds": (smacof.jackmds(plain), None),
+        "icExplore": (smacof.icExplore(kin, returnfit=True, **quiet), None),
+        "transPrep": (prepared, None),
+        "transform": (smacof.transform([1, 3, 2, 2, 4], prepared), None),
+        "gravity": (smacof.gravity(ranks > 7), None),
+        "symdecomp": (smacof.symdecomp(load("morse2").iloc[:4, :4]), None),
+        "Dist": (smacof.dist(values.T), None),
+        "finding": (smacof.mds(load("ekman")).findings[0], None),
+        "MDS": (estimators.MDS(type="interval").fit(PETALS), PETALS),
+        "MDS used": (_used(estimators.MDS().fit(PETALS), PETALS), PETALS),
+    }
+
+
 def _used(estimator, data):
     estimator.transform(data)
     return estimator
@@ -83,6 +139,7 @@ def lazy():
     return {
         "homals": (ph.homals(pupils, exact=True), PUPILS),
         "multilevel": (ph.multilevel.homals(schools, "school"), None),
+        "princals": (ph.gifi.princals(pupils, exact=True), PUPILS),
     }
 
 
@@ -91,6 +148,8 @@ def numbers(value):
     value = value.compute() if hasattr(value, "compute") else value
     if isinstance(value, dict):
         return [number for each in value.values() for number in numbers(each)]
+    if isinstance(value, list) and all(hasattr(each, "shape") for each in value):
+        return [number for each in value for number in numbers(each)]
     if isinstance(value, pd.DataFrame):
         value = value.select_dtypes("number")
     if isinstance(value, pd.DataFrame | pd.Series | np.ndarray | float | int):
@@ -108,7 +167,10 @@ def behaviour(stored, rows):
         names = stored.keys()
     else:
         names = [name for name in getattr(stored, "__dict__", ()) if name.endswith("_")]
-    found |= {f"field {name}": numbers(getattr(stored, name)) for name in names}
+    for name in names:
+        # A fit of Dask data refuses the fields that have a row for each object.
+        with suppress(ph.PyhomalsError):
+            found[f"field {name}"] = numbers(getattr(stored, name))
     for name in ("project", "predict", "transform", "predict_proba") * (rows is not None):
         if callable(getattr(type(stored), name, None)):
             returned = getattr(stored, name)(rows)
@@ -120,7 +182,7 @@ def behaviour(stored, rows):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    examples = {"in_memory": in_memory, "lazy": lazy}[sys.argv[1]]()
+    examples = {"in_memory": in_memory, "maps": maps, "lazy": lazy}[sys.argv[1]]()
     records = {
         name: (pickle.dumps((stored, rows), 4), behaviour(stored, rows))
         for name, (stored, rows) in examples.items()
