@@ -19,7 +19,7 @@ from benchmarks import panel, report
 from benchmarks.measuring import apart, measure
 from benchmarks.tables import Survey
 from r_reference.case import Case, table, why_no_table
-from r_reference.smacof import CASES, case_of
+from r_reference.categorical import CASES, case_of
 
 _CASES = {case.name.removeprefix("smacof-"): case for case in CASES}
 _FITS = {

@@ -39,8 +39,8 @@ if TYPE_CHECKING:
         variance,
         varimax,
     )
-    from pyhomals.proximities.api import mds
-    from pyhomals.proximities.unfolding import unfolding
+    from pyhomals.proximities.mds.api import mds
+    from pyhomals.proximities.unfolding.api import unfolding
     from pyhomals.reading import read_matrix, read_table
     from pyhomals.tables.answers import blank_as_no, split_answers
     from pyhomals.tables.editing import as_missing, omit, with_order
@@ -93,7 +93,7 @@ __all__ = [
 ]
 
 # Loaded on first use, so that importing the package costs nothing.
-_SUBMODULES = {"datasets", "estimators", "interpretation", "r"}
+_SUBMODULES = {"datasets", "estimators", "interpretation", "r", "smacof"}
 _HOMES = {
     "homals": "classic.api",
     **dict.fromkeys(["morals", "princals"], "gifi"),

@@ -15,11 +15,18 @@ class Family(NamedTuple):
     name : the folder with its functions and results, whose `roles` give this name
     commands : the module whose COMMANDS are its subcommands
     bridge : the module whose BRIDGE holds its R call and tolerances, if R has an original
+    public : the module in which users find its functions, if that is not its folder
     """
 
     name: str
     commands: str
     bridge: str | None
+    public: str | None = None
+
+    def path_of(self, function: str) -> str:
+        """What follows ``ph.`` in a call of the function."""
+        module = self.name if self.public is None else self.public
+        return f"{module}.{function}" if module else function
 
     def load_commands(self) -> Any:
         return import_module(f"pyhomals.{self.commands}").COMMANDS
@@ -29,11 +36,11 @@ class Family(NamedTuple):
 
 
 FAMILIES = [
-    Family("classic", "cli.families.classic", "r.classic"),
+    Family("classic", "cli.families.classic", "r.classic", public=""),
     Family("gifi", "cli.families.gifi", "r.gifi"),
     Family("splines", "cli.families.splines", "r.splines"),
-    Family("smacof", "cli.families.smacof", "r.smacof"),
-    Family("proximities", "cli.families.proximities", "r.proximities"),
+    Family("categorical", "cli.families.categorical", "r.smacof", public="smacof"),
+    Family("proximities", "cli.families.proximities", "r.proximities", public="smacof"),
     Family("multilevel", "cli.families.multilevel", None),
 ]
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pyhomals import smacof
-from pyhomals.proximities.conversions import METHODS
+from pyhomals.proximities.input.conversions import METHODS
 from r_reference import proximities_models as models
 from r_reference.case import Case
 from r_reference.proximities_data import (

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pyhomals import datasets, smacof
-from pyhomals.proximities.dist import Dist, lower
+from pyhomals.proximities.input.dist import Dist, lower
 
 
 def pairs(table: pd.DataFrame) -> Dist:

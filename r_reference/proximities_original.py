@@ -11,14 +11,13 @@ import pandas as pd
 
 from pyhomals import r, smacof
 from pyhomals.core.errors import PyhomalsWarning, ignoring
-from pyhomals.proximities.records import Mirrored
+from pyhomals.proximities.results.base import ProximityResult
 from pyhomals.r import session
 from pyhomals.r.proximities import (
     FIELDS,
     PACKAGE,
     STRESS,
     VERSION,
-    not_compared,
     turned_to,
     with_order,
 )
@@ -68,7 +67,7 @@ class PackageOriginal(Original):
             return session.call(source, case.function, _sent(first), named, seed)
 
     def differences(self, case: Case, fit: Any, r: link.Fields) -> list[str]:
-        if isinstance(fit, Mirrored) and fit.signed:
+        if isinstance(fit, ProximityResult) and fit.signed:
             fit = turned_to(fit, r[fit.signed.split()[0].replace("fitsym", "fitsym/conf")])
         elif case.function == "torgerson":
             fit = fit * np.sign((fit.to_numpy().T * r["value"].reshape(fit.shape).T).sum(axis=1))
@@ -77,9 +76,9 @@ class PackageOriginal(Original):
             fit = with_order(fit, np.reshape(orders, np.shape(fit.iord)).astype(int))
         ours, faults = dict(flattened(r_value(as_r(fit)))), {}
         for name, theirs in r.items():
-            if name.split("/")[0] in not_compared(fit) or (
-                name == "dummyvec" and np.isnan(theirs).all()
-            ):
+            if name.split("/")[0] in (
+                fit.not_compared() if isinstance(fit, ProximityResult) else ()
+            ) or (name == "dummyvec" and np.isnan(theirs).all()):
                 continue
             if name not in ours:
                 faults[name] = "is absent"
@@ -103,7 +102,7 @@ def _made(case: Case) -> tuple[Any, dict[str, Any]]:
 def _sent(value: Any) -> Any:
     if isinstance(value, pd.DataFrame):
         value = value.astype(float)
-    return r.to_r(value) if isinstance(value, Mirrored) else as_r(value)
+    return r.to_r(value) if isinstance(value, ProximityResult) else as_r(value)
 
 
 def flattened(value: RValue | None, name: str = "") -> Iterator[tuple[str, np.ndarray]]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from pyhomals.classic.fields import HomalsFields
 from pyhomals.core.arrays import Floats
-from pyhomals.findings.evidence import Evidence, Use
+from pyhomals.findings.evidence import Evidence, UsedVariable
 from pyhomals.findings.finding import option
 from pyhomals.tables.missing import LABEL
 
@@ -19,13 +19,13 @@ def evidence_of(
     fit: HomalsFields, scores: Any, counts: list[Floats] | None = None, total: float = 0
 ) -> Evidence:
     """For data in parts, `counts` are those of the categories, and `total` that of all rows."""
-    uses: list[Use] = []
+    uses: list[UsedVariable] = []
     settings = fit.level.tolist(), fit.rank_vec.tolist(), fit.active.tolist()
     set_of = {name: number for number, own in enumerate(fit.sets, 1) for name in own}
     for variable, level, rank, active in zip(fit._variables, *settings, strict=True):
         # Past the first, the columns of an ordinal or numerical variable are free.
         free = level == "nominal" or (rank > 1 and level != "polynomial")
-        use = Use(
+        use = UsedVariable(
             variable,
             fit.weights,
             level.replace("numerical", "metric"),

@@ -12,10 +12,10 @@ from sklearn.utils.validation import check_is_fitted, check_non_negative, valida
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats, chunks
 from pyhomals.estimators.base import Searching
-from pyhomals.proximities import associations, conversions
-from pyhomals.proximities.api import mds
-from pyhomals.proximities.dist import numbered
-from pyhomals.proximities.projection import warn_of_unplaced
+from pyhomals.proximities.input import associations, conversions
+from pyhomals.proximities.input.dist import numbered
+from pyhomals.proximities.mds.api import mds
+from pyhomals.proximities.results.projection import warn_of_unplaced
 
 _CELLS_AT_A_TIME = 1 << 22
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from pyhomals.core.arrays import Flags, Floats, are_counts
 from pyhomals.core.errors import amount, listing
-from pyhomals.findings.evidence import Evidence, Use
+from pyhomals.findings.evidence import Evidence, UsedVariable
 from pyhomals.findings.finding import (
     Answers,
     Finding,
@@ -58,7 +58,7 @@ def examined(evidence: Evidence) -> list[Finding]:
     return [*found, *filter(None, [_no_answers(uses), _accidental_orders(uses, evidence)])]
 
 
-def _with_the_response_kept(finding: Finding, uses: Sequence[Use]) -> Finding:
+def _with_the_response_kept(finding: Finding, uses: Sequence[UsedVariable]) -> Finding:
     needed = [use.name for use in uses if use.role in ("response", "groups")]
     if finding.kind == "missing code" or not set(needed) & set(finding.variables):
         return finding
@@ -66,11 +66,11 @@ def _with_the_response_kept(finding: Finding, uses: Sequence[Use]) -> Finding:
     return replace(finding, remedy=Remedy(advice))
 
 
-def _names(uses: Sequence[Use]) -> tuple[Hashable, ...]:
+def _names(uses: Sequence[UsedVariable]) -> tuple[Hashable, ...]:
     return tuple(use.name for use in uses)
 
 
-def _words(use: Use) -> list[str]:
+def _words(use: UsedVariable) -> list[str]:
     """The labels, if they are all text."""
     labels = use.variable.labels
     return (
@@ -78,7 +78,7 @@ def _words(use: Use) -> list[str]:
     )
 
 
-def _several_answers(uses: Sequence[Use], evidence: Evidence) -> Finding | None:
+def _several_answers(uses: Sequence[UsedVariable], evidence: Evidence) -> Finding | None:
     struck = [use for use in uses if use.active and _recombine(_words(use)[:_LABELS_READ])]
     if not struck:
         return None
@@ -111,7 +111,7 @@ def _recombine(texts: list[str]) -> bool:
     return 2 * made_of_others > len(joined) and bool(moved or alone - {own[0] for own in joined})
 
 
-def _identifiers(uses: Sequence[Use], evidence: Evidence) -> Finding | None:
+def _identifiers(uses: Sequence[UsedVariable], evidence: Evidence) -> Finding | None:
     names = _names([use for use in uses if evidence.in_memory and use.active and _is_id(use)])
     if not names:
         return None
@@ -123,7 +123,7 @@ def _identifiers(uses: Sequence[Use], evidence: Evidence) -> Finding | None:
     return Finding("identifier", text, omitting("Otherwise drop it", columns=names), names)
 
 
-def _is_id(use: Use) -> bool:
+def _is_id(use: UsedVariable) -> bool:
     """That is normal for a measurement that is held to a level, unless it counts the rows."""
     variable = use.variable
     if variable.size < _FEWEST_ROWS_FOR_AN_ID:
@@ -134,7 +134,7 @@ def _is_id(use: Use) -> bool:
     return use.free or values is None or bool((np.diff(values[variable.codes]) == 1).all())
 
 
-def _thin(uses: Sequence[Use], evidence: Evidence) -> Finding | None:
+def _thin(uses: Sequence[UsedVariable], evidence: Evidence) -> Finding | None:
     """By chance, k free categories account for (k - 1) / (n - 1) of any scores."""
     chances = {}
     for use in uses:
@@ -158,7 +158,7 @@ def _thin(uses: Sequence[Use], evidence: Evidence) -> Finding | None:
     return Finding("thin categories", text, remedy, names)
 
 
-def _missing_codes(uses: Sequence[Use], evidence: Evidence) -> Finding | None:
+def _missing_codes(uses: Sequence[UsedVariable], evidence: Evidence) -> Finding | None:
     struck = {
         use: (values, codes)
         for use in uses
@@ -183,7 +183,7 @@ def _missing_codes(uses: Sequence[Use], evidence: Evidence) -> Finding | None:
     return _to_declare(text, list(struck), answers)
 
 
-def _to_declare(text: str, uses: Sequence[Use], answers: Answers) -> Finding:
+def _to_declare(text: str, uses: Sequence[UsedVariable], answers: Answers) -> Finding:
     # In a text file, a column's own codes take the place of NA.
     in_file = {use.name: [*answers[use.name], *["NA"] * use.has_gaps] for use in uses}
     remedy = Remedy(
@@ -194,7 +194,7 @@ def _to_declare(text: str, uses: Sequence[Use], answers: Answers) -> Finding:
     return Finding("missing code", text, remedy, tuple(answers))
 
 
-def _numbers(use: Use) -> Floats | None:
+def _numbers(use: UsedVariable) -> Floats | None:
     """The labels, or the codes that they start with, as in "99 - Refused"."""
     if (values := use.variable.values()) is not None or use.variable.size > _MOST_LABELS_SPELT_OUT:
         return values
@@ -203,12 +203,12 @@ def _numbers(use: Use) -> Floats | None:
     return orders.leading_numbers(texts) if coded else None
 
 
-def _in_rows(use: Use) -> Floats:
+def _in_rows(use: UsedVariable) -> Floats:
     """The counts, with sampling weights scaled to the number of rows."""
     return use.counts * (1 if are_counts(use.weights) else len(use.variable.codes) / use.total)
 
 
-def _no_answers(uses: Sequence[Use]) -> Finding | None:
+def _no_answers(uses: Sequence[UsedVariable]) -> Finding | None:
     """In the middle of a declared order, "Don't know" is meant as an answer."""
     struck = {}
     for use in uses:
@@ -264,7 +264,7 @@ def codes_among(values: Floats, count: Callable[[], Floats]) -> Flags:
     return apart & ((gaps > 20) | (counts >= 4) | (ends >= 20 / (gaps - 1).clip(1)))
 
 
-def _accidental_orders(uses: Sequence[Use], evidence: Evidence) -> Finding | None:
+def _accidental_orders(uses: Sequence[UsedVariable], evidence: Evidence) -> Finding | None:
     struck = {use: meant for use in uses if (meant := _order_to_ask_for(use))}
     if not struck:
         return None
@@ -290,7 +290,7 @@ def _accidental_orders(uses: Sequence[Use], evidence: Evidence) -> Finding | Non
     return Finding("accidental order", text, remedy, names)
 
 
-def _order_to_ask_for(use: Use) -> tuple[Any, bool] | None:
+def _order_to_ask_for(use: UsedVariable) -> tuple[Any, bool] | None:
     """The labels or a format of dates, and whether the labels showed that order themselves."""
     variable = use.variable
     if use.level == "nominal" or variable.ordered or variable.size < 3:

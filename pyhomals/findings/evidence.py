@@ -3,17 +3,19 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.findings.finding import Finding, Remedy
+from pyhomals.moved import moved_class
 from pyhomals.tables.coding import Variable
 
 
 @dataclass(frozen=True, eq=False)
-class Use:
+class UsedVariable:
     """A variable, and what the fit does with it.
 
     Attributes
@@ -61,7 +63,7 @@ class Use:
     def cell_codes(self) -> Ints:
         return self.variable.codes if self.cells is None else self.cells
 
-    def counted(self, counts: Floats, total: float) -> "Use":
+    def counted(self, counts: Floats, total: float) -> "UsedVariable":
         """For data in parts, from the counts of the categories, and the weight of all rows."""
         weights = np.append(counts, total - counts.sum())
         codes = np.arange(len(counts) + 1)
@@ -84,7 +86,7 @@ class Evidence:
     own : what the family found for itself
     """
 
-    uses: Sequence[Use] = ()
+    uses: Sequence[UsedVariable] = ()
     scores: object = None
     n_rows: int = 0
     for_gaps: Remedy | None = None
@@ -92,9 +94,16 @@ class Evidence:
     own: Sequence[Finding] = field(default_factory=tuple)
 
     @cached_property
-    def active(self) -> list[Use]:
+    def active(self) -> list[UsedVariable]:
         return [use for use in self.uses if use.active]
 
     @property
     def in_memory(self) -> bool:
         return isinstance(self.scores, pd.DataFrame)
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """For the pickles of earlier releases."""
+        return moved_class(__name__, name)

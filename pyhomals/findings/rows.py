@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pyhomals.core.arrays import Flags, Floats, Ints
-from pyhomals.findings.evidence import Evidence, Use
+from pyhomals.findings.evidence import Evidence, UsedVariable
 from pyhomals.findings.finding import Answers, Remedy, omitting
 
 # A row stands out when its squared score is this many times the mean.
@@ -101,7 +101,7 @@ class ScoredRows:
         spread = np.sqrt(weights @ left**2) * np.sqrt(weights @ right**2)
         return float(weights @ (left * right) / spread) if np.ptp(values * 1.0) and spread else 0.0
 
-    def fit(self, use: Use, dimension: int) -> float:
+    def fit(self, use: UsedVariable, dimension: int) -> float:
         """The share of a dimension that a variable's points account for."""
         if use.points is None:
             return 0.0
@@ -136,7 +136,7 @@ def _is_constant(codes: Ints) -> bool:
     return not len(seen) or seen.min() == seen.max()
 
 
-def gaps_in(uses: Iterable[Use], rows: Any) -> Ints:
+def gaps_in(uses: Iterable[UsedVariable], rows: Any) -> Ints:
     """Each row's number of missing answers."""
     first, *others = uses
     count = (first.variable.codes[rows] < 0).astype(np.int16 if len(others) < 2**14 else np.int32)

@@ -201,7 +201,7 @@ class ComponentResult(GifiFields):
         )
         return GifiSpecification(self.data, terms, sets, *rest)
 
-    def _upgrade(self, stored: dict[str, Any]) -> None:
+    def _to_format_3(self, stored: dict[str, Any]) -> None:
         stored["_passive"] = released_options(stored).get("passive")
 
     def _importance(self) -> pd.DataFrame:

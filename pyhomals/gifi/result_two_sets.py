@@ -177,7 +177,7 @@ class MoralsResult(GifiFields):
             self._sides,
         )
 
-    def _upgrade(self, stored: dict[str, Any]) -> None:
+    def _to_format_3(self, stored: dict[str, Any]) -> None:
         released = {"yactive": True, "ycopies": 1, **released_options(stored)}
         names = ["knots", "degrees", "ordinal", "ties", "missing", "active", "copies"]
         sides = (side(prefix, *(released[prefix + name] for name in names)) for prefix in "xy")

@@ -10,7 +10,7 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Flags, Floats
 from pyhomals.core.errors import PyhomalsError, listing, warn
-from pyhomals.findings.evidence import Use
+from pyhomals.findings.evidence import UsedVariable
 from pyhomals.multilevel.tables import ClusterTables, RowTables
 from pyhomals.results.base import dimension_labels
 from pyhomals.tables import screening
@@ -62,7 +62,7 @@ class ClusteredData:
             tables.scores(coefficients), self.index, dimension_labels(coefficients.shape[1])
         )
         groups = pd.Series(self.clusters.categorical(), self.index, name=self.clusters.name)
-        uses = [Use(variable, self.weights) for variable in self.variables]
+        uses = [UsedVariable(variable, self.weights) for variable in self.variables]
         return {"objscores": scores, "groups": groups, "_uses": uses}
 
     def _without(self, clusters: Flags) -> "ClusteredData":

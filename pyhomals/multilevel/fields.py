@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from pyhomals.core.arrays import Floats
-from pyhomals.findings.evidence import Use
+from pyhomals.findings.evidence import UsedVariable
 from pyhomals.results.base import ByVariable, Result
 
 
@@ -57,7 +57,7 @@ class MultilevelFields(Result):
     ndim: int
     call: str
     # The variables, as they were counted. Older pickles lack them.
-    _uses: Sequence[Use] = field(default=(), kw_only=True)
+    _uses: Sequence[UsedVariable] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

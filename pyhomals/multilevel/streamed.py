@@ -10,7 +10,7 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Flags, Floats
 from pyhomals.core.errors import PyhomalsError, amount
-from pyhomals.findings.evidence import Use
+from pyhomals.findings.evidence import UsedVariable
 from pyhomals.multilevel.data import ClusteredData, refuse_or_warn, require_two_variables
 from pyhomals.multilevel.tables import ClusterTables, RowTables, StoredTables
 from pyhomals.results.base import dimension_labels
@@ -47,7 +47,9 @@ class StreamedClusters(ClusteredData):
             "objscores": self.data.map_partitions(scores, meta=meta),
             "groups": self.data[self.data.columns[-1]],
             "_uses": [
-                Use(variable).counted(tables.counts[:, block].sum(axis=0), tables.sizes.sum())
+                UsedVariable(variable).counted(
+                    tables.counts[:, block].sum(axis=0), tables.sizes.sum()
+                )
                 for variable, block in zip(self.variables, tables.blocks, strict=True)
             ],
         }

@@ -6,7 +6,8 @@ import pandas as pd
 
 from pyhomals import registry
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.proximities.dist import Dist
+from pyhomals.proximities.input.dist import Dist
+from pyhomals.proximities.results.r_forms import Form
 from pyhomals.r import session
 from pyhomals.r.calls import Bridge, RCall
 from pyhomals.r.proximities_objects import as_r, converted
@@ -79,7 +80,7 @@ def from_r(obj: Any) -> Any:
         if "data.frame" in value.texts("class"):
             return as_pandas(value)
         if "dist" in value.texts("class"):
-            return converted(value, "Dist")
+            return converted(value, Form.PAIRS)
         for bridge in filter(None, (family.load_bridge() for family in registry.FAMILIES)):
             if (fit := bridge.from_r(value, obj)) is not None:
                 return fit

@@ -1,9 +1,7 @@
 """R's smacof package, with the arguments and the result types of `pyhomals.smacof`."""
 
 import inspect
-import io
 from collections.abc import Callable, Mapping
-from contextlib import redirect_stdout
 from dataclasses import replace
 from functools import wraps
 from typing import Any
@@ -13,10 +11,23 @@ import pandas as pd
 
 from pyhomals import smacof as ours
 from pyhomals.core.errors import PyhomalsError, PyhomalsWarning, ignoring
-from pyhomals.proximities import dist
-from pyhomals.proximities.records import Given, Mirrored, defaults_of
+from pyhomals.proximities.input import dist
+from pyhomals.proximities.results.base import (
+    ProximityResult,
+    ProximitySpecification,
+    specified_again,
+)
+from pyhomals.proximities.results.r_forms import Form
 from pyhomals.r import session
-from pyhomals.r.calls import Bridge, RCall, Tolerance, described_by, known_arguments, with_fields
+from pyhomals.r.calls import (
+    Bridge,
+    RCall,
+    Tolerance,
+    described_by,
+    known_arguments,
+    like,
+    with_fields,
+)
 from pyhomals.r.proximities_objects import as_r, converted, kind_of, result_of
 from pyhomals.rcompat.stream import seed_or_any
 from pyhomals.rcompat.values import RValue
@@ -26,88 +37,108 @@ PACKAGE, VERSION = "smacof", "2.1-7"
 STRESS, FIELDS = 1e-8, 1e-6
 # Why R has no one answer to compare with.
 _ACCIDENTS = {"jackmds": "it turns each map from the signs that its eigenvectors happen to have"}
+# These return a plain table or vector.
+_WITHOUT_RESULT = ("dissWeights", "randomstress", "sim2diss", "torgerson")
 _ONLY_OURS = ("seed", "exact", "n_init")
-# The fits whose R object holds all that is needed to run them again.
-_FUNCTION_OF = {"MdsResult": "mds", "SphereResult": "smacofSphere"}
 
 
-def _call(given: Given) -> RCall:
-    if not given.function:
+def call_of(result: ProximityResult) -> RCall:
+    if result._specification is None:
         raise PyhomalsError(
             "This result came from an R object, which does not say how it was made."
         )
-    defaults = defaults_of(getattr(ours, given.function))
+    return _call(result._specification.function, result._specification.arguments())
+
+
+def _parameters(function: str) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(getattr(ours, function)).parameters
+
+
+def _call(function: str, arguments: Mapping[str, Any]) -> RCall:
+    """With those of the arguments that R's function takes, unless they have its defaults."""
     sent = {}
-    for name, value in given.arguments.items():
-        usual = defaults.get(name, ...)
-        if name in _ONLY_OURS or (isinstance(value, type(usual)) and value == usual):
+    for name, parameter in _parameters(function).items():
+        value = arguments.get(name, parameter.default)
+        is_single = value is None or isinstance(value, str | int | float)
+        if name in _ONLY_OURS or (is_single and value == parameter.default):
             continue
         if callable(value):
             raise PyhomalsError(f"R cannot call the Python function that was given as {name}.")
         sent[name.rstrip("_").replace("_", ".")] = _argument(value)
-    if given.function == "smacofConstraint":
+    if function == "smacofConstraint" and "external" not in sent:
         # R asks for a table even where it does not use one.
-        sent.setdefault(
-            "external",
-            np.ones((dist.objects_in(len(given.arguments["delta"])), given.arguments["ndim"])),
-        )
-    first = next(iter(inspect.signature(getattr(ours, given.function)).parameters))
-    inputs, seed = {first: sent.pop(first)}, given.arguments.get("seed")
-    return RCall(PACKAGE, given.function, inputs, sent, VERSION, seed=seed)
+        sent["external"] = np.ones((dist.objects_in(len(arguments["delta"])), arguments["ndim"]))
+    first = next(iter(_parameters(function)))
+    inputs = {first: sent.pop(first)}
+    return RCall(PACKAGE, function, inputs, sent, VERSION, seed=arguments.get("seed"))
 
 
 def _argument(value: Any) -> Any:
-    if isinstance(value, Mirrored):
+    if isinstance(value, ProximityResult):
         return to_r(value)
     plain = isinstance(value, list | tuple) and not any(map(np.ndim, value))
     return np.array(value) if plain and not isinstance(value[0], str) else as_r(value)
 
 
-def to_r(result: Mirrored) -> Any:
+def to_r(result: ProximityResult) -> Any:
     """Its call holds its arguments' values, since R's resampling runs that call again."""
-    value, given = as_r(result), result._given
-    if not given.function or not result.r_class or any(map(callable, given.arguments.values())):
-        return RCall(PACKAGE, result.r_function() or "smacof", {}).attached_to(value)
-    return _call(given).attached_to(value)
+    value, specification = as_r(result), result._specification
+    arguments = {} if specification is None else specification.arguments()
+    if arguments and result.r_class and not any(map(callable, arguments.values())):
+        return call_of(result).attached_to(value)
+    return RCall(PACKAGE, result.r_function() or "smacof", {}).attached_to(value)
 
 
-def _run(result: Mirrored, call: str = "") -> Mirrored:
-    value = _call(result._given).run(bool(result._given.arguments.get("verbose") and call))
-    theirs = result_of(value, type(result), call=call or result.call, _given=result._given)
-    return _with_ending(theirs, result._given.arguments.get("itmax"))
+def _run(specification: ProximitySpecification, call: str, may_print: bool = True) -> Any:
+    """R's result for a specification, in the class that our function returns."""
+    function, arguments = specification.function, specification.arguments()
+    value = _call(function, arguments).run(may_print and bool(arguments.get("verbose")))
+    kind = inspect.signature(getattr(ours, function)).return_annotation
+    theirs = result_of(value, kind, call=call, _specification=specification)
+    return _with_ending(theirs, arguments.get("itmax"))
 
 
 def _with_ending(result: Any, limit: Any) -> Any:
+    """R does not say whether a fit converged, but one that did not has used all its iterations."""
     return with_fields(result, converged=result.niter != limit) if "converged" in result else result
 
 
-def rerun(result: Mirrored) -> Mirrored:
-    if why := _ACCIDENTS.get(result._given.function):
-        raise PyhomalsError(f"R's {result._given.function} cannot be reproduced: {why}.")
-    return _run(result)
+def rerun(result: ProximityResult) -> ProximityResult:
+    function = call_of(result).name
+    if function in _ACCIDENTS:
+        raise PyhomalsError(f"R's {function} cannot be reproduced: {_ACCIDENTS[function]}.")
+    return _run(result._specification, result.call, may_print=False)
 
 
-def from_r(value: RValue, obj: Any) -> Mirrored | None:
-    for name in ours.R_EXPORTS:
-        getattr(ours, name)  # each class is known once its module is loaded
-    if not isinstance(value.values, list) or (kind := kind_of(value)) is None:
+def from_r(value: RValue, obj: Any) -> ProximityResult | None:
+    kind = kind_of(value) if isinstance(value.values, list) else None
+    if kind is None:
         return None
-    function = _FUNCTION_OF.get(kind.__name__, "")
-    result = result_of(value, kind, call=f"{function or PACKAGE}, in R")
-    if not function or result.niter == 0:
+    result = result_of(value, kind, call=f"{kind.r_maker or PACKAGE}, in R")
+    # The result of stress0 has the class of a fit, and no iterations.
+    if not kind.r_maker or result.niter == 0:
         return result
-    defaults = defaults_of(getattr(ours, function))
-    spelt = session.value_of("function(fit) as.character(names(fit$call))", obj).values.tolist()
-    held = {name: result[name] for name in defaults.keys() & {*spelt} if name in result}
-    wanted = [name for name in spelt if python_name(name) in defaults.keys() - held.keys()]
-    known = {python_name(name): own for name, own in known_arguments(obj, wanted).items()}
-    arguments = {**defaults, **known, **held, "delta": result["delta"]}
-    return _with_ending(with_fields(result, _given=Given(function, arguments)), arguments["itmax"])
+
+    # An argument that R's call names has its value in a field of the fit, or else in that call.
+    parameters = _parameters(kind.r_maker)
+    named = session.value_of("function(fit) as.character(names(fit$call))", obj).values.tolist()
+    named = [name for name in named if python_name(name) in parameters]
+    arguments = {name: result[name] for name in ["delta", *named] if name in result}
+    in_call = known_arguments(obj, [name for name in named if name not in arguments])
+    arguments |= {python_name(name): own for name, own in in_call.items()}
+    result = with_fields(result, _specification=specified_again(kind.r_maker, arguments))
+    return _with_ending(result, arguments.get("itmax", parameters["itmax"].default))
 
 
 def _in_r(name: str) -> Callable[..., Any]:
-    """Our function checks the arguments first, and gives the form of the result."""
+    """R's function of this name, with the arguments and the result of ours."""
     original = getattr(ours, name)
+    return _returning_values(original) if name in _WITHOUT_RESULT else like(original)(_run)
+
+
+def _returning_values(original: Callable[..., Any]) -> Callable[..., Any]:
+    """Our function checks the arguments first, and gives R's numbers their shape and labels."""
+    name = original.__name__
 
     @wraps(original, ("__name__", "__qualname__"))
     @session.alone
@@ -116,16 +147,14 @@ def _in_r(name: str) -> Callable[..., Any]:
             raise PyhomalsError(
                 f"R has no exact=True. Leave it out, or call pyhomals's own {name}."
             )
-        with ignoring(PyhomalsWarning), redirect_stdout(io.StringIO()):
+        with ignoring(PyhomalsWarning):
             own = original(*positional, **named)
-        if isinstance(own, Mirrored):
-            return _run(own, f"r.{own.call}")
         arguments = dict(inspect.signature(original).bind(*positional, **named).arguments)
-        if "seed" in defaults_of(original):
+        if "seed" in _parameters(name):
             arguments["seed"] = seed_or_any(arguments.get("seed"))
         for key in arguments.keys() & {"delta", "s"}:
             arguments[key] = _as_given(arguments[key])
-        return _like(own, _call(Given(name, arguments)).run())
+        return _like(own, _call(name, arguments).run())
 
     return described_by(original)(function)
 
@@ -137,7 +166,7 @@ def _as_given(table: Any) -> Any:
 
 
 def _like(own: Any, value: RValue) -> Any:
-    found = np.asarray(converted(value, "ndarray"))
+    found = np.asarray(converted(value, Form.ARRAY))
     if isinstance(own, pd.DataFrame):
         return pd.DataFrame(found.reshape(own.shape), own.index, own.columns)
     return ours.Dist(found, own.labels) if isinstance(own, ours.Dist) else found
@@ -152,24 +181,25 @@ def _numbers(field: Any) -> Any:
     )
 
 
-def not_compared(result: Any) -> list[str]:
-    """The fields that are stale in R, and the shares of a stress that is only rounding."""
-    shares = ["spp", "spps", "sps", "spp.row", "spp.col"] * (getattr(result, "stress", 1) < 1e-9)
-    shares = shares or ["spp", "spps"] * (getattr(result, "_least_stress", 1) < 1e-9)
-    return [*getattr(result, "mended", "").split(), *shares]
-
-
-def _tolerances(theirs: Mirrored) -> dict[str, Tolerance]:
+def _tolerances(theirs: ProximityResult) -> dict[str, Tolerance]:
     """A field whose values pass 1 has its tolerance times its largest."""
+    # Two fields hold whole fits, which the fields beside them sum up.
+    left_out = {"mdsfit", "fitsym", *theirs.not_compared()}
     found = {}
-    for name in set(names := theirs.r_fields.split()) - {"mdsfit", "fitsym", *not_compared(theirs)}:
-        largest = np.fmax.reduce(np.abs(_numbers(theirs[name])), initial=1)
-        size = 0 if name == "niter" else STRESS if "stress" in name else FIELDS * largest
-        found[name] = Tolerance(float(size))
-    return {name: found[name] for name in names if name in found}
+    for name in theirs.r_fields.split():
+        if name in left_out:
+            continue
+        if name == "niter":
+            found[name] = Tolerance(0.0)
+        elif "stress" in name:
+            found[name] = Tolerance(STRESS)
+        else:
+            largest = np.fmax.reduce(np.abs(_numbers(theirs[name])), initial=1)
+            found[name] = Tolerance(float(FIELDS * largest))
+    return found
 
 
-def turned_to(result: Mirrored, axes: Any) -> Any:
+def turned_to(result: ProximityResult, axes: Any) -> Any:
     """With the signs of `axes`, which stand for the first of its signed fields."""
     own = np.asarray(result._axes())
     if own.size != np.size(axes):
@@ -190,8 +220,10 @@ def with_order(result: Any, order: Any) -> Any:
 
 def _aligned(result: Any, theirs: Any) -> Any:
     result = turned_to(result, theirs._axes()) if result.signed else result
-    return with_order(result, theirs.iord) if hasattr(result, "_in_order") else result
+    return (
+        with_order(result, theirs.iord) if "iord" in result.r_forms and "dhat" in result else result
+    )
 
 
 FUNCTIONS = {name: _in_r(name) for name in ours.R_EXPORTS if name != "svm_mdsplot"}
-BRIDGE = Bridge(lambda fit: _call(fit._given), rerun, to_r, _tolerances, from_r, _aligned)
+BRIDGE = Bridge(call_of, rerun, to_r, _tolerances, from_r, _aligned)

@@ -10,6 +10,14 @@ import numpy as np
 import pandas as pd
 
 from pyhomals import smacof as ours
+from pyhomals.categorical.controls import HC_DEFAULTS, NestedControls
+from pyhomals.categorical.data import WeightedData, appearance, weighted_data
+from pyhomals.categorical.fitting import label
+from pyhomals.categorical.loop import Configuration
+from pyhomals.categorical.profiles import merge_rows
+from pyhomals.categorical.result import R_FUNCTIONS
+from pyhomals.categorical.specification import SmacofSettings, SmacofSpecification
+from pyhomals.categorical.updates import FREE
 from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.r import session
@@ -18,14 +26,6 @@ from pyhomals.r.proximities import FUNCTIONS
 from pyhomals.rcompat.values import RValue, as_matrix, as_pandas, r_matrix, r_value
 from pyhomals.results.base import ByVariable
 from pyhomals.smacof import SmacofResult
-from pyhomals.smacof.controls import HC_DEFAULTS, NestedControls
-from pyhomals.smacof.data import WeightedData, appearance, weighted_data
-from pyhomals.smacof.fitting import label
-from pyhomals.smacof.loop import Configuration
-from pyhomals.smacof.profiles import merge_rows
-from pyhomals.smacof.result import R_FUNCTIONS
-from pyhomals.smacof.specification import SmacofSettings, SmacofSpecification
-from pyhomals.smacof.updates import FREE
 
 __all__ = ["smacofHC", "smacofHO", "smacofHS", "smacofHomogeneityHO", *FUNCTIONS]
 globals().update(FUNCTIONS)

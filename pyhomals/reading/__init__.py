@@ -112,10 +112,17 @@ def read_table(
     {'age': [31.5, 40.0], 'vote': ['yes', 'no']}
     >>> folder.cleanup()
     """
-    lazy = options.flag("lazy", lazy)
-    given = {name: value for name, value in locals().items() if name != "path"}
-    given["lazy"] = lazy or None
-    frame = read(path, **given).frame
+    frame = read(
+        path,
+        sheet=sheet,
+        encoding=encoding,
+        delimiter=delimiter,
+        decimal=decimal,
+        header=header,
+        missing=missing,
+        index=index,
+        lazy=options.flag("lazy", lazy) or None,
+    ).frame
     return frame if index is None else frame.drop(columns=frame.index.name)
 
 
@@ -162,8 +169,16 @@ def read_matrix(
     [0.0, 1.0, 2.0]
     >>> folder.cleanup()
     """
-    given = {name: value for name, value in locals().items() if name != "path"}
-    return read(path, **given, matrix=True).frame
+    return read(
+        path,
+        sheet=sheet,
+        encoding=encoding,
+        delimiter=delimiter,
+        decimal=decimal,
+        header=header,
+        missing=missing,
+        matrix=True,
+    ).frame
 
 
 def read_csv(path: Path, encoding: str | None = None) -> pd.DataFrame:
@@ -171,75 +186,78 @@ def read_csv(path: Path, encoding: str | None = None) -> pd.DataFrame:
 
 
 def read(path: Any, **given: Any) -> Table:
-    """`read_table`, with an account of how the file was read. An `index` is also a column."""
-    request, kind = _checked(path, **given), "data"
-    path = request.path
+    """`read_table`, with an account of how the file was read. An `index` is also a column.
+
+    An option that is None was not given.
+    """
+    request = _checked(path, **given)
+    path, kind = request.path, "data"
     try:
         with kinds.on_disk(request) as request:
             kind, extension = kinds.kind_of(request)
-            taken = _OPTIONS_OF[kind] - ({"lazy"} if request.member else set()) | {
-                "missing",
-                "index",
-                "matrix",
-            }
-            # A zip with several tables has used `sheet` up.
-            asked = (name for name, value in given.items() if value is not None)
-            if unused := [
-                name for name in asked if name not in taken and getattr(request, name) is not None
-            ]:
-                raise PyhomalsError(
-                    f"{unused[0]}= does not apply to {path}, which holds {kind} data."
-                )
-            table = (
-                _READERS[kind](request)
-                if kind in _READERS
-                else read_labelled(request, kind, extension)
-            )
+            _refuse_unused(given, request, path, kind)
+            if kind in _READERS:
+                table = _READERS[kind](request)
+            else:
+                table = read_labelled(request, kind, extension)
     except PyhomalsError:
         raise
-    except MemoryError as error:
-        raise PyhomalsError(f"{path} is too large for the memory of this machine.") from error
-    except ImportError as error:
-        raise PyhomalsError(
-            f"Reading {kind} files needs {error.name}. Install pyhomals again."
-        ) from error
     except Exception as error:  # each library has errors of its own for a damaged file
-        if isinstance(error, OSError) and error.strerror:
-            raise PyhomalsError(f"Cannot read {path}: {error.strerror}.") from error
         if type(error).__name__ == "PasswordError":
             kinds.refuse_password(request)
-        advice = (
-            "Name its encoding with encoding=."
-            if isinstance(error, UnicodeError)
-            else "In R, save the table alone, with saveRDS()."
-            if kind == "R"
-            else "It may be damaged: save it again."
-        )
-        raise PyhomalsError(f"{path} cannot be read as {kind} ({error}). {advice}") from error
+        raise _failure(error, path, kind) from error
+
     if request.matrix:
+        # The readers of text and of sheets make the whole square themselves.
         frame = table.frame if kind in ("text", "Excel") else whole_matrix(table.frame, request)
         request.missing.warn_of_unmatched()
         return replace(table, frame=frame, kind=kind, member=request.member)
     return table if request.lazy else _finished(replace(table, kind=kind), request)
 
 
+def _refuse_unused(given: dict[str, Any], request: Request, path: Path, kind: str) -> None:
+    """An option that does not apply to this kind of file is a mistake."""
+    taken = _OPTIONS_OF[kind] | {"missing", "index", "matrix"}
+    if request.member:
+        # A file in a zip is unpacked for a moment only, so it cannot be read later.
+        taken.discard("lazy")
+    for name, value in given.items():
+        # In a zip of several tables, `sheet` has chosen one and is gone from the request.
+        if value is not None and name not in taken and getattr(request, name) is not None:
+            raise PyhomalsError(f"{name}= does not apply to {path}, which holds {kind} data.")
+
+
+def _failure(error: Exception, path: Path, kind: str) -> PyhomalsError:
+    """Our error for one that a library raised while it read the file."""
+    if isinstance(error, MemoryError):
+        return PyhomalsError(f"{path} is too large for the memory of this machine.")
+    if isinstance(error, ImportError):
+        return PyhomalsError(f"Reading {kind} files needs {error.name}. Install pyhomals again.")
+    if isinstance(error, OSError) and error.strerror:
+        return PyhomalsError(f"Cannot read {path}: {error.strerror}.")
+    if isinstance(error, UnicodeError):
+        advice = "Name its encoding with encoding=."
+    elif kind == "R":
+        advice = "In R, save the table alone, with saveRDS()."
+    else:
+        advice = "It may be damaged: save it again."
+    return PyhomalsError(f"{path} cannot be read as {kind} ({error}). {advice}")
+
+
 def _finished(table: Table, request: Request) -> Table:
+    """With the column names as text, the index set, and the questions attached."""
     frame = table.frame
-    frame.columns = pd.Index(names := [as_character(name) for name in frame.columns])
+    names = [as_character(name) for name in frame.columns]
+    frame.columns = pd.Index(names)
     if not frame.columns.is_unique:
         repeated = listing(frame.columns[frame.columns.duplicated()])
         raise PyhomalsError(f"{request.path} repeats the column names {repeated}.")
-    if (index := request.index_among(names)) is not None and frame.index.name != index:
+    index = request.index_among(names)
+    if index is not None and frame.index.name != index:
         frame.index = pd.Index(frame[index], name=index)
-    # The labels of text and sheets have been looked at.
-    for name, column in frame.items() if table.kind not in ("text", "Excel") else ():
-        if (
-            column.dtype.kind == "O"
-            and name != frame.index.name
-            and pd.api.types.infer_dtype(column, skipna=True) in ("string", "categorical")
-        ):
-            for message in case_warnings(str(name), column.unique()):
-                warn(message)
+    # The readers of text and of sheets have looked at the spellings already.
+    if table.kind not in ("text", "Excel"):
+        _warn_of_spellings(frame)
     request.missing.warn_of_unmatched()
     if table.questions:
         frame.attrs["questions"] = Questions(table.questions)
@@ -251,6 +269,16 @@ def _finished(table: Table, request: Request) -> Table:
     return replace(table, member=request.member, missing=matched)
 
 
+def _warn_of_spellings(frame: pd.DataFrame) -> None:
+    """Of labels in one column that differ only in their case."""
+    for name, column in frame.items():
+        if column.dtype.kind != "O" or name == frame.index.name:
+            continue
+        if pd.api.types.infer_dtype(column, skipna=True) in ("string", "categorical"):
+            for message in case_warnings(str(name), column.unique()):
+                warn(message)
+
+
 def _checked(path: Any, **given: Any) -> Request:
     if not isinstance(path, str | os.PathLike):
         raise PyhomalsError(f"path must name a file; got a {type(path).__name__}.")
@@ -258,18 +286,25 @@ def _checked(path: Any, **given: Any) -> Request:
     if "decimal" in chosen:
         options.one_of("decimal", chosen["decimal"], [".", ","])
     if "delimiter" in chosen:
-        chosen["delimiter"] = delimiter = {"\\t": "\t", "tab": "\t"}.get(
-            str(chosen["delimiter"]), chosen["delimiter"]
-        )
-        if not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n':
-            raise PyhomalsError(f"delimiter must be one character, such as ';'; got {delimiter!r}.")
-    if (header := chosen.get("header", False)) is not False:
-        listed = (
-            header
-            if options.is_sequence(header) and len(header)
-            else [1 if header is True else header]
-        )
-        lines = [options.whole_number("header, a line number,", each, 1) for each in listed]
-        chosen["header"] = tuple(dict.fromkeys(lines)) if lines[1:] else lines[0]
+        chosen["delimiter"] = _checked_delimiter(chosen["delimiter"])
+    if chosen.get("header", False) is not False:
+        chosen["header"] = _checked_header(chosen["header"])
     file = Path(path).expanduser()
     return Request(file, file, MissingCodes(chosen.pop("missing", None)), **chosen)
+
+
+def _checked_delimiter(given: Any) -> str:
+    """A tab is hard to type in a shell, so it may be spelt out."""
+    delimiter = "\t" if str(given) in ("\\t", "tab") else given
+    if not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n':
+        raise PyhomalsError(f"delimiter must be one character, such as ';'; got {delimiter!r}.")
+    return delimiter
+
+
+def _checked_header(header: Any) -> int | tuple[int, ...]:
+    """One line number, or several."""
+    if header is True:
+        return 1
+    listed = header if options.is_sequence(header) and len(header) else [header]
+    lines = [options.whole_number("header, a line number,", each, 1) for each in listed]
+    return tuple(dict.fromkeys(lines)) if len(lines) > 1 else lines[0]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, listing, warn
-from pyhomals.proximities import dist, inputs
+from pyhomals.proximities.input import dist, inputs
 from pyhomals.rcompat.text import label_texts
 from pyhomals.reading.columns import Row
 from pyhomals.reading.grid import SUMMARY

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.proximities.dist import square
+from pyhomals.proximities.input.dist import square
 from pyhomals.rcompat.text import as_character
 from pyhomals.rcompat.values import RValue, as_pandas, from_doubles, from_haven, r_value
 from pyhomals.reading.request import Request, Table, chosen, opened, pieces

@@ -18,7 +18,7 @@ from pyhomals.drawing.figures import draw
 from pyhomals.drawing.marks import Dots
 from pyhomals.drawing.palettes import PLAIN
 from pyhomals.drawing.style import Style
-from pyhomals.findings.evidence import Use
+from pyhomals.findings.evidence import UsedVariable
 from pyhomals.interpretation.measures import later_eigenvalues
 from pyhomals.rcompat.text import as_character, label_texts
 from pyhomals.report import markup
@@ -150,7 +150,7 @@ def contributions(analysis: Analysis) -> str:
     return ""
 
 
-def _shares(uses: Sequence[Use]) -> pd.DataFrame:
+def _shares(uses: Sequence[UsedVariable]) -> pd.DataFrame:
     """Each category's rows and its point. All missing answers of a variable are one category."""
     keys, rows = [], []
     for use in uses:
@@ -175,14 +175,16 @@ def _shares(uses: Sequence[Use]) -> pd.DataFrame:
     return pd.DataFrame(np.vstack(rows), index_of(keys, ["variable", "category"]))
 
 
-def _is_listed(use: Use) -> bool:
+def _is_listed(use: UsedVariable) -> bool:
     return use.variable.size <= (_MOST_LISTED if use.listed else 12)
 
 
 class CategoryTable:
     """The categories of all variables: their frequencies, points and parts in each dimension."""
 
-    def __init__(self, uses: Sequence[Use], dimensions: pd.Index, scale: Floats | float) -> None:
+    def __init__(
+        self, uses: Sequence[UsedVariable], dimensions: pd.Index, scale: Floats | float
+    ) -> None:
         sums, ndim = _shares(uses), len(dimensions)
         self.counts = sums[0]
         self.points = (
@@ -235,7 +237,7 @@ def quantifications(categories: CategoryTable, analysis: Analysis | None) -> str
     return markup.part("Quantifications", how, markup.table(table))
 
 
-def by_cluster(points: pd.DataFrame, uses: Sequence[Use], groups: Any) -> str:
+def by_cluster(points: pd.DataFrame, uses: Sequence[UsedVariable], groups: Any) -> str:
     """The quantifications of a multilevel fit. Data in parts has no frequencies by cluster."""
     if uses and isinstance(groups, pd.Series):
         counts: dict[tuple[str, ...], float] = {}

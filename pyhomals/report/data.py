@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 import pandas as pd
 
-from pyhomals.findings.evidence import Use
+from pyhomals.findings.evidence import UsedVariable
 from pyhomals.rcompat.text import as_character
 from pyhomals.report import markup
 from pyhomals.report.request import Provenance
@@ -14,7 +14,7 @@ from pyhomals.report.request import Provenance
 _MOST_CATEGORIES = 15
 
 
-def described(uses: Sequence[Use], provenance: Provenance) -> str:
+def described(uses: Sequence[UsedVariable], provenance: Provenance) -> str:
     by_name = {use.name: use for use in uses}
     names = list(dict.fromkeys([*provenance.columns, *by_name, *provenance.others]))
     if not names:
@@ -38,7 +38,7 @@ def described(uses: Sequence[Use], provenance: Provenance) -> str:
     return markup.note(" ".join(filter(None, notes))) + markup.table(table[kept])
 
 
-def _row(name: Hashable, use: Use | None, provenance: Provenance) -> dict[str, object]:
+def _row(name: Hashable, use: UsedVariable | None, provenance: Provenance) -> dict[str, object]:
     role = provenance.others.get(name, "not used")
     if use is not None:
         role = (use.role or "active") if use.active else "inactive"
@@ -51,7 +51,7 @@ def _row(name: Hashable, use: Use | None, provenance: Provenance) -> dict[str, o
     }
 
 
-def _frequencies(use: Use) -> markup.Markup:
+def _frequencies(use: UsedVariable) -> markup.Markup:
     """In the order of the fit. Of many categories, the commonest; of a measurement, its range."""
     variable, counts, total = use.variable, use.counts, use.total
     rest, shown = "", np.arange(variable.size)

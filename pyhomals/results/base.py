@@ -24,7 +24,7 @@ from pyhomals.core.errors import (
 )
 from pyhomals.core.keywords import naming_keywords
 
-PICKLE_FORMAT = 3
+PICKLE_FORMAT = 4
 
 ByVariable = dict[Hashable, pd.DataFrame]
 
@@ -134,12 +134,17 @@ class Result:
             )
         # A field that the pickle lacks has its default, which the class holds.
         self.__dict__.update(state["fields"])
-        if state["format"] < PICKLE_FORMAT:
-            self._upgrade(self.__dict__)
+        if state["format"] < 3:
+            self._to_format_3(self.__dict__)
+        if state["format"] < 4:
+            self._to_format_4(self.__dict__)
         self.__post_init__()
 
-    def _upgrade(self, stored: dict[str, Any]) -> None:
-        """Change the fields of an earlier format, in place, to those of this one."""
+    def _to_format_3(self, stored: dict[str, Any]) -> None:
+        """Change the fields of format 1 or 2, in place, to those of format 3."""
+
+    def _to_format_4(self, stored: dict[str, Any]) -> None:
+        """Change the fields of format 3, in place, to those of format 4."""
 
 
 def python_name(name: str) -> str:

@@ -159,6 +159,10 @@ class Fit(Result, ABC):
         """The name of the R function that returns such an object, if there is one."""
         return None
 
+    def drawn_arguments(self) -> dict[str, Any]:
+        """The arguments that were left to chance, such as a seed, with the values that they got."""
+        return {}
+
     def is_exact(self) -> bool:
         """Whether it was fitted with ``exact=True``, so that R's numbers differ."""
         return False

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.limits import check_array_size
-from pyhomals.findings.evidence import Use
+from pyhomals.findings.evidence import UsedVariable
 from pyhomals.rcompat.text import as_character
 from pyhomals.results.base import ByVariable, dimension_labels
 from pyhomals.scaling.spaces import Term
@@ -77,10 +77,10 @@ def category_scores(parts: Sequence[Transformed]) -> ByVariable:
     return found
 
 
-def uses_of(parts: Sequence[Transformed], roles: Sequence[str] = ()) -> list[Use]:
+def uses_of(parts: Sequence[Transformed], roles: Sequence[str] = ()) -> list[UsedVariable]:
     """The variables as the findings and the report look at them."""
     return [
-        Use(
+        UsedVariable(
             term.column.variable,
             part.weights,
             term.level,

@@ -182,6 +182,6 @@ class SplineResult(Fit):
         places = {part.name: place for place, part in enumerate(self._parts)}
         return [[places[name] for name in names] for names in self.sets]
 
-    def _upgrade(self, stored: dict[str, Any]) -> None:
+    def _to_format_3(self, stored: dict[str, Any]) -> None:
         released = released_options(stored)
         stored.update(_seed=int(released["seed"]), _algorithm=released["algorithm"])

@@ -7,8 +7,8 @@ from scipy.spatial.distance import pdist
 
 import pyhomals as ph
 from pyhomals import smacof
-from pyhomals.proximities import permutation
-from pyhomals.proximities.raw_data import shuffled_in_rows
+from pyhomals.proximities.stability import permutation
+from pyhomals.proximities.stability.raw_data import shuffled_in_rows
 from pyhomals.r import session
 from pyhomals.rcompat.stream import RStream
 from pyhomals.rcompat.values import as_pandas

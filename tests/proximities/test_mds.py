@@ -13,8 +13,8 @@ from scipy.spatial.distance import pdist, squareform
 
 import pyhomals as ph
 from pyhomals import smacof
-from pyhomals.proximities import geometry, starts, transformations
-from pyhomals.proximities.monotone import LongRegression
+from pyhomals.proximities.solver import geometry, starts, transformations
+from pyhomals.proximities.solver.monotone import LongRegression
 from r_reference.proximities_data import K_GAPS, TYPES, VALUES, E, K, Z
 from tests.support import allow_all_warnings, close, quietly, same_axes, with_warnings
 

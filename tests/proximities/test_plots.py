@@ -6,7 +6,7 @@ from sklearn.svm import SVC
 
 import pyhomals as ph
 from pyhomals import smacof
-from pyhomals.proximities import drawing
+from pyhomals.proximities.plots import drawing
 from r_reference.proximities_data import VALUES, B, K, P, Z
 from tests.support import allow_all_warnings, close
 

@@ -18,7 +18,8 @@ from hypothesis import strategies as st
 import pyhomals as ph
 from pyhomals import r
 from pyhomals.r import exchange, session
-from r_reference import smacof, splines
+from r_reference import categorical as smacof
+from r_reference import splines
 from r_reference.case import with_gaps
 from tests.support import allow_all_warnings, close, quietly, skip_if
 

@@ -103,10 +103,12 @@ def _numbers(given: "Input") -> Code:
 def _warn_of_columns(table: Any) -> None:
     """The fit sees only the distances, in which an ID column or a missing code does not show."""
     from pyhomals.findings import Evidence, columns
-    from pyhomals.findings.evidence import Use
+    from pyhomals.findings.evidence import UsedVariable
     from pyhomals.tables.coding import encode
 
-    uses = [Use(encode(name, own), level="metric", free=False) for name, own in table.items()]
+    uses = [
+        UsedVariable(encode(name, own), level="metric", free=False) for name, own in table.items()
+    ]
     for finding in columns.examined(Evidence(uses, table)):
         warn(finding.message(in_command=True))
 
@@ -151,7 +153,7 @@ def _unfolding(given: "Input", options: Options) -> Plan:
 
 
 def _reversed(ratings: Code) -> Code:
-    from pyhomals.proximities.findings import of_ratings
+    from pyhomals.proximities.results.findings import of_ratings
 
     # Once the scale is turned round, the fit cannot tell such a code.
     for finding in of_ratings(ratings.value):

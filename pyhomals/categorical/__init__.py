@@ -1,0 +1,1 @@
+"""smacof for categorical data. `pyhomals.smacof` has its public names."""

@@ -1,0 +1,1 @@
+"""Individual differences: one map for several tables."""

@@ -1,0 +1,1 @@
+"""Dissimilarities as users have them: read, checked, matched by label and converted."""

@@ -1,0 +1,1 @@
+"""`mds`: the map of one table of dissimilarities."""

@@ -1,0 +1,1 @@
+"""The other models: constraints, spheres, lines, vectors, asymmetry and single transformations."""

@@ -1,0 +1,1 @@
+"""Things that are laid over a map: another map, variables, a circle or regions."""

@@ -1,0 +1,1 @@
+"""The pieces from which all plots of this family are drawn."""

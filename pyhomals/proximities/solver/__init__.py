@@ -1,0 +1,1 @@
+"""The stress, its one loop, and the search for its lowest minimum. Nothing here has labels."""
