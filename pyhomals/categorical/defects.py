@@ -11,13 +11,14 @@ from pyhomals.categorical.profiles import Layout, Profiles
 from pyhomals.categorical.updates import Scratch, add_pulls, clear
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.errors import listing, warn_of_defect
+from pyhomals.core.wording import EXACT
 from pyhomals.tables.coding import Variable
 
 # The default of R's `optimize`, whatever the scale of the distances.
 RADIUS_TOLERANCE = 2.0**-13
 _ROUNDING = 1e-12
 _NOTABLE_SHARE_OF_STRESS = 0.01
-_CURE = "The numbers are R's; exact=True follows the manual."
+_CURE = "The numbers are R's; " + EXACT + " follows the manual."
 
 
 class Drift(NamedTuple):
@@ -111,7 +112,9 @@ def _differ(used: Floats, right: Floats) -> bool:
 
 def _caution(fault: str, variables: Sequence[Variable], affected: Sequence[bool]) -> None:
     if names := [each.name for each, wrong in zip(variables, affected, strict=True) if wrong]:
-        warn_of_defect(f"{fault}, which misplaces the category points of {listing(names)}. {_CURE}")
+        warn_of_defect(
+            f"{fault}, which misplaces the category points of {listing(names)}. " + _CURE
+        )
 
 
 def caution_radius(history: Floats, least: float, eps: float) -> None:
@@ -120,8 +123,8 @@ def caution_radius(history: Floats, least: float, eps: float) -> None:
     if rose or stress - least > max(_NOTABLE_SHARE_OF_STRESS * stress, eps):
         warn_of_defect(
             f"R finds rho to within {RADIUS_TOLERANCE:.2g} only, which is too coarse here: "
-            f"{'it raised the stress and so ended the fit, and ' * bool(rose)}the best rho would "
-            f"give the stress {least:.4g}, not {stress:.4g}. {_CURE}"
+            f"{'it raised the stress and so ended the fit, and ' * bool(rose)}the best rho "
+            f"would give the stress {least:.4g}, not {stress:.4g}. " + _CURE
         )
 
 
@@ -130,5 +133,6 @@ def caution_rise(rise: float, itel: int) -> None:
         warn_of_defect(
             f"R's iteration {itel} raises the stress by {rise:.4g}, and R stops there. "
             f"{'That iteration is undone here. ' * (itel > 1)}The fit has converged=False; "
-            "exact=True goes on to a minimum."
+            + EXACT
+            + " goes on to a minimum."
         )

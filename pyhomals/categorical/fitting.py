@@ -13,6 +13,7 @@ from pyhomals.categorical.specification import SmacofSettings, SmacofSpecificati
 from pyhomals.categorical.voronoi_solver import separate
 from pyhomals.core.control import warn_of_limit
 from pyhomals.core.errors import DegeneracyWarning, warn
+from pyhomals.core.wording import Worded
 from pyhomals.results.base import dimension_labels, frozen
 
 
@@ -31,7 +32,10 @@ def fit(specification: SmacofSpecification, call: str) -> SmacofResult:
     else:
         found = models.MODELS[settings.model](models.SmacofTask(data.variables, profiles, settings))
         stress = found.history[-1]
-        cure = "smacof.voronoi fits the Voronoi model, and seldom merges them."
+        cure = (
+            Worded("smacof.voronoi", "--model voronoi")
+            + " fits the Voronoi model, and seldom merges them."
+        )
     result = label(data, profiles, found, stress, settings.model, call, settings)
     if not (found.converged or found.rise):
         warn_of_limit("itmax", result.itel)
@@ -44,8 +48,8 @@ def _caution_merged(fit: SmacofResult, cure: str) -> None:
         name, groups = next(iter(fit.merged.items()))
         warn(
             f"The fit is degenerate: it merges category points in {len(fit.merged)} of "
-            f"{len(fit.y)} variables ({name!r} has {groups_text(groups)}; `merged` lists all), and "
-            f"{fit.clear_hits.sum():,} of its {fit.hits.sum():,} hits are clear. {cure}",
+            f"{len(fit.y)} variables ({name!r} has {groups_text(groups)}; `merged` lists "
+            f"all), and {fit.clear_hits.sum():,} of its {fit.hits.sum():,} hits are clear. " + cure,
             DegeneracyWarning,
         )
 

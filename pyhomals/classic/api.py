@@ -11,6 +11,7 @@ from pyhomals.classic.specification import R_VERSIONS, HomalsSpecification, chec
 from pyhomals.core import options
 from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.wording import EXACT
 from pyhomals.results.calls import fitted_by
 from pyhomals.scaling.search import checked_effort
 from pyhomals.tables.editing import in_order
@@ -118,7 +119,7 @@ def homals(
     exact = options.flag("exact", exact)
     r_version = options.one_of("r_version", r_version, R_VERSIONS)
     if weights is not None and not exact:
-        raise PyhomalsError("weights need exact=True, because R's homals has no case weights.")
+        raise PyhomalsError("weights need " + EXACT + ", because R's homals has no case weights.")
     missing = options.one_of("missing", missing, TREATMENTS)
     rest = missing, r_version, checked_effort(n_init, exact)
     if is_dask(data):

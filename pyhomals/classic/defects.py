@@ -10,12 +10,13 @@ import pandas as pd
 from pyhomals.classic.data import Responses
 from pyhomals.classic.specification import HomalsModel
 from pyhomals.core.errors import listing, warn_of_defect
+from pyhomals.core.wording import EXACT, keyword
 from pyhomals.tables.coding import Variable, text_order
 from pyhomals.tables.orders import dictionary_keys
 from pyhomals.tables.screening import order_text
 
 EIGENVALUE_NOTE = (
-    "Eigenvalues are as R scales them, and not sorted; exact=True gives the true ones."
+    "Eigenvalues are as R scales them, and not sorted; " + EXACT + " gives the true ones."
 )
 
 # A fit has stopped early if the share of variance that it explains would still change by more
@@ -30,7 +31,7 @@ def one_set_means_none(model: HomalsModel) -> HomalsModel:
         return model
     warn_of_defect(
         "sets holds a single set, which R ignores: each variable is fitted as its own set. "
-        "Leave sets out, or give at least two sets (exact=True refuses a single one)."
+        "Leave sets out, or give at least two sets (" + EXACT + " refuses a single one)."
     )
     return replace(model, sets=[[place] for place in range(len(model.levels))])
 
@@ -52,15 +53,15 @@ def in_text_order(responses: Responses, model: HomalsModel) -> Responses:
             local.append(variable)
     if disordered:
         warn_of_defect(
-            f"R sorts categories as text, which puts those of {_names(disordered)} out of their "
-            f"natural order ({order_text(disordered[0])}), and the level is imposed on that order. "
-            "Use exact=True, or declare the order with order=."
+            f"R sorts categories as text, which puts those of {_names(disordered)} out of "
+            f"their natural order ({order_text(disordered[0])}), and the level is imposed on "
+            "that order. Use " + EXACT + ", or declare the order with " + keyword("order") + "."
         )
     if local:
         warn_of_defect(
-            f"R's order for the categories of {_names(local)} depends on its locale, and so does "
-            f"this fit. It is R's in the C locale ({order_text(local[0])}). Declare the order with "
-            "order=, which holds with and without exact=True."
+            f"R's order for the categories of {_names(local)} depends on its locale, and so "
+            f"does this fit. It is R's in the C locale ({order_text(local[0])}). Declare the "
+            "order with " + keyword("order") + ", which holds with and without " + EXACT + "."
         )
     return replace(responses, variables=variables)
 
@@ -73,9 +74,9 @@ def check_missing(responses: Responses, model: HomalsModel) -> None:
         each for each in compress(responses.variables, model.active) if each.has_missing()
     ]
     warn_of_defect(
-        f"With missing values (in {_names(incomplete)}) R normalises the object scores with the "
-        "inverse of the right weights, so the scores and eigenvalues are not those that minimise "
-        "the loss. Use exact=True for the optimum."
+        f"With missing values (in {_names(incomplete)}) R normalises the object scores with "
+        "the inverse of the right weights, so the scores and eigenvalues are not those that "
+        "minimise the loss. Use " + EXACT + " for the optimum."
     )
 
 
@@ -89,8 +90,8 @@ def check_stop(iterations: int, misfit: float, attainable: float, later: Iterato
         return True
     warn_of_defect(
         f"R's stopping rule ended this fit after {iterations} iterations, before it had "
-        "converged: more iterations still change the loss, and the result depends on "
-        "the order of the rows. Use exact=True for the optimum."
+        "converged: more iterations still change the loss, and the result depends on the "
+        "order of the rows. Use " + EXACT + " for the optimum."
     )
     return False
 
@@ -113,15 +114,17 @@ def unevenly_spaced(variables: list[Variable], levels: list[str]) -> list[str]:
         values = variable.values() if level in ("numerical", "polynomial") else None
         if values is not None and np.ptp(steps := np.diff(np.sort(values))) > 1e-9 * steps.max():
             uneven.append(variable)
-    note = f"As in R, the values of {_names(uneven)} are spaced evenly; exact=True uses them."
+    note = f"As in R, the values of {_names(uneven)} are spaced evenly; " + EXACT + " uses them."
     return [note] if uneven else []
 
 
 def warn_of_lost_start() -> None:
     warn_of_defect(
-        "R's start, made of polynomials in the row number, is uncorrelated with these data in "
-        "some dimension, so rounding errors decide R's result. This fit has another start and "
-        "will differ from R's. Use exact=True, which does not depend on the order of the rows."
+        "R's start, made of polynomials in the row number, is uncorrelated with these data "
+        "in some dimension, so rounding errors decide R's result. This fit has another start "
+        "and will differ from R's. Use "
+        + EXACT
+        + ", which does not depend on the order of the rows."
     )
 
 
@@ -131,10 +134,10 @@ def check_rates(reported: "pd.Series[float]", true: "pd.Series[float]") -> None:
     if len(wrong):
         first = wrong[0]
         warn_of_defect(
-            f"R's classification rate is wrong for {listing(wrong)}: some categories are never "
-            "predicted, and R sums the diagonal of a table whose rows and columns then differ "
-            f"({first!r}: {reported[first]:.4f}, where the true rate is {true[first]:.4f}). "
-            "Fit with exact=True for true rates."
+            f"R's classification rate is wrong for {listing(wrong)}: some categories are "
+            "never predicted, and R sums the diagonal of a table whose rows and columns then "
+            f"differ ({first!r}: {reported[first]:.4f}, where the true rate is "
+            f"{true[first]:.4f}). Fit with " + EXACT + " for true rates."
         )
 
 

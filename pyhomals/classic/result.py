@@ -16,6 +16,7 @@ from pyhomals.classic.prediction import HomalsPrediction, classify, classify_new
 from pyhomals.classic.projection import Scoring, scoring_of
 from pyhomals.core import options
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.wording import EXACT
 from pyhomals.findings import Evidence
 from pyhomals.results.analysis import Analysis
 from pyhomals.results.base import ByVariable, Printout
@@ -277,7 +278,8 @@ class HomalsResult(HomalsFields, Fit):
     def analysis(self, function: str) -> Analysis:
         if not self.exact:
             raise PyhomalsError(
-                f"{function} needs a fit with exact=True, since R's scores and eigenvalues are on "
-                "scales of their own."
+                f"{function} needs a fit with "
+                + EXACT
+                + ", since R's scores and eigenvalues are on scales of their own."
             )
         return HomalsAnalysis(self)

@@ -17,6 +17,7 @@ from pyhomals.classic.specification import HomalsModel, HomalsSpecification, req
 from pyhomals.classic.tables import SetTables
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.wording import EXACT
 from pyhomals.findings import Evidence
 from pyhomals.results.analysis import Analysis
 from pyhomals.results.contract import Fit
@@ -103,7 +104,7 @@ def fit_in_parts(specification: HomalsSpecification, call: str) -> StreamedResul
     data, model, weights = specification.data, specification.model, specification.weights
     if not specification.exact:
         raise PyhomalsError(
-            "Dask data needs exact=True: R's path depends on the order of the rows."
+            "Dask data needs " + EXACT + ": R's path depends on the order of the rows."
         )
     require_two_active_sets(model)
     stand_in = first_rows(data)

@@ -20,8 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     found: list[str] = []
 
     def note(message: Any, *_: Any, **__: Any) -> None:
-        if finding := getattr(message, "finding", None):
-            found.append(" ".join(finding.message(in_command=True).splitlines()))
+        if getattr(message, "finding", None):
+            found.append(in_flags(message))
         else:
             warned.append(in_flags(message))
 

@@ -16,7 +16,8 @@ from pyhomals import datasets, reading
 from pyhomals.cli.plans import Code, Options, brief
 from pyhomals.core.errors import PyhomalsError, suggestion, warn
 from pyhomals.core.options import select
-from pyhomals.findings.finding import literal, shared
+from pyhomals.core.wording import Worded
+from pyhomals.findings.spelling import literal, shared
 from pyhomals.rcompat.labelled import numbers_of
 from pyhomals.rcompat.text import label_text
 from pyhomals.reading import parquet
@@ -291,7 +292,7 @@ def _load(source: str, given: dict[str, Any], matrix: bool, several: bool) -> re
         if matrix and list(frame.index) != list(frame.columns):
             raise PyhomalsError(
                 f"The dataset {source} is no matrix of pairs. For a table of cases, name a "
-                "distance."
+                "distance" + Worded(".", " with --distance, in the command mds.")
             )
         if "index" in given:
             frame = frame.set_index(given["index"](list(frame.columns)), drop=False)

@@ -10,7 +10,7 @@ from pyhomals import datasets
 from pyhomals.cli.inputs import Input
 from pyhomals.cli.plans import Plan
 from pyhomals.core.errors import PyhomalsError
-from pyhomals.findings.finding import shared
+from pyhomals.findings.spelling import shared
 from pyhomals.r import exchange
 from pyhomals.r.calls import RCall
 from pyhomals.rcompat.text import as_character

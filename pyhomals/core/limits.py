@@ -23,5 +23,5 @@ def check_array_size(name: str, rows: int, columns: int, advice: str) -> None:
     if rows * columns > MAX_ARRAY_CELLS:
         raise PyhomalsError(
             f"{name} would be too large: {rows:,} by {columns:,} numbers, where the limit for "
-            f"one array is {MAX_ARRAY_CELLS:,}. {advice}"
+            f"one array is {MAX_ARRAY_CELLS:,}. " + advice
         )

@@ -32,7 +32,7 @@ def is_sequence(value: object) -> bool:
 def whole_number(argument: str, value: Any, lowest: int, highest: int | None = None) -> int:
     if not is_whole(value) or value < lowest or (highest is not None and value > highest):
         valid = f"{lowest} or more" if highest is None else f"from {lowest} to {highest:,}"
-        raise PyhomalsError(f"{argument} must be a whole number, {valid}; got {value!r}.")
+        raise PyhomalsError(argument + f" must be a whole number, {valid}; got {value!r}.")
     return int(value)
 
 

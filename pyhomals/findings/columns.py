@@ -1,39 +1,32 @@
 """Findings that the columns show by themselves, given the levels that they were fitted at."""
 
-import csv
 import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import partial
-from io import StringIO
 from typing import Any
 
 import numpy as np
 
 from pyhomals.core.arrays import Flags, Floats, are_counts
 from pyhomals.core.errors import amount, listing
+from pyhomals.findings.actions import DeclareMissing, OrderColumns, OrderInCall, SplitAnswers
 from pyhomals.findings.evidence import Evidence, UsedVariable
-from pyhomals.findings.finding import (
-    Answers,
-    Finding,
-    Remedy,
-    answer_flags,
-    flags_of,
-    literal,
-    omitting,
-    shared,
-)
+from pyhomals.findings.finding import Finding, Remedy, omitting
+from pyhomals.findings.spelling import Answers
 from pyhomals.tables import orders
 from pyhomals.tables.answers import answers_in
 from pyhomals.tables.screening import order_text
 
 _FEWEST_ROWS_FOR_AN_ID, _DISTINCT_SHARE_OF_AN_ID = 10, 0.9
-# Thin categories are at least this many, and fit this share of any dimension by chance.
+# A variable's categories are too thin if there are at least this many of them, and if chance alone
+# lets them fit this share of any dimension.
 _MANY_CATEGORIES, _CHANCE_FIT = 15, 0.15
-# Fewer are thin only where each is about one row.
+# From this many on, they are too thin if nearly every one has a single row.
 _FEWEST_CATEGORIES = 7
 _LONGEST_SCALE = 11
+# The numbers that surveys use for "no answer".
 _CODES = [7, 8, 9, *range(-9, 0), 66, 77, 88, -66, -77, -88]
 _CODES += [
     sign * (10**digits - less) for sign in (1, -1) for digits in range(2, 10) for less in (1, 2, 3)
@@ -52,13 +45,15 @@ def examined(evidence: Evidence) -> list[Finding]:
     found: list[Finding] = []
     uses = list(evidence.uses)
     for check in (_several_answers, _identifiers, _thin, _missing_codes):
-        if finding := check(uses, evidence):
+        finding = check(uses, evidence)
+        if finding:
             found.append(_with_the_response_kept(finding, uses))
             uses = [use for use in uses if use.name not in finding.variables]
     return [*found, *filter(None, [_no_answers(uses), _accidental_orders(uses, evidence)])]
 
 
 def _with_the_response_kept(finding: Finding, uses: Sequence[UsedVariable]) -> Finding:
+    """A remedy must not drop or split the column that the fit predicts."""
     needed = [use.name for use in uses if use.role in ("response", "groups")]
     if finding.kind == "missing code" or not set(needed) & set(finding.variables):
         return finding
@@ -83,32 +78,36 @@ def _several_answers(uses: Sequence[UsedVariable], evidence: Evidence) -> Findin
     if not struck:
         return None
     first, names = struck[0], _names(struck)
-    answers = answers_in(texts := _words(first))[1]
+    texts = _words(first)
+    answers = answers_in(texts)[1]
     example = next(text for text, own in zip(texts, answers, strict=True) if len(own) > 1)
     text = (
         f"Cells of {listing(names)} hold several answers, as in {example!r}, and each combination "
         f"was fitted as a category: {len(texts):,} in {first.name!r}, made of "
         f"{len(set().union(*answers)):,} answers."
     )
-    remedy = Remedy(
-        "Make a yes/no column of each answer",
-        f"data = ph.split_answers(data, {literal(list(names))})",
-        " ".join(flags_of("--split", names)),
-    )
+    remedy = Remedy.of("Make a yes/no column of each answer", SplitAnswers(names))
     return Finding("several answers", text, remedy, names)
 
 
 def _recombine(texts: list[str]) -> bool:
-    """Whether the parts of labels come back alone or elsewhere, unlike those of "Yes, often"."""
+    """Whether labels are lists of answers, such as "bus, train", and not phrases like "Yes, often".
+
+    The parts of a list come back in other labels, in other places or on their own.
+    """
     if len(texts) < 3 or not re.search("[;|,\n]", "".join(texts)):
         return False
     answers = answers_in(texts)[1]
-    uses = Counter(part for own in answers for part in set(own))
+    occurrences = Counter(part for own in answers for part in set(own))
     joined = [own for own in answers if len(own) > 1]
-    alone = {own[0] for own in answers if len(own) == 1} & {part for own in joined for part in own}
-    moved = {own[0] for own in joined} & {part for own in joined for part in own[1:]}
-    made_of_others = sum(all(uses[part] > 1 for part in own) for own in joined)
-    return 2 * made_of_others > len(joined) and bool(moved or alone - {own[0] for own in joined})
+    made_of_others = sum(all(occurrences[part] > 1 for part in own) for own in joined)
+    if 2 * made_of_others <= len(joined):
+        return False
+    # In phrases a first part stays first, and a later part never stands alone.
+    first_parts = {own[0] for own in joined}
+    later_parts = {part for own in joined for part in own[1:]}
+    alone = {own[0] for own in answers if len(own) == 1}
+    return bool(later_parts & (first_parts | alone))
 
 
 def _identifiers(uses: Sequence[UsedVariable], evidence: Evidence) -> Finding | None:
@@ -124,7 +123,10 @@ def _identifiers(uses: Sequence[UsedVariable], evidence: Evidence) -> Finding | 
 
 
 def _is_id(use: UsedVariable) -> bool:
-    """That is normal for a measurement that is held to a level, unless it counts the rows."""
+    """Whether nearly every row has its own category.
+
+    That is normal for a measurement that is held to a level, unless it just counts the rows.
+    """
     variable = use.variable
     if variable.size < _FEWEST_ROWS_FOR_AN_ID:
         return False
@@ -159,14 +161,16 @@ def _thin(uses: Sequence[UsedVariable], evidence: Evidence) -> Finding | None:
 
 
 def _missing_codes(uses: Sequence[UsedVariable], evidence: Evidence) -> Finding | None:
-    struck = {
-        use: (values, codes)
-        for use in uses
-        if use.level != "nominal"
-        and use.variable.labels.dtype.kind not in "mMb"
-        and (values := _numbers(use)) is not None
-        and (codes := codes_among(values, partial(_in_rows, use))).any()
-    }
+    struck = {}
+    for use in uses:
+        # A nominal variable has no scale, and times and flags have no codes.
+        if use.level == "nominal" or use.variable.labels.dtype.kind in "mMb":
+            continue
+        numbers = _numbers(use)
+        if numbers is not None:
+            are_codes = codes_among(numbers, partial(_in_rows, use))
+            if are_codes.any():
+                struck[use] = numbers, are_codes
     if not struck:
         return None
     answers = {use.name: use.variable.labels[codes].tolist() for use, (_, codes) in struck.items()}
@@ -184,23 +188,20 @@ def _missing_codes(uses: Sequence[UsedVariable], evidence: Evidence) -> Finding 
 
 
 def _to_declare(text: str, uses: Sequence[UsedVariable], answers: Answers) -> Finding:
-    # In a text file, a column's own codes take the place of NA.
-    in_file = {use.name: [*answers[use.name], *["NA"] * use.has_gaps] for use in uses}
-    remedy = Remedy(
-        "If it is one, declare it",
-        f"data = ph.as_missing(data, {literal(shared(answers))})",
-        " ".join(answer_flags("--missing", in_file)),
-    )
+    gappy = tuple(use.name for use in uses if use.has_gaps)
+    remedy = Remedy.of("If it is one, declare it", DeclareMissing(answers, gappy))
     return Finding("missing code", text, remedy, tuple(answers))
 
 
 def _numbers(use: UsedVariable) -> Floats | None:
     """The labels, or the codes that they start with, as in "99 - Refused"."""
-    if (values := use.variable.values()) is not None or use.variable.size > _MOST_LABELS_SPELT_OUT:
+    values = use.variable.values()
+    if values is not None or use.variable.size > _MOST_LABELS_SPELT_OUT:
         return values
     texts = _words(use)
-    coded = texts and not any(re.search(r"\d\D+\d|\d\+", text) for text in texts)
-    return orders.leading_numbers(texts) if coded else None
+    # Labels such as "18-24" and "65+" are ranges, and not codes.
+    are_ranges = any(re.search(r"\d\D+\d|\d\+", text) for text in texts)
+    return orders.leading_numbers(texts) if texts and not are_ranges else None
 
 
 def _in_rows(use: UsedVariable) -> Floats:
@@ -212,11 +213,9 @@ def _no_answers(uses: Sequence[UsedVariable]) -> Finding | None:
     """In the middle of a declared order, "Don't know" is meant as an answer."""
     struck = {}
     for use in uses:
-        texts = (
-            _words(use)
-            if use.level != "nominal" and use.variable.size <= _MOST_LABELS_SPELT_OUT
-            else []
-        )
+        if use.level == "nominal" or use.variable.size > _MOST_LABELS_SPELT_OUT:
+            continue
+        texts = _words(use)
         odd = [text for text in texts if _NO_ANSWER.fullmatch(text)]
         at_an_end = {*odd} & {*texts[:1], *texts[-1:]}
         if odd and len(texts) - len(odd) > 1 and (at_an_end or orders.is_alphabetical(texts)):
@@ -233,39 +232,66 @@ def _no_answers(uses: Sequence[UsedVariable]) -> Finding | None:
 
 
 def codes_among(values: Floats, count: Callable[[], Floats]) -> Flags:
-    """The usual codes that stand apart from all other values, which are counted only if need be."""
+    """Which of the distinct values are usual codes for a gap, and stand apart from the others.
+
+    `count` gives each value's number of rows. It is called only where that is needed.
+    """
     nothing = np.zeros(len(values), dtype=bool)
-    if len(values) < 3 or (len(values) <= _LONGEST_SCALE and np.ptp(values) < len(values)):
+    is_unbroken_scale = (
+        len(values) <= _LONGEST_SCALE and len(values) > 0 and np.ptp(values) < len(values)
+    )
+    if len(values) < 3 or is_unbroken_scale:
         return nothing
-    scale = np.sort(values[~(suspects := np.isin(values, _CODES))])
+    suspects = np.isin(values, _CODES)
+    scale = np.sort(values[~suspects])
     if len(scale) < 2 or not suspects.any():
         return nothing
-    # A suspect beside the scale, as 7 is beside 6, is part of it.
+
+    # A suspect next to the scale, as 7 is next to 6, is part of it.
     low, high, step = scale[0], scale[-1], np.diff(scale).min()
     while step and high + step in values[suspects]:
         high += step
     while step and low - step in values[suspects]:
         low -= step
-    gaps = np.maximum(values - high, low - values)
     if high - low >= _LONGEST_SCALE or (scale % 1).any():
-        # Beside a measurement, a code is far away, or is the one negative value.
-        far = (gaps > np.where(count() >= 3, 1, 3) * (high - low)) & (np.abs(values) > 9)
-        alone = (values < 0) & ((values < 0).sum() <= 3) & (low >= 0) & (gaps >= 7)
-        return suspects & (far | alone)
-    if not (apart := suspects & (gaps > 0)).any() or np.array_equal(values, -values[::-1]):
-        return nothing
-    # 7, 8 and 9 are codes only beside a whole scale from 0 or 1, and 7 hardly ever beside 5.
-    whole = low in (0, 1) and np.count_nonzero(gaps <= 0) == high - low + 1
-    if not whole or (values[apart].tolist() == [7] and high == 5):
+        return suspects & _beside_a_measurement(values, low, high, count())
+    return _beside_a_scale(values, suspects, low, high, count)
+
+
+def _beside_a_measurement(values: Floats, low: float, high: float, counts: Floats) -> Flags:
+    """There a code is far away, or is one of very few negative values."""
+    outside = np.maximum(values - high, low - values)
+    # A value that one or two rows have may be a true outlier, so it must lie farther out.
+    far = (outside > np.where(counts >= 3, 1, 3) * (high - low)) & (np.abs(values) > 9)
+    lone_negative = (values < 0) & ((values < 0).sum() <= 3) & (low >= 0) & (outside >= 7)
+    return far | lone_negative
+
+
+def _beside_a_scale(
+    values: Floats, suspects: Flags, low: float, high: float, count: Callable[[], Floats]
+) -> Flags:
+    """The codes beside a short scale of whole numbers, which runs from `low` to `high`."""
+    outside = np.maximum(values - high, low - values)
+    apart = suspects & (outside > 0)
+    is_symmetric = np.array_equal(values, -values[::-1])
+    if not apart.any() or is_symmetric:
+        return np.zeros(len(values), dtype=bool)
+    # 7, 8 and 9 are codes only beside a full scale from 0 or 1. A lone 7 beside 1 to 5 is more
+    # likely the end of a seven-point scale whose 6 nobody chose.
+    is_full = low in (0, 1) and np.count_nonzero(outside <= 0) == high - low + 1
+    if not is_full or (values[apart].tolist() == [7] and high == 5):
         apart &= ~np.isin(values, (7, 8, 9))
-    # The tail of a count has gaps too, but it thins out towards them.
+    # Counts, such as of children, also skip values in their tail. But they thin out before they do,
+    # whereas the last point of a scale is still common.
     counts = count()
-    ends = np.where(values > high, counts[values == high].sum(), np.inf)
-    return apart & ((gaps > 20) | (counts >= 4) | (ends >= 20 / (gaps - 1).clip(1)))
+    at_the_end = np.where(values > high, counts[values == high].sum(), np.inf)
+    ends_abruptly = at_the_end >= 20 / (outside - 1).clip(1)
+    return apart & ((outside > 20) | (counts >= 4) | ends_abruptly)
 
 
 def _accidental_orders(uses: Sequence[UsedVariable], evidence: Evidence) -> Finding | None:
-    struck = {use: meant for use in uses if (meant := _order_to_ask_for(use))}
+    asked = {use: _order_to_ask_for(use) for use in uses}
+    struck = {use: meant for use, meant in asked.items() if meant}
     if not struck:
         return None
     names, first = _names(list(struck)), next(iter(struck))
@@ -277,16 +303,12 @@ def _accidental_orders(uses: Sequence[UsedVariable], evidence: Evidence) -> Find
     if any(len(labels) > _MOST_LABELS_SPELT_OUT for labels in wanted.values()):
         return Finding("accidental order", text, Remedy("Make them nominal, or numbers"), names)
     advice = "Make them nominal, or state the order"
-    if unknown := [use.name for use, (_, known) in struck.items() if not known]:
+    unknown = [use.name for use, (_, known) in struck.items() if not known]
+    if unknown:
         advice += f", after putting the labels of {listing(unknown)} from low to high"
-    by_key = shared(wanted)
-    flags = [
-        flag
-        for key, labels in by_key.items()
-        for flag in flags_of("--order", [key] if key in wanted else key, _one_line(labels))  # type: ignore[arg-type]
-    ]
-    python = "order={}" if evidence.takes_order else "data = ph.with_order(data, {})"
-    remedy = Remedy(advice, python.format(literal(by_key)), " ".join(flags))
+    remedy = Remedy.of(
+        advice, OrderInCall(wanted) if evidence.takes_order else OrderColumns(wanted)
+    )
     return Finding("accidental order", text, remedy, names)
 
 
@@ -299,7 +321,8 @@ def _order_to_ask_for(use: UsedVariable) -> tuple[Any, bool] | None:
     if not texts or variable.values() is not None or not orders.is_alphabetical(texts):
         return None
     scale = [text for text in texts if not _NO_ANSWER.fullmatch(text)]
-    if (ranks := orders.meant_ranks(scale)) is None:
+    ranks = orders.meant_ranks(scale)
+    if ranks is None:
         # Single letters are grades, and ISO times sort as they should.
         plain = max(map(len, texts)) == 1 or all(re.match(r"\d{4}-\d\d", text) for text in texts)
         return None if plain else (_answers_first(texts), False)
@@ -311,18 +334,11 @@ def _order_to_ask_for(use: UsedVariable) -> tuple[Any, bool] | None:
 
 def _answers_first(texts: list[str]) -> list[str]:
     """A known scale in its order, and then a label such as "Other" that is not on it."""
-    for odd in texts if 3 < len(texts) <= _LONGEST_SCALE else ():
+    if not 3 < len(texts) <= _LONGEST_SCALE:
+        return texts
+    for odd in texts:
         others = [text for text in texts if text != odd]
-        if (ranks := orders.meant_ranks(others)) is not None:
+        ranks = orders.meant_ranks(others)
+        if ranks is not None:
             return [*(others[place] for place in np.argsort(ranks)), odd]
     return texts
-
-
-def _one_line(labels: Any) -> str:
-    if isinstance(labels, str):
-        return labels
-    # No command line holds a NUL, and Python 3.10 refuses to write one.
-    csv.writer(line := StringIO(), lineterminator="").writerow(
-        each.replace("\0", "") for each in labels
-    )
-    return line.getvalue()

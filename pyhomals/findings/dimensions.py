@@ -1,6 +1,7 @@
 """Findings on the dimensions: what carries one, where that is not the bulk of the answers."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -8,13 +9,15 @@ from scipy import sparse
 
 from pyhomals.core.arrays import Ints
 from pyhomals.core.errors import amount, listing
-from pyhomals.findings.evidence import Evidence
-from pyhomals.findings.finding import Answers, Finding, omitting
+from pyhomals.findings.evidence import Evidence, UsedVariable
+from pyhomals.findings.finding import Finding, omitting
 from pyhomals.findings.rows import FEW, MOST, OUTLYING, SAMPLE_ROWS, ScoredRows, gaps_in
+from pyhomals.findings.spelling import Answers
 
 # A category is to blame if this share of its rows stands out.
 _TELLING = 2 / 3
-# R's iteration can stop well short of the eigenvalue 1, with the groups told apart all the same.
+# Groups that share no answer give every variable a fit of 1. R's iteration can stop well short of
+# that, so a fit that is only high is looked into too.
 _PERFECT, _HIGH = 0.995, 0.9
 # A rare category's points cancel others if their squares are this many times those of the sum.
 _CANCELLED = 2
@@ -22,6 +25,7 @@ _CANCELLED = 2
 _SHARED = 1.5
 _MOST_ROWS_NAMED = 20
 _MOST_CATEGORIES = 500
+_MERGE_OR_OMIT = "Merge such an answer with another, or fit without those rows"
 
 
 def examined(evidence: Evidence, of_columns: Sequence[Finding]) -> list[Finding]:
@@ -34,55 +38,88 @@ def examined(evidence: Evidence, of_columns: Sequence[Finding]) -> list[Finding]
     if not evidence.in_memory:
         return _in_parts(evidence, blamed)
     rows = ScoredRows(evidence)
-    found: list[Finding] = []
-    by_gaps: dict[str, str] = {}
-    by_few, carried = {}, False
-    for dimension in range(rows.ndim + 1):
-        if dimension == rows.ndim and (carried or by_gaps or not rows.with_their_direction()):
-            break
-        few = rows.outlying(dimension)
-        carried |= few is not None
-        if few is None and dimension == rows.ndim:
-            break
-        rare = {} if few is None else _rare_answers(rows, few, dimension)
-        effect = "" if rare else _effect_of_gaps(rows, dimension, few)
-        if effect and (
-            few is not None or sum(rows.fit(use, dimension) for use in rows.uses) > _SHARED
-        ):
-            by_gaps[_dimensions([dimension], rows.ndim)] = effect
-        elif blamed & rare.keys():
-            continue
-        elif (
-            not found
-            and _may_be_apart(rows, dimension, rare)
-            and (groups := _separate_groups(rows, dimension))
-        ):
-            found.append(groups)
-        elif few is not None and not (found and np.isin(few, rows.apart).all()):
-            by_few[dimension] = few, rare
-    if by_gaps:
-        found.append(_of_gaps(evidence, by_gaps))
-    if by_few and (any(rare for _, rare in by_few.values()) or not blamed):
-        found.append(_of_few_rows(rows, by_few))
+    causes = _Causes()
+    for dimension in range(rows.ndim):
+        _find_cause(rows, dimension, rows.outlying(dimension), blamed, causes)
+    # A few rows can also carry a direction between the dimensions, and show on none of them.
+    if not (causes.any_carried or causes.gaps) and rows.with_their_direction():
+        few = rows.outlying(rows.ndim)
+        if few is not None:
+            _find_cause(rows, rows.ndim, few, blamed, causes)
+
+    found = [causes.groups] if causes.groups else []
+    if causes.gaps:
+        found.append(_of_gaps(evidence, causes.gaps))
+    has_rare_answers = any(rare for _, rare in causes.few.values())
+    if causes.few and (has_rare_answers or not blamed):
+        found.append(_of_few_rows(rows, causes.few))
     return found or _of_coefficients(rows, blamed)
+
+
+@dataclass
+class _Causes:
+    """What was found to carry the dimensions so far.
+
+    Attributes
+    ----------
+    groups : the finding of groups that share no answer
+    gaps : by the name of a dimension, how missing answers carry it
+    few : by dimension, the few rows that carry it, and the codes of their rare answers by variable
+    any_carried : whether a few rows carry any dimension, whatever the cause
+    """
+
+    groups: Finding | None = None
+    gaps: dict[str, str] = field(default_factory=dict)
+    few: dict[int, tuple[Ints, dict[Hashable, Ints]]] = field(default_factory=dict)
+    any_carried: bool = False
+
+
+def _find_cause(
+    rows: ScoredRows, dimension: int, few: Ints | None, blamed: set[Hashable], causes: _Causes
+) -> None:
+    """Notes the first cause that explains a dimension: gaps, separate groups, or the `few` rows."""
+    causes.any_carried |= few is not None
+    rare = {} if few is None else _rare_answers(rows, few, dimension)
+    effect = "" if rare else _effect_of_gaps(rows, dimension, few)
+    if effect and (few is not None or _eigenvalue(rows, dimension) > _SHARED):
+        causes.gaps[_dimensions([dimension], rows.ndim)] = effect
+        return
+    if blamed & rare.keys():
+        return
+    if causes.groups is None and _may_be_apart(rows, dimension, rare):
+        causes.groups = _separate_groups(rows, dimension)
+        if causes.groups:
+            return
+    if few is not None and not (causes.groups and np.isin(few, rows.apart).all()):
+        causes.few[dimension] = few, rare
+
+
+def _eigenvalue(rows: ScoredRows, dimension: int) -> float:
+    return sum(rows.fit(use, dimension) for use in rows.uses)
 
 
 def _of_coefficients(rows: ScoredRows, blamed: set[Hashable]) -> list[Finding]:
     """Where variables of one set share a rare answer's rows, huge coefficients can cancel there."""
-    answers, having, worst = {}, np.zeros(len(rows.index), dtype=bool), 0.0
+    answers, worst = {}, 0.0
+    having = np.zeros(len(rows.index), dtype=bool)
+    # The variables of one set have one role.
     for role in dict.fromkeys(use.role for use in rows.uses if use.role):
         points = {use: use.points() for use in rows.uses if use.role == role and use.points}
-        parts = {
-            use: own[use.cell_codes[rows.sample]] * (use.cell_codes[rows.sample] >= 0)[:, None]
-            for use, own in points.items()
-        }
-        whole = np.mean(np.sum(list(parts.values()), axis=0) ** 2)
-        for use, own in points.items() if len(points) > 1 else ():
+        if len(points) < 2:
+            continue
+        terms = []
+        for use, own in points.items():
+            cells = use.cell_codes[rows.sample]
+            terms.append(own[cells] * (cells >= 0)[:, None])
+        variance_of_sum = max(np.mean(np.sum(terms, axis=0) ** 2), 1e-300)
+
+        for use, own in points.items():
             if use.name in blamed or use.variable.size > OUTLYING or len(own) < use.variable.size:
                 continue
             shares = use.counts / use.total
-            sizes = shares * np.mean(own[: len(shares)] ** 2, axis=1) / max(whole, 1e-300)
-            if len(codes := np.flatnonzero((sizes > _CANCELLED) & (shares <= FEW))):
+            sizes = shares * np.mean(own[: len(shares)] ** 2, axis=1) / variance_of_sum
+            codes = np.flatnonzero((sizes > _CANCELLED) & (shares <= FEW))
+            if len(codes):
                 answers[use.name] = use.variable.labels[codes].tolist()
                 having |= np.isin(use.variable.codes, codes)
                 worst = max(worst, sizes[codes].max())
@@ -94,9 +131,7 @@ def _of_coefficients(rows: ScoredRows, blamed: set[Hashable]) -> list[Finding]:
         f"{_answers_text(answers)}. Their terms cancel one another, and one has {worst:,.0f} times "
         "the variance of the sum, so the coefficients say little about the other rows."
     )
-    remedy = rows.without(
-        few, "Merge such an answer with another, or fit without those rows", answers
-    )
+    remedy = rows.without(few, _MERGE_OR_OMIT, answers)
     return [Finding("rare category", text, remedy, tuple(answers), tuple(rows.index[few].tolist()))]
 
 
@@ -107,7 +142,9 @@ def _may_be_apart(rows: ScoredRows, dimension: int, rare: dict[Hashable, Ints]) 
 
 
 def _dimensions(numbers: Iterable[int], ndim: int) -> str:
-    if ndim in (numbers := list(numbers)):
+    """Their name in a sentence. The one after the fitted ones is a mixture of those."""
+    numbers = list(numbers)
+    if ndim in numbers:
         return "a direction between the dimensions"
     *first, last = (str(number + 1) for number in numbers)
     return f"dimensions {', '.join(first)} and {last}" if first else f"dimension {last}"
@@ -117,32 +154,33 @@ def _rare_answers(rows: ScoredRows, few: Ints, dimension: int) -> dict[Hashable,
     """The categories that hardly any other rows have, if their rows make up most of the few."""
     rare, covered = {}, np.zeros(len(few), dtype=bool)
     for use in rows.uses:
-        variable = use.variable
         # Where most categories are rare, as in a measurement, that explains nothing.
-        if variable.size > min(_MOST_CATEGORIES if use.listed else OUTLYING, len(rows.index) / 4):
-            continue
-        among = variable.at_rows(few).counts()
-        # A sample rules out the common categories, which saves counting them.
-        seen = variable.at_rows(rows.sample).counts()
-        scale = max(len(variable.codes) / SAMPLE_ROWS, 1)
-        suspects = np.flatnonzero(
-            (among > 0) & ((seen - 5 * seen**0.5 - 5) * scale < among / _TELLING)
-        )
-        own = []
-        for code in suspects.tolist():
-            count = np.count_nonzero(having := variable.codes == code)
-            if among[code] >= _TELLING * count:
-                own.append(code)
-                all_few = count == among[code]
-                rows.having[use.name, code] = (
-                    few[having[few]] if all_few else np.flatnonzero(having)
-                )
-        if own:
-            rare[use.name] = np.array(own)
-            covered |= np.isin(variable.codes[few], own)
-    return (
-        rare if rows.share(few[covered], dimension) > _TELLING * rows.share(few, dimension) else {}
-    )
+        most = min(_MOST_CATEGORIES if use.listed else OUTLYING, len(rows.index) / 4)
+        codes = _mostly_theirs(rows, use, few) if use.variable.size <= most else []
+        if codes:
+            rare[use.name] = np.array(codes)
+            covered |= np.isin(use.variable.codes[few], codes)
+    explains = rows.share(few[covered], dimension) > _TELLING * rows.share(few, dimension)
+    return rare if explains else {}
+
+
+def _mostly_theirs(rows: ScoredRows, use: UsedVariable, few: Ints) -> list[int]:
+    """The codes of the categories whose rows are mostly among the few. Those rows are noted."""
+    variable = use.variable
+    among_few = variable.at_rows(few).counts()
+    # A sample rules out the common categories, which saves counting them in all rows. Its counts
+    # are lowered by five standard errors, so that no rare category is ruled out by chance.
+    in_sample = variable.at_rows(rows.sample).counts()
+    at_least = (in_sample - 5 * in_sample**0.5 - 5) * max(len(variable.codes) / SAMPLE_ROWS, 1)
+    found = []
+    for code in np.flatnonzero((among_few > 0) & (at_least < among_few / _TELLING)).tolist():
+        having = variable.codes == code
+        count = np.count_nonzero(having)
+        if among_few[code] >= _TELLING * count:
+            found.append(code)
+            only_few = count == among_few[code]
+            rows.having[use.name, code] = few[having[few]] if only_few else np.flatnonzero(having)
+    return found
 
 
 def _of_few_rows(rows: ScoredRows, by_few: dict[int, tuple[Ints, dict[Hashable, Ints]]]) -> Finding:
@@ -150,26 +188,28 @@ def _of_few_rows(rows: ScoredRows, by_few: dict[int, tuple[Ints, dict[Hashable, 
     names = rows.index[few].tolist()
     shares = " and ".join(f"{rows.share(few, dimension):.0%}" for dimension in by_few)
     text = (
-        f"Only {len(few):,} of {amount(len(rows.index), 'row')} ({listing(names, 5)}) make up "
-        f"{shares} of {_dimensions(by_few, rows.ndim)}, which says little about the others."
-    ).replace(") make up", ") makes up" if len(few) == 1 else ") make up")
+        f"Only {len(few):,} of {amount(len(rows.index), 'row')} ({listing(names, 5)}) "
+        f"{'makes' if len(few) == 1 else 'make'} up {shares} of {_dimensions(by_few, rows.ndim)}, "
+        "which says little about the others."
+    )
     answers, having = {}, np.zeros(len(rows.index), dtype=bool)
     for use in rows.uses:
-        if codes := sorted({code for _, own in by_few.values() for code in own.get(use.name, ())}):
+        codes = sorted({code for _, rare in by_few.values() for code in rare.get(use.name, ())})
+        if codes:
             answers[use.name] = use.variable.labels[codes].tolist()
-            for code in codes:
-                having[rows.having[use.name, code]] = True
+        for code in codes:
+            having[rows.having[use.name, code]] = True
+
     if not answers:
-        if rows.gappy and 2 * (gaps := gaps_in(rows.gappy, few).mean()) > len(rows.uses):
+        gaps = gaps_in(rows.gappy, few).mean() if rows.gappy else 0
+        if 2 * gaps > len(rows.uses):
             text += f" On average they miss {gaps:.0f} of the {len(rows.uses)} variables."
         return Finding("few rows", text, rows.without(few, "Fit without them"), (), tuple(names))
-    advice = "Merge such an answer with another, or fit without those rows"
-    by_answer = len(few) > _MOST_ROWS_NAMED or having[few].all() or not rows.index.is_unique
-    remedy = (
-        rows.without(np.flatnonzero(having), advice, answers)
-        if by_answer
-        else rows.without(few, advice)
-    )
+    # The remedy names the answers, unless it is short and exact to name the rows.
+    if len(few) > _MOST_ROWS_NAMED or having[few].all() or not rows.index.is_unique:
+        remedy = rows.without(np.flatnonzero(having), _MERGE_OR_OMIT, answers)
+    else:
+        remedy = rows.without(few, _MERGE_OR_OMIT)
     text += f" Their answers are rare: {_answers_text(answers)}."
     return Finding("rare category", text, remedy, tuple(answers), tuple(names))
 
@@ -179,33 +219,39 @@ def _answers_text(answers: Answers) -> str:
     for name, labels in answers.items():
         columns.setdefault(listing(labels, 3), []).append(name)
     texts = [f"{labels} in {listing(names, 6)}" for labels, names in columns.items()]
-    return "; ".join(texts[:4]) + f"; and {len(texts) - 4} more" * (len(texts) > 4)
+    if len(texts) > 4:
+        texts[4:] = [f"and {len(texts) - 4} more"]
+    return "; ".join(texts)
 
 
 def _effect_of_gaps(rows: ScoredRows, dimension: int, few: Ints | None) -> str:
     """How fitted gaps carry the dimension, in words, if they do."""
-    if not (fitted := [use for use in rows.gappy if use.cells is not None]):
+    fitted = [use for use in rows.gappy if use.cells is not None]
+    if not fitted:
         return ""
     count = gaps_in(fitted, rows.sample)
-    if (found := rows.correlation(count, dimension)) ** 2 > MOST:
-        return f"correlates {found:.2f} with a row's number of missing answers"
-    for use in fitted if len(fitted) > 1 else ():
-        if (found := rows.correlation(gaps_in([use], rows.sample), dimension)) ** 2 > MOST:
-            return f"correlates {found:.2f} with whether {use.name!r} is missing"
-    # Where each gap is a category of its own, its row may go to either end.
-    suspects = (
-        np.arange(len(rows.scores))[rows.sample][count > 0]
-        if few is None
-        else few[gaps_in(fitted, few) > 0]
-    )
+    correlation = rows.correlation(count, dimension)
+    if correlation**2 > MOST:
+        return f"correlates {correlation:.2f} with a row's number of missing answers"
+    if len(fitted) > 1:
+        for use in fitted:
+            correlation = rows.correlation(gaps_in([use], rows.sample), dimension)
+            if correlation**2 > MOST:
+                return f"correlates {correlation:.2f} with whether {use.name!r} is missing"
+
+    # Where each gap is a category of its own, its row may go to either end, which no correlation
+    # shows. So look at how much of the dimension the rows with gaps make up.
     if few is None:
+        suspects = np.arange(len(rows.scores))[rows.sample][count > 0]
+        share = rows.share(suspects, dimension) / rows.share(rows.sample, dimension)
         complete = (count == 0).sum()
-        expected = 1 - complete / len(count)
+        # The complete rows must have been pressed together to a small part of their due.
+        carried = complete >= OUTLYING and 1 - share <= complete / len(count) / OUTLYING
+    else:
+        suspects = few[gaps_in(fitted, few) > 0]
         share = rows.share(suspects, dimension)
-        share /= rows.share(rows.sample, dimension)
-        if complete < OUTLYING or share < 1 - (1 - expected) / OUTLYING:
-            return ""
-    elif (share := rows.share(suspects, dimension)) <= MOST:
+        carried = share > MOST
+    if not carried:
         return ""
     names = rows.index[suspects].tolist()
     return f"is mostly spent on rows with missing answers ({listing(names, 5)}): {share:.0%} of it"
@@ -231,14 +277,15 @@ def _separate_groups(rows: ScoredRows, dimension: int) -> Finding | None:
         if use.points is None or not use.listed or 2 * use.variable.size > len(rows.scores):
             return None
         fits.append(rows.fit(use, dimension))
-        # One variable may lag far behind.
+        # The fits must be high on average, with room for one variable that lags far behind.
         if sum(fits) + 0.6 < _HIGH * len(fits):
             return None
-    if not (perfect := min(fits) >= _PERFECT):
+    perfect = min(fits) >= _PERFECT
+    if not perfect:
+        # Then the groups of a sample must at least account for most of the dimension.
         groups = _components([use.cell_codes[rows.sample] for use in rows.uses]) + 1
-        means = np.bincount(groups, rows.scores[rows.sample, dimension]) / np.bincount(groups).clip(
-            1
-        )
+        sums = np.bincount(groups, rows.scores[rows.sample, dimension])
+        means = sums / np.bincount(groups).clip(1)
         if rows.correlation(means[groups], dimension) ** 2 < _HIGH:
             return None
     groups = _components([use.cell_codes for use in rows.uses])
@@ -257,6 +304,7 @@ def _separate_groups(rows: ScoredRows, dimension: int) -> Finding | None:
         f"rows {listing(names, 5)}, with "
         f"{_answers_text({name: own for name, own in answers.items() if own})}."
     )
+    # The answers to one variable are enough to pick those rows, if they all answered it.
     complete = [use.name for use in rows.uses if (use.variable.codes[small] >= 0).all()]
     enough = {name: answers[name] for name in complete[:1] or answers}
     remedy = rows.without(small, "Fit one group at a time, as the largest here", enough)
@@ -264,17 +312,23 @@ def _separate_groups(rows: ScoredRows, dimension: int) -> Finding | None:
 
 
 def _components(columns: Sequence[Ints]) -> Ints:
-    """A number for each row, which those share that answers link; -1 for a row with none."""
-    sizes = [int(codes.max()) + 1 for codes in columns]
-    starts = np.cumsum([0, *sizes])
+    """A group number for each row. Rows are in one group if a chain of shared answers links them.
+
+    A row with no answer gets -1.
+    """
+    # The categories of all columns are numbered through, and are the nodes of a graph.
+    starts = np.cumsum([0, *(int(codes.max()) + 1 for codes in columns)])
+    size = starts[-1]
+    # Each row links its first answer, its anchor, to each of its others.
     anchors, links = np.full(len(columns[0]), -1), []
     for codes, start in zip(columns, starts, strict=False):
         seen = codes >= 0
-        cells = codes[seen] + start
-        anchors[seen] = own = np.where(anchors[seen] < 0, cells, anchors[seen])
-        links.append(pd.unique(own * starts[-1] + cells))
-    ends = np.divmod(np.concatenate(links), starts[-1])
-    graph = sparse.csr_matrix((np.ones(len(ends[0])), ends), shape=(starts[-1],) * 2)
+        categories = codes[seen] + start
+        own = np.where(anchors[seen] < 0, categories, anchors[seen])
+        anchors[seen] = own
+        links.append(pd.unique(own * size + categories))
+    ends = np.divmod(np.concatenate(links), size)
+    graph = sparse.csr_matrix((np.ones(len(ends[0])), ends), shape=(size, size))
     numbers = sparse.csgraph.connected_components(graph, directed=False)[1]
     return pd.factorize(np.where(anchors < 0, np.nan, numbers[anchors]))[0]
 
@@ -292,17 +346,18 @@ def _in_parts(evidence: Evidence, blamed: set[Hashable]) -> list[Finding]:
     shares = weights[:, None] * squares / (weights @ squares)
     found = []
     by_gaps = shares[codes < 0].sum(axis=0)
-    if effects := {
+    effects = {
         f"dimension {at + 1}": f"is {share:.0%} made of them"
         for at, share in enumerate(by_gaps)
         if share > MOST
-    }:
+    }
+    if effects:
         found.append(_of_gaps(evidence, effects))
-    # In the share that a category has of the dimension, less that of the rows.
-    rare = ((codes >= 0) & (weights <= FEW * total))[:, None] & (
-        shares * weights.sum() > OUTLYING * weights[:, None]
-    )
-    carried = np.flatnonzero((by_few := (shares * rare).sum(axis=0)) > _TELLING)
+    # A category is to blame if it has few rows, and far more of a dimension than of the rows.
+    has_few_rows = (codes >= 0) & (weights <= FEW * total)
+    rare = has_few_rows[:, None] & (shares * weights.sum() > OUTLYING * weights[:, None])
+    by_few = (shares * rare).sum(axis=0)
+    carried = np.flatnonzero(by_few > _TELLING)
     cells = np.flatnonzero(rare[:, carried].any(axis=1))
     answers = {
         uses[at].name: uses[at].variable.labels[codes[cells[owners[cells] == at]]].tolist()
@@ -315,7 +370,6 @@ def _in_parts(evidence: Evidence, blamed: set[Hashable]) -> list[Finding]:
             f"has {amount(weights[cells].max(), 'row')}."
         )
         lost = [use.name for use in uses if use.variable.size - len(answers.get(use.name, ())) < 2]
-        advice = "Merge such an answer with another, or fit without those rows"
-        remedy = omitting(advice, columns=lost, answers=answers)
+        remedy = omitting(_MERGE_OR_OMIT, columns=lost, answers=answers)
         found.append(Finding("rare category", text, remedy, tuple(answers)))
     return found

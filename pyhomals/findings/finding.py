@@ -1,28 +1,83 @@
-"""A finding, and its remedy as it is typed in Python and on the command line."""
+"""A finding, and its remedy."""
 
-import re
-import shlex
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from pyhomals.core.errors import DataWarning, warn
-from pyhomals.rcompat.text import label_text
+from pyhomals.core.errors import DataWarning, PyhomalsError, warn
+from pyhomals.core.wording import Worded
+from pyhomals.findings.actions import Action, Omit, SetOptions
+from pyhomals.findings.spelling import Answers
 
-Answers = Mapping[Hashable, Sequence[Any]]
-_MOST_ROWS_SPELT_OUT = 200
 
-
-class Remedy(NamedTuple):
-    """The advice, and what carries it out: a statement or an argument in Python, and flags."""
-
+class _RemedyInWords(NamedTuple):
     advice: str
     python: str = ""
     flags: str = ""
 
+
+class Remedy(_RemedyInWords):
+    """What to do about a finding.
+
+    Attributes
+    ----------
+    advice : str
+    actions : tuple
+        The changes to the data or the options that carry it out. Mere advice has none.
+    python, flags : str
+        Those changes as they are typed in Python, and on the command line.
+    """
+
+    actions: tuple[Action, ...] = ()
+
+    @classmethod
+    def of(cls, advice: str, *actions: Action) -> "Remedy":
+        statements = [each.python() for each in actions if not each.is_argument]
+        arguments = ", ".join(each.python() for each in actions if each.is_argument)
+        if statements and arguments:
+            arguments = f"# and in the call: {arguments}"
+        python = "\n".join(filter(None, [*statements, arguments]))
+        remedy = cls(advice, python, " ".join(flag for each in actions for flag in each.flags()))
+        remedy.actions = actions
+        return remedy
+
+    def apply(self, data: Any, **options: Any) -> tuple[Any, dict[str, Any]]:
+        """The data and the options with which to fit again. The given data is not changed."""
+        if not self.actions:
+            raise PyhomalsError(f"This remedy must be carried out by hand. {self.text()}")
+        for action in self.actions:
+            data, options = action.applied(data, options)
+        return data, options
+
     def text(self, in_command: bool = False) -> str:
         typed = self.flags if in_command else self.python
         return f"{self.advice}: {typed}" if typed else f"{self.advice}."
+
+
+def combined(remedies: Iterable[Remedy]) -> Remedy | None:
+    """One remedy with all their actions. It is None if there are none."""
+    usable = [each for each in remedies if each.actions]
+    actions = _merged([action for each in usable for action in each.actions])
+    if not actions:
+        return None
+    # Rows are left out first, since their names and answers are those of the data as it was.
+    omissions = [each for each in actions if isinstance(each, Omit)]
+    gone = {name for each in omissions for name in each.columns}
+    others = [each.without(gone) for each in actions if not isinstance(each, Omit)]
+    advice = ". ".join(dict.fromkeys(each.advice for each in usable))
+    return Remedy.of(advice, *omissions, *filter(None, others))
+
+
+def _merged(actions: list[Action]) -> list[Action]:
+    found: list[Action] = []
+    for action in actions:
+        for place, earlier in enumerate(found):
+            if both := earlier.merged(action):
+                found[place] = both
+                break
+        else:
+            found.append(action)
+    return found
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,16 +108,16 @@ class Finding:
 
 
 def warn_of(findings: Iterable[Finding]) -> None:
-    """Each warning carries its finding, which the command words in its own way."""
+    """Each warning carries its finding, and has the words of Python and of the command."""
     for finding in findings:
-        warning = DataWarning(finding.message())
+        warning = DataWarning(Worded(finding.message(), finding.message(in_command=True)))
         warning.finding = finding
         warn(warning)
 
 
 def option(advice: str, argument: str, value: str, flag: str) -> Remedy:
     """A remedy that is one option of the fit."""
-    return Remedy(advice, f'{argument}="{value}"', f"{flag} {value}")
+    return Remedy.of(advice, SetOptions({argument: value}, {flag: value}))
 
 
 def omitting(
@@ -71,68 +126,4 @@ def omitting(
     columns: Sequence[Hashable] = (),
     answers: Answers | None = None,
 ) -> Remedy:
-    given = {"rows": list(rows), "columns": list(columns), "answers": shared(answers or {})}
-    parts = {name: literal(value) for name, value in given.items() if value}
-    flags = [*flags_of("--omit-rows", rows), *answer_flags("--omit", answers or {})]
-    flags += flags_of("--drop", columns)
-    if len(rows) > _MOST_ROWS_SPELT_OUT:
-        parts["rows"], flags = "[row for each in fit.findings for row in each.rows]", []
-    arguments = ", ".join(f"{name}={value}" for name, value in parts.items())
-    return Remedy(advice, f"data = ph.omit(data, {arguments})", " ".join(flags))
-
-
-def shared(by_column: Mapping[Hashable, Any]) -> dict[Hashable, Any]:
-    """With one key, a tuple, for the columns that have the same value."""
-    return {
-        tuple(names) if len(names) > 1 else names[0]: by_column[names[0]]
-        for names in _alike(by_column)
-    }
-
-
-def _alike(by_column: Mapping[Hashable, Any]) -> list[list[Hashable]]:
-    groups: dict[str, list[Hashable]] = {}
-    for name, value in by_column.items():
-        groups.setdefault(repr(value), []).append(name)
-    return list(groups.values())
-
-
-def literal(value: Any) -> str:
-    """Python that needs no import. A label such as a date goes as the text that matches it."""
-    if isinstance(value, dict):
-        pairs = (f"{literal(key)}: {literal(each)}" for key, each in value.items())
-        return "{" + ", ".join(pairs) + "}"
-    if isinstance(value, list | tuple):
-        items = ", ".join(map(literal, value))
-        return f"[{items}]" if isinstance(value, list) else f"({items}{',' * (len(value) == 1)})"
-    if isinstance(value, float) and value.is_integer():
-        return repr(int(value))
-    return repr(value if value is None or type(value) in (bool, int, float) else label_text(value))
-
-
-def flags_of(flag: str, names: Sequence[Hashable], value: str | None = None) -> list[str]:
-    """The flag for these columns or rows: once for all, unless a name has a comma.
-
-    >>> flags_of("--missing", ["q1", "q 2"], "99")
-    ['--missing "q1,q 2=99"']
-    """
-    texts = list(map(label_text, names))
-    apart = any("," in text or text != text.strip() for text in texts)
-    found = []
-    for text in texts if apart or not texts else [",".join(texts)]:
-        text += "" if value is None else f"={value}"
-        # Double quotes work in Windows too.
-        quoted = f'"{text}"' if re.fullmatch(r'[^"$`\\!]+', text) else shlex.quote(text)
-        found.append(
-            f"{flag}{'=' if text[:1] == '-' else ' '}{min(quoted, shlex.quote(text), key=len)}"
-        )
-    return found
-
-
-def answer_flags(flag: str, answers: Answers) -> list[str]:
-    """A flag for each answer. Nothing after the "=" stands for a missing one."""
-    return [
-        each
-        for names in _alike(answers)
-        for answer in answers[names[0]]
-        for each in flags_of(flag, names, "" if answer is None else label_text(answer))
-    ]
+    return Remedy.of(advice, Omit(tuple(rows), tuple(columns), answers or {}))

@@ -7,14 +7,18 @@ from typing import Any
 import numpy as np
 
 from pyhomals.core.arrays import Flags, Floats, Ints
+from pyhomals.findings.actions import NumberRows
 from pyhomals.findings.evidence import Evidence, UsedVariable
-from pyhomals.findings.finding import Answers, Remedy, omitting
+from pyhomals.findings.finding import Remedy, omitting
+from pyhomals.findings.spelling import Answers
 
 # A row stands out when its squared score is this many times the mean.
 OUTLYING = 10
-# Rows are few up to this share of all, and carry a dimension from this share of it.
-FEW, MOST, _DUE = 0.05, 0.5, 5
-# A direction that is chosen for them is theirs more easily.
+# Rows are few if they are no more than this share of all.
+FEW = 0.05
+# They carry a dimension if they make up more than MOST of it, plus _DUE times their own share.
+MOST, _DUE = 0.5, 5
+# A direction between the dimensions is chosen to suit those rows, so they must make up more of it.
 _MOST_OF_A_MIXTURE = 0.8
 # Correlations are taken on this many rows, which leaves them right to two decimals.
 SAMPLE_ROWS = 20_000
@@ -34,10 +38,12 @@ class ScoredRows:
         if self.gappy:
             # A passive gap lowers a row's part in the fit.
             self.masses = np.ones(len(table)) if self.weights is None else self.weights
-            if passive := [use for use in self.gappy if use.cells is None]:
+            passive = [use for use in self.gappy if use.cells is None]
+            if passive:
                 self.masses = self.masses * (len(self.uses) - gaps_in(passive, slice(None)))
-            if (lost := np.isnan(self.scores[:, 0])).any():
-                self.scores, self.masses = np.nan_to_num(self.scores), self.masses * ~lost
+            unplaced = np.isnan(self.scores[:, 0])
+            if unplaced.any():
+                self.scores, self.masses = np.nan_to_num(self.scores), self.masses * ~unplaced
         self._squares: dict[int, Floats] = {}
         self._standing_out: list[Ints] = []
         # The rows of the rare categories that were found, by variable and code.
@@ -63,23 +69,26 @@ class ScoredRows:
         rows = np.flatnonzero(shares > (limit if self.masses is None else limit * self.masses))
         self._standing_out.append(rows)
         part = self.mass(rows) / self.mass()
-        # The more rows they are, the more of it is their due, as in the tails of a horseshoe.
+        # The ends of a sound dimension make up much of it too, so more rows must make up more.
         if not 0 < part <= FEW or self.share(rows, dimension) <= MOST + _DUE * part:
             return None
         return rows[np.argsort(-shares[rows], kind="stable")]
 
     def with_their_direction(self) -> bool:
-        """Add, as one more dimension, a mixture of all that the outlying rows seem to carry."""
+        """Add, as one more dimension, a mixture of all that the outlying rows carry.
+
+        It returns whether there is such a mixture.
+        """
         rows = np.unique(np.concatenate(self._standing_out))
         lengths = np.sqrt([self.shares(dimension).sum() for dimension in range(self.ndim)])
         roots = 1 if self.masses is None else np.sqrt(self.masses[rows, None])
         theirs = self.scores[rows] * roots / lengths
         shares, directions = np.linalg.eigh(theirs.T @ theirs)
-        if mixed := bool(self.ndim > 1 and shares[-1] > _MOST_OF_A_MIXTURE):
-            self.scores = np.column_stack(
-                [self.scores, self.scores @ (directions[:, -1] / lengths)]
-            )
-        return mixed
+        if self.ndim == 1 or not shares[-1] > _MOST_OF_A_MIXTURE:
+            return False
+        mixture = self.scores @ (directions[:, -1] / lengths)
+        self.scores = np.column_stack([self.scores, mixture])
+        return True
 
     @cached_property
     def sample(self) -> Any:
@@ -89,11 +98,12 @@ class ScoredRows:
         return np.sort(np.random.default_rng(0).integers(count, size=SAMPLE_ROWS))
 
     def correlation(self, values: Floats | Ints | Flags, dimension: int, weights: Any = 1) -> float:
-        """Of values for the sample with a dimension."""
+        """The correlation of a dimension with `values`, one for each row of the sample."""
         weights = weights * (
             np.ones(len(values)) if self.masses is None else self.masses[self.sample]
         )
-        if not (total := weights.sum()):
+        total = weights.sum()
+        if not total:
             return 0.0
         left, right = (
             each - weights @ each / total for each in (values, self.scores[self.sample, dimension])
@@ -112,6 +122,7 @@ class ScoredRows:
         """The columns that are constant without these rows."""
         kept, gone = np.ones(len(self.scores), dtype=bool), []
         kept[rows] = False
+        # Nearly every column varies among its first rows, which saves reading the rest.
         first = np.flatnonzero(kept[: 10 * SAMPLE_ROWS])[:1_000]
         for use in self.uses:
             if _is_constant(use.variable.codes[first]) and _is_constant(use.variable.codes[kept]):
@@ -126,8 +137,8 @@ class ScoredRows:
         if answers:
             return omitting(advice, columns=lost, answers=answers)
         if not self.index.is_unique:
-            renamed = "data = data.reset_index(drop=True)"
-            return Remedy(f"{advice}. Their names repeat, so number them and fit again", renamed)
+            advice = f"{advice}. Their names repeat, so number them and fit again"
+            return Remedy.of(advice, NumberRows())
         return omitting(advice, names, lost)
 
 

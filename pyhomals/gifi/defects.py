@@ -5,15 +5,19 @@ from dataclasses import replace
 from itertools import compress
 
 from pyhomals.core.errors import listing, warn, warn_of_defect
+from pyhomals.core.wording import EXACT, keyword, missing_as
 from pyhomals.scaling.spaces import Term
 
 
 def check_overruled(names: Sequence[Hashable]) -> None:
     if names:
         warn_of_defect(
-            f"Without knots, R ignores ordinal and follows levels, which differ for "
-            f"{listing(names)}. Set levels, or use exact=True. For a script written for Gifi "
-            "0.3-10 or earlier, pass r_version='0.3-10'."
+            "Without knots, R ignores ordinal and follows levels, which differ for "
+            f"{listing(names)}. Set levels, or use "
+            + EXACT
+            + ". For a script written for Gifi 0.3-10 or earlier, pass "
+            + keyword("r_version", "0.3-10")
+            + "."
         )
 
 
@@ -28,8 +32,8 @@ def settle_metric(terms: list[Term], metric: Sequence[bool], exact: bool) -> lis
         return [replace(term, degree=1) if term in lost else term for term in terms]
     if lost:
         warn_of_defect(
-            f"At degree -1, R fits {_names(lost)} as ordinal although the level is metric. Give "
-            "such a variable degree 1, or use exact=True."
+            f"At degree -1, R fits {_names(lost)} as ordinal although the level is metric. "
+            "Give such a variable degree 1, or use " + EXACT + "."
         )
     return terms
 
@@ -41,15 +45,16 @@ def settle_ties(terms: list[Term], exact: bool) -> list[Term]:
     curable = [term for term in idle if term.is_categorical and term.missing != "a"]
     if others := [term for term in idle if term not in curable]:
         warn(
-            f"ties has no effect on {_names(others)}: a spline, and a variable with missing='a', "
-            "gives tied rows the same value."
+            f"ties has no effect on {_names(others)}: a spline, and a variable with "
+            + missing_as("a")
+            + ", gives tied rows the same value."
         )
     if exact:
         return [replace(term, degree=-1) if term in curable else term for term in terms]
     if curable:
         warn_of_defect(
-            f"R ignores ties for {_names(curable)}, because it breaks ties only at degree -1. Set "
-            "degrees=-1, or use exact=True."
+            f"R ignores ties for {_names(curable)}, because it breaks ties only at degree -1. "
+            "Set degrees=-1, or use " + EXACT + "."
         )
     return terms
 
@@ -62,8 +67,10 @@ def with_average_defect(terms: Sequence[Term]) -> list[Term]:
         return list(terms)
     if changed := [term for term in struck if term.column.variable.size > 2]:
         warn_of_defect(
-            f"With missing='a' and degree -1, R fits {_names(changed)} as linear although the "
-            "level is ordinal. Use missing='s' on complete data, or exact=True."
+            "With "
+            + missing_as("a")
+            + f" and degree -1, R fits {_names(changed)} as linear although the level is "
+            "ordinal. Use " + missing_as("s") + " on complete data, or " + EXACT + "."
         )
     return [replace(term, frozen=term in changed) for term in terms]
 
@@ -71,9 +78,9 @@ def with_average_defect(terms: Sequence[Term]) -> list[Term]:
 def check_unfitted(terms: Sequence[Term]) -> None:
     if terms:
         warn_of_defect(
-            f"R leaves inactive variables ({_names(terms)}) at their starting values, so their "
-            "transformations, weights and quantifications mean nothing, and they still count in "
-            "rhat and evals. Use exact=True to fit them to the object scores."
+            f"R leaves inactive variables ({_names(terms)}) at their starting values, so "
+            "their transformations, weights and quantifications mean nothing, and they still "
+            "count in rhat and evals. Use " + EXACT + " to fit them to the object scores."
         )
 
 
@@ -82,8 +89,8 @@ def check_rise(history: Sequence[float], eps: float) -> bool:
     if len(history) < 2 or history[-1] - history[-2] <= max(eps, 1e-6):
         return True
     warn_of_defect(
-        f"The loss rose in iteration {len(history)}, and R's stopping rule ended the fit there, "
-        "before it had converged. Use exact=True, with which the loss never rises."
+        f"The loss rose in iteration {len(history)}, and R's stopping rule ended the fit "
+        "there, before it had converged. Use " + EXACT + ", with which the loss never rises."
     )
     return False
 

@@ -9,6 +9,7 @@ import pandas as pd
 from pyhomals.core.arrays import Floats
 from pyhomals.core.control import Control
 from pyhomals.findings import Evidence
+from pyhomals.findings.actions import SetOptions
 from pyhomals.findings.finding import Remedy
 from pyhomals.gifi.specification import GifiSpecification
 from pyhomals.results.base import ByVariable, dimension_labels
@@ -59,8 +60,9 @@ class GifiFields(Searched):
         """The remedy for missing answers that carry a dimension of a fit of `x` and `y`."""
         if all(part.term.missing == "a" for part in self._parts):
             return None
-        sides = 'xmissing="a"' + ', ymissing="a"' * ("groups" not in self._roles())
-        return Remedy("Give them the average value", sides, "--gaps a")
+        sides = ["xmissing"] if "groups" in self._roles() else ["xmissing", "ymissing"]
+        action = SetOptions(dict.fromkeys(sides, "a"), {"--gaps": "a"})
+        return Remedy.of("Give them the average value", action)
 
     def category_points(self) -> ByVariable:
         return category_scores(self._parts)

@@ -13,6 +13,7 @@ from pyhomals.core.arrays import Flags, Floats, rows_counted
 from pyhomals.core.control import Control, checked_control
 from pyhomals.core.errors import PyhomalsError, unsupported_dimensions
 from pyhomals.core.limits import MAX_DIMENSIONS
+from pyhomals.core.wording import EXACT, missing_as
 from pyhomals.gifi import streamed
 from pyhomals.gifi.streamed import Counted
 from pyhomals.gifi.variables import TermOptions, terms_of
@@ -48,7 +49,7 @@ class Run:
 def checked_run(itmax: Any, eps: Any, verbose: Any, exact: Any, weights: Any, n_init: Any) -> Run:
     control, exact = checked_control(itmax, eps, verbose), options.flag("exact", exact)
     if weights is not None and not exact:
-        raise PyhomalsError("weights need exact=True, because R's Gifi has no case weights.")
+        raise PyhomalsError("weights need " + EXACT + ", because R's Gifi has no case weights.")
     return Run(control, exact, weights, checked_effort(n_init, exact))
 
 
@@ -115,7 +116,9 @@ def of_components(
         )
     plain = of_one_table(data, replace(chosen, missing="s"), ndim, run, normobj_z)
     if obstacle := obstacle_to_passive(plain.terms):
-        raise PyhomalsError(f"missing='passive' does not go with {obstacle}. Use levels alone.")
+        raise PyhomalsError(
+            missing_as("passive") + f" does not go with {obstacle}. Use levels alone."
+        )
     return replace(plain, terms=[replace(term, missing="passive") for term in plain.terms])
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.wording import EXACT, missing_as
 from pyhomals.gifi.variables import TermOptions, terms_of
 from pyhomals.scaling.columns import code_columns
 from pyhomals.scaling.spaces import Term
@@ -34,8 +35,9 @@ class Counted(NamedTuple):
 def counted(data: Any, exact: bool, weights: Any, complete: Sequence[Hashable]) -> Counted:
     if not exact:
         raise PyhomalsError(
-            "Dask data needs exact=True: R's start has a number for every row. For R's numbers, "
-            "fit data.compute()."
+            "Dask data needs "
+            + EXACT
+            + ": R's start has a number for every row. For R's numbers, fit data.compute()."
         )
     if (count := len(data.columns)) < 2:
         raise PyhomalsError(f"The analysis needs 2 or more variables; got {count}.")
@@ -59,7 +61,7 @@ def terms_of_parts(parts: Counted, chosen: TermOptions) -> list[Term]:
             term.missing == "m" and term.column.variable.has_missing()
         ):
             raise PyhomalsError(
-                f"In Dask data, no row can have a value of its own, as {term.column.name!r} would "
-                "give it. Use ties='s', and missing='s', 'a' or 'drop'."
+                f"In Dask data, no row can have a value of its own, as {term.column.name!r} "
+                "would give it. Use ties='s', and " + missing_as("s") + ", 'a' or 'drop'."
             )
     return terms

@@ -6,6 +6,7 @@ from typing import Any
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
+from pyhomals.core.wording import keyword
 from pyhomals.gifi import defects
 from pyhomals.gifi.utilities import placed_knots
 from pyhomals.scaling import checks
@@ -120,5 +121,5 @@ def terms_of(
     found = defects.settle_ties(defects.settle_metric(found, metric, exact), exact)
     for term in found:
         if term.column.kind == "text" and not term.is_categorical:
-            checks.refuse_spline_on_words(term.column, term.degree, "order=")
+            checks.refuse_spline_on_words(term.column, term.degree, keyword("order"))
     return found

@@ -15,6 +15,7 @@ from scipy import sparse
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.errors import PyhomalsError, listing
+from pyhomals.core.wording import missing_as
 from pyhomals.results.analysis import index_of
 from pyhomals.results.contract import analysis_of
 from pyhomals.tables.indicator import Indicator
@@ -116,8 +117,12 @@ def squared_cosines(fit: Any, of: str = "categories") -> pd.DataFrame:
     analysis = cloud.analysis
     if not analysis.is_mca and (gaps := analysis.passive_gaps):
         raise PyhomalsError(
-            f"Outside MCA, distances need complete answers, which {listing(gaps)} lack. Fit with "
-            "missing='category' or missing='drop', or use contributions."
+            f"Outside MCA, distances need complete answers, which {listing(gaps)} lack. Fit "
+            "with "
+            + missing_as("category")
+            + " or "
+            + missing_as("drop")
+            + ", or use contributions."
         )
     if of == "objects":
         return cloud.by_object(cloud.points**2 / cloud.distances().clip(1e-300)[:, None])

@@ -8,6 +8,7 @@ from scipy.linalg import block_diag
 
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, listing
+from pyhomals.core.wording import EXACT, missing_as
 from pyhomals.results.analysis import Analysis
 from pyhomals.results.contract import analysis_of
 from pyhomals.tables.indicator import Indicator
@@ -95,14 +96,18 @@ def inertia(fit: Any) -> pd.DataFrame:
     analysis.require_no_sets("inertia")
     if not analysis.is_mca:
         raise PyhomalsError(
-            "inertia is for MCA: homals(exact=True) or gifi.homals, with no ranks, levels or "
-            "splines. For this fit, use variance."
+            "inertia is for MCA: homals("
+            + EXACT
+            + ") or gifi.homals, with no ranks, levels or splines. For this fit, use variance."
         )
     variables, count = [analysis.cells[place] for place in analysis.active], len(analysis.sets)
     if gaps := analysis.passive_gaps:
         raise PyhomalsError(
             f"The corrections need complete answers, which {listing(gaps)} lack. Fit with "
-            "missing='category' or missing='drop'."
+            + missing_as("category")
+            + " or "
+            + missing_as("drop")
+            + "."
         )
     if (size := sum(each.size for each in variables)) > MAX_CATEGORIES:
         raise PyhomalsError(f"inertia takes {MAX_CATEGORIES:,} categories; the fit has {size:,}.")

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from pyhomals.core import options
 from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.wording import keyword
 from pyhomals.multilevel import covariates, fitting
 from pyhomals.multilevel.data import clustered_data
 from pyhomals.multilevel.specification import (
@@ -69,7 +70,11 @@ def homals(
     local = options.one_of("normalization", normalization, ["local", "global"]) == "local"
     ndim, drop = options.dimensions(ndim), options.flag("drop_unusable", drop_unusable)
     if target is not None and not local:
-        raise PyhomalsError("target needs normalization='local': a global fit has one set of axes.")
+        raise PyhomalsError(
+            "target needs "
+            + keyword("normalization", "local")
+            + ": a global fit has one set of axes."
+        )
     clustered = (streamed_clusters if is_dask(data) else clustered_data)(
         data, groups, drop, weights
     )

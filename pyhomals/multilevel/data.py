@@ -10,6 +10,7 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Flags, Floats
 from pyhomals.core.errors import PyhomalsError, listing, warn
+from pyhomals.core.wording import keyword
 from pyhomals.findings.evidence import UsedVariable
 from pyhomals.multilevel.tables import ClusterTables, RowTables
 from pyhomals.results.base import dimension_labels
@@ -119,7 +120,9 @@ def require_two_variables(count: int) -> None:
 
 def refuse_or_warn(fault: str, remedy: str, drop: bool) -> None:
     if not drop:
-        raise PyhomalsError(f"{fault}. {remedy}, or pass drop_unusable=True to leave them out.")
+        raise PyhomalsError(
+            f"{fault}. {remedy}, or pass " + keyword("drop_unusable", True) + " to leave them out."
+        )
     warn(f"{fault}. They are left out, and their scores are NaN (missing).")
 
 

@@ -58,6 +58,7 @@ class MultilevelFields(Result):
     call: str
     # The variables, as they were counted. Older pickles lack them.
     _uses: Sequence[UsedVariable] = field(default=(), kw_only=True)
+    _is_global: bool = field(default=False, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -13,6 +13,7 @@ from pyhomals.core.errors import (
     unsupported_dimensions,
     warn,
 )
+from pyhomals.core.wording import keyword
 from pyhomals.multilevel import covariates, unrestricted
 from pyhomals.multilevel.data import ClusteredData
 from pyhomals.multilevel.labeller import ClusterLabeller
@@ -52,6 +53,7 @@ def homals(specification: MultilevelSpecification, call: str) -> MultilevelResul
         **labeller.common(coefficients, centroids, centroids, []),
         rotations=None if turns is None else labeller.stacked(turns, levels),
         converged=True,
+        _is_global=not specification.local,
         call=call,
     )
 
@@ -139,9 +141,12 @@ def _across_clusters(clustered: ClusteredData, ndim: int) -> tuple[ClusterTables
     coefficients = unrestricted.across_clusters(tables, guides, ndim)
     if trivial := min(ndim, len(guides) - 1):
         warn(
-            f"With normalization='global', {trivial} of the {ndim} dimensions only tell the "
-            "clusters apart: a cluster's objects have one score there, and the eigenvalue is 1. "
-            "normalization='local' shows the structure within clusters.",
+            "With "
+            + keyword("normalization", "global")
+            + f", {trivial} of the {ndim} dimensions only tell the clusters apart: a cluster's "
+            "objects have one score there, and the eigenvalue is 1. "
+            + keyword("normalization", "local")
+            + " shows the structure within clusters.",
             DegeneracyWarning,
         )
     return tables, coefficients, tables.centroids(tables.sums(coefficients))

@@ -79,7 +79,7 @@ class MultilevelResult(MultilevelFields, Fit):
         scores, own = self._scores_only(), []
         split = self.cluster_eigenvalues.index[self.cluster_eigenvalues.max(axis=1) > 1 - 1e-9]
         # A global fit has said for itself that its dimensions tell the clusters apart.
-        if len(split) and "normalization='global'" not in self.call:
+        if len(split) and not self._is_global:
             text = (
                 f"In {len(split):,} of {len(self.cluster_sizes):,} clusters ({listing(split)}) a "
                 "dimension has the eigenvalue 1, because the rows fall apart into groups that "
@@ -107,6 +107,7 @@ class MultilevelResult(MultilevelFields, Fit):
                 "Discrimination",
                 "The share of a dimension that each variable accounts for, over all clusters.",
                 self.discrim.rename_axis("variable"),
+                covers="discrimination",
             ),
             Exhibit(
                 "Discrimination in each cluster",
@@ -115,6 +116,10 @@ class MultilevelResult(MultilevelFields, Fit):
             ),
             Exhibit("Eigenvalues of each cluster", "", clusters),
         ]
+
+    def _to_format_4(self, stored: dict[str, Any]) -> None:
+        """Earlier formats had this only in the text of the call."""
+        stored["_is_global"] = "normalization='global'" in stored["call"]
 
     def object_groups(self) -> "pd.Series[Any]":
         return self.groups
@@ -179,7 +184,7 @@ class RegressionResult(MultilevelResult, RegressionFields):
                 else [Exhibit("Coefficients", second_level, self.coefficients)]
             ),
             Exhibit("Shared quantifications", shared, "quantplot"),
-            Exhibit("Slopes", slopes, "slopeplot"),
+            Exhibit("Slopes", slopes, "slopeplot", covers="slopes"),
             Exhibit("Slopes of each cluster", "", self.tables()["slopes"]),
             *others,
         ]

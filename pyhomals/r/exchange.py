@@ -6,6 +6,7 @@ import pandas as pd
 
 from pyhomals import registry
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.wording import EXACT, missing_as
 from pyhomals.proximities.input.dist import Dist
 from pyhomals.proximities.results.r_forms import Form
 from pyhomals.r import session
@@ -121,7 +122,10 @@ def _mirrored(fit: Any) -> Bridge:
     bridge = bridge_of(fit)
     if fit.is_exact():
         raise PyhomalsError(
-            "R has nothing to equal a fit with exact=True, or with missing='passive' in Gifi. Fit "
-            "without it."
+            "R has nothing to equal a fit with "
+            + EXACT
+            + ", or with "
+            + missing_as("passive")
+            + " in Gifi. Fit without it."
         )
     return bridge

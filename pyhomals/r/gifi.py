@@ -14,6 +14,7 @@ from pyhomals import gifi as ours
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, RCompatibilityWarning, ignoring
+from pyhomals.core.wording import keyword, missing_as
 from pyhomals.gifi.result import GifiHomalsResult, PrincalsResult
 from pyhomals.gifi.result_two_sets import MoralsResult, checked_regression
 from pyhomals.gifi.specification import GifiSpecification
@@ -34,8 +35,8 @@ LOSS, SCORES = 1e-6, 1e-4
 GifiFit = GifiHomalsResult | PrincalsResult | MoralsResult
 _SETTINGS = {"ndim": 2, "normobj.z": True, "itmax": 1000, "eps": 1e-6, "verbose": False}
 _COPIES = (
-    "It was given copies for each variable, to fit as 1.0-0 does. A plain call of 0.4-0 gives "
-    "another fit, which r_version='0.4-0' has."
+    "It was given copies for each variable, to fit as 1.0-0 does. A plain call of 0.4-0 "
+    "gives another fit, which " + keyword("r_version", "0.4-0") + " has."
 )
 _FAILURE = "R's Gifi fails on ordinal categories whose missing answers get the average value."
 _OF_A_SIDE = {
@@ -168,7 +169,7 @@ def _version_of(obj: RValue, original: Any) -> str:
 
 def _refuse_passive(missing: object) -> None:
     if missing == "passive":
-        raise PyhomalsError("R has no missing='passive'. Call pyhomals's own princals.")
+        raise PyhomalsError("R has no " + missing_as("passive") + ". Call pyhomals's own princals.")
 
 
 def _run(name: str, specification: GifiSpecification, call: str) -> Any:

@@ -20,6 +20,7 @@ from pyhomals.categorical.specification import SmacofSettings, SmacofSpecificati
 from pyhomals.categorical.updates import FREE
 from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.wording import Worded
 from pyhomals.r import session
 from pyhomals.r.calls import Bridge, RCall, Script, Tolerance, like, with_fields
 from pyhomals.r.proximities import FUNCTIONS
@@ -88,7 +89,11 @@ def _call(weighted: WeightedData, settings: SmacofSettings | None) -> RCall:
     if settings is None:
         raise PyhomalsError("This fit came from an R list, which does not say how it was made.")
     if settings.penalty is not None:
-        raise PyhomalsError("R has no original of smacof.voronoi, which is this project's own.")
+        raise PyhomalsError(
+            "R has no original of "
+            + Worded("smacof.voronoi", "--model voronoi")
+            + ", which is this project's own."
+        )
     model, variables, controls = settings.model, weighted.variables, settings.controls
     arguments: dict[str, Any] = {"ndim": settings.ndim}
     for prefix, control in _spelt(controls, model).items():

@@ -10,6 +10,7 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.errors import PyhomalsError, listing, warn
 from pyhomals.core.keywords import naming_keywords
+from pyhomals.core.wording import keyword
 from pyhomals.rcompat.text import as_character
 from pyhomals.reading import kinds, parquet
 from pyhomals.reading.cells import case_warnings
@@ -235,13 +236,14 @@ def _failure(error: Exception, path: Path, kind: str) -> PyhomalsError:
         return PyhomalsError(f"Reading {kind} files needs {error.name}. Install pyhomals again.")
     if isinstance(error, OSError) and error.strerror:
         return PyhomalsError(f"Cannot read {path}: {error.strerror}.")
+    advice: str
     if isinstance(error, UnicodeError):
-        advice = "Name its encoding with encoding=."
+        advice = "Name its encoding with " + keyword("encoding") + "."
     elif kind == "R":
         advice = "In R, save the table alone, with saveRDS()."
     else:
         advice = "It may be damaged: save it again."
-    return PyhomalsError(f"{path} cannot be read as {kind} ({error}). {advice}")
+    return PyhomalsError(f"{path} cannot be read as {kind} ({error}). " + advice)
 
 
 def _finished(table: Table, request: Request) -> Table:

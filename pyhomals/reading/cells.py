@@ -15,6 +15,7 @@ import pyarrow.compute as pc
 
 from pyhomals.core.arrays import Flags, Floats
 from pyhomals.core.errors import PyhomalsError, listing, warn
+from pyhomals.core.wording import keyword
 from pyhomals.rcompat.text import as_character
 from pyhomals.reading.columns import Column, Texts, flags, in_threads, mapped, may_hold
 from pyhomals.reading.measurements import Measured
@@ -166,8 +167,12 @@ def _spelling(column: _Cells, certain: set[str], delimiter: str) -> _Spelling | 
     else:
         own, other = (",", ".") if "," in example else (".", ",")
         raise PyhomalsError(
-            f"In column {column.name!r}, {example!r} may be a fraction or a number of thousands. "
-            f"Pass decimal={own!r} for the former, and decimal={other!r} for the latter."
+            f"In column {column.name!r}, {example!r} may be a fraction or a number of "
+            "thousands. Pass "
+            + keyword("decimal", own)
+            + " for the former, and "
+            + keyword("decimal", other)
+            + " for the latter."
         )
     return next(each for each in column.spellings if each.decimal == mark)
 
@@ -251,9 +256,9 @@ def _check_words(column: _Cells) -> None:
         return
     if rare or negative or len(words) < len(column.texts.filter(pa.array(~is_word)).unique()):
         column.warnings.append(
-            f"Column {column.name!r} holds numbers but for {listing(words.to_pylist())}, so it is "
-            "read as text. Write those as plain numbers, or if they are missing, list them in "
-            "missing=."
+            f"Column {column.name!r} holds numbers but for {listing(words.to_pylist())}, so "
+            "it is read as text. Write those as plain numbers, or if they are missing, list "
+            "them in " + keyword("missing") + "."
         )
 
 
@@ -264,14 +269,14 @@ def _check_numbers(column: _Cells, values: Floats, delimiter: str, spelling: _Sp
         # Fractions saved beside whole numbers do not end in 0, as thousands often do.
         if len(fractions) < len(texts) and _first(fractions, "0$") >= 0:
             say(
-                f"In column {name!r}, {fractions[0].as_py()!r} was read as a fraction. If it is a "
-                "number of thousands, pass the other mark as decimal=."
+                f"In column {name!r}, {fractions[0].as_py()!r} was read as a fraction. If it "
+                "is a number of thousands, pass the other mark as " + keyword("decimal") + "."
             )
     if delimiter == spelling.decimal and column.marked and (place := _first(texts, "[.,]")) >= 0:
         say(
             f"In column {name!r}, {texts[place].as_py()!r} was read as "
-            f"{as_character(values[place])}, with a decimal mark. If it is a list of answers, pass "
-            "decimal='.'."
+            f"{as_character(values[place])}, with a decimal mark. If it is a list of answers, "
+            "pass " + keyword("decimal", ".") + "."
         )
     # Codes such as 1.1 and 1.10 differ as text, but not as numbers.
     # By their bits, so that a rounded -0.0 is apart from 0.0.

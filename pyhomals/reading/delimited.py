@@ -10,6 +10,7 @@ from itertools import chain, islice
 from typing import Any
 
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.wording import keyword
 from pyhomals.reading.columns import Shape
 from pyhomals.reading.encodings import as_utf8, encoding_of
 from pyhomals.reading.grid import table_of
@@ -111,8 +112,11 @@ def _delimiter(text: str, request: Request) -> str:
         if re.match(r'\s*"[^"]*" "', text):
             return " "
         raise PyhomalsError(
-            f"{request.path} has a single column, or columns parted by spaces. Pass delimiter=' ' "
-            "for the latter, and delimiter=',' for the former."
+            f"{request.path} has a single column, or columns parted by spaces. Pass "
+            + keyword("delimiter", " ")
+            + " for the latter, and "
+            + keyword("delimiter", ",")
+            + " for the former."
         )
     return best
 

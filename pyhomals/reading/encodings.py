@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Iterator
 
 from pyhomals.core.errors import PyhomalsError, warn
+from pyhomals.core.wording import keyword
 from pyhomals.reading.request import Request, pieces
 
 _MARKS = {
@@ -37,7 +38,7 @@ def encoding_of(request: Request) -> tuple[str, bool]:
     try:
         "a".encode(known or "utf-8")
     except LookupError as error:
-        raise PyhomalsError(f"encoding={known!r} is not a known encoding.") from error
+        raise PyhomalsError(keyword("encoding", known) + " is not a known encoding.") from error
     plain, backslashes = known in (None, "utf-8"), False
     for piece in pieces(request):
         if not known and b"\0" in piece:
@@ -47,7 +48,7 @@ def encoding_of(request: Request) -> tuple[str, bool]:
         if known:
             raise PyhomalsError(
                 f"{path} is not {known} text ({fault}). Save the table as CSV, or name its "
-                "encoding with encoding=."
+                "encoding with " + keyword("encoding") + "."
             )
         _refuse_damaged_utf8(request)
         known = _code_page(request)
@@ -82,8 +83,8 @@ def _refuse_damaged_utf8(request: Request) -> None:
             break
     if accented > 2 * damaged:
         raise PyhomalsError(
-            f"{request.path} is UTF-8 but for {damaged:,} of its bytes, the first on line {line}. "
-            "Mend that line, or name another encoding with encoding=."
+            f"{request.path} is UTF-8 but for {damaged:,} of its bytes, the first on line "
+            f"{line}. Mend that line, or name another encoding with " + keyword("encoding") + "."
         )
 
 
@@ -108,13 +109,13 @@ def _code_page(request: Request) -> str:
             likeliest = guesses[0].encoding if guesses else "mac-roman"
             raise PyhomalsError(
                 f"{request.path} is not UTF-8, and its code page is unclear{''.join(readings)}. "
-                f"Name it, as in encoding={likeliest!r}."
+                "Name it, as in " + keyword("encoding", likeliest) + "."
             )
         name = found = guesses[0].encoding
     example = words[0].decode(found, "replace") if words else ""
     warn(
-        f"{request.path} is not UTF-8, and was read as {name}. If labels such as {example!r} look "
-        "wrong, name its encoding with encoding=."
+        f"{request.path} is not UTF-8, and was read as {name}. If labels such as {example!r} "
+        "look wrong, name its encoding with " + keyword("encoding") + "."
     )
     return found
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from pyhomals.core.arrays import Flags, Ints
 from pyhomals.core.errors import PyhomalsError, warn
+from pyhomals.core.wording import keyword
 from pyhomals.rcompat.text import tidy
 from pyhomals.reading.cells import as_labels, typed_columns
 from pyhomals.reading.columns import Block, Column, Row, Shape, in_threads, joined
@@ -134,9 +135,12 @@ def _named(
             index = pd.Index(as_labels(column, []))
         else:
             raise PyhomalsError(
-                f"Column {place + 1} of {request.path} has values but no name on line {line}. Name "
-                f"it; or pass header=({line}, {line + 1}) if the next line has the items of the "
-                "questions, or header= the line of the names."
+                f"Column {place + 1} of {request.path} has values but no name on line {line}. "
+                "Name it; or pass "
+                + keyword("header", (line, line + 1))
+                + " if the next line has the items of the questions, or "
+                + keyword("header")
+                + " the line of the names."
             )
     return found, index
 
@@ -213,6 +217,10 @@ def _require_even(
     for line, count, used in (each for block in blocks for each in block.uneven):
         if used > width or (count < needed and line in lines):
             raise PyhomalsError(
-                f"Line {line} of {request.path} has {count} values, but the header has {needed}. "
-                "Mend or remove that line, or pass delimiter= or header=."
+                f"Line {line} of {request.path} has {count} values, but the header has "
+                f"{needed}. Mend or remove that line, or pass "
+                + keyword("delimiter")
+                + " or "
+                + keyword("header")
+                + "."
             )

@@ -6,6 +6,7 @@ from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from pyhomals.core.errors import PyhomalsError, listing, warn
+from pyhomals.core.wording import keyword
 from pyhomals.rcompat.text import tidy
 from pyhomals.reading.columns import Row
 from pyhomals.reading.missing import MISSING_TEXTS
@@ -46,15 +47,16 @@ def header_of(rows: list[Row], request: Request) -> Header:
         first = _first_row(rows)
         if first:
             warn(
-                f"The text above line {lines[first]} of {path} was taken for a title. If it is "
-                "not, pass header= the line of the column names."
+                f"The text above line {lines[first]} of {path} was taken for a title. If it "
+                "is not, pass " + keyword("header") + " the line of the column names."
             )
         places = [first + step for step in range(1 + _text_rows(rows[first:], request))]
     else:
         asked = given if isinstance(given, tuple) else (given,)
         if absent := [line for line in asked if line not in lines]:
             raise PyhomalsError(
-                f"header={absent[0]}, but {path} has no names with data below on that line."
+                keyword("header", absent[0])
+                + f", but {path} has no names with data below on that line."
             )
         places = list(map(lines.index, asked))
         places += range(max(places) + 1, max(places) + 1 + _up_to_import_ids(rows[max(places) :]))
@@ -133,14 +135,14 @@ def _text_rows(rows: list[Row], request: Request) -> int:
     line, more = rows[0].line, [row.line for row in rows[1 : 1 + max(count, 1)]]
     if count:
         warn(
-            f"The header of {request.path} was taken to go on to line {more[-1]} "
-            f"({listing(filter(None, sample[0]), 2)}). If the data start right below the names, "
-            f"pass header={line}."
+            f"The header of {request.path} was taken to go on to line {more[-1]} ("
+            f"{listing(filter(None, sample[0]), 2)}). If the data start right below the "
+            "names, pass " + keyword("header", line) + "."
         )
     elif verdicts[0] is None:
         warn(
-            f"Line {more[0]} of {request.path} is unlike the rows below it, but is analysed as "
-            f"data. If it holds questions, pass header=({line}, {more[0]})."
+            f"Line {more[0]} of {request.path} is unlike the rows below it, but is analysed "
+            "as data. If it holds questions, pass " + keyword("header", (line, more[0])) + "."
         )
     return count
 
@@ -214,8 +216,12 @@ def _numbered(names: list[str], line: int, request: Request) -> list[str]:
     repeated = [name for name, count in Counter(names).items() if name and count > 1]
     if slips := [name for name in repeated if not re.search(r"[\s?:]", name)]:
         raise PyhomalsError(
-            f"Line {line} of {request.path} has the column name {slips[0]!r} twice. Rename one; or "
-            "if that line is not the header, pass header= its line number, or header=False."
+            f"Line {line} of {request.path} has the column name {slips[0]!r} twice. Rename "
+            "one; or if that line is not the header, pass "
+            + keyword("header")
+            + " its line number, or "
+            + keyword("header", False)
+            + "."
         )
     found, taken = [], {*names}
     for place, name in enumerate(names):
@@ -253,7 +259,10 @@ def _refuse_data_as_names(names: list[str], line: int, below: list[Row], request
         recurring = len(set(named)) < len(named) or (recurring and not rising)
     if recurring:
         raise PyhomalsError(
-            f"The first line of {request.path} ({listing(named, 4)}) looks like data. Add a first "
-            "line of column names, or pass header=False if there is none, or "
-            f"header={line} if it is one."
+            f"The first line of {request.path} ({listing(named, 4)}) looks like data. Add a "
+            "first line of column names, or pass "
+            + keyword("header", False)
+            + " if there is none, or "
+            + keyword("header", line)
+            + " if it is one."
         )

@@ -11,6 +11,7 @@ import pandas as pd
 
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, listing, warn
+from pyhomals.core.wording import Worded, keyword
 from pyhomals.proximities.input import dist, inputs
 from pyhomals.rcompat.text import label_texts
 from pyhomals.reading.columns import Row
@@ -21,7 +22,9 @@ from pyhomals.reading.request import Request, Table
 
 _SAMPLE_ROWS = 200
 _BLANKS = {*MISSING_TEXTS, ".", "-", "--", "\u2013", "\u2014"}
-_NOT_A_MATRIX = "For a table of cases, name a distance."
+_NOT_A_MATRIX = "For a table of cases, name a distance" + Worded(
+    ".", " with --distance, in the command mds."
+)
 
 
 class _Line(NamedTuple):
@@ -73,8 +76,12 @@ def _decimal_mark(sample: list[Row], request: Request) -> str:
     unclear = next((cell for cell in cells if re.fullmatch(r"-?\d+,\d{3}", cell)), None)
     if not request.decimal and not certain and unclear:
         raise PyhomalsError(
-            f"In {request.path}, the comma of {unclear!r} may be a decimal mark or part thousands. "
-            "Pass decimal=',' for the former, and decimal='.' for the latter."
+            f"In {request.path}, the comma of {unclear!r} may be a decimal mark or part "
+            "thousands. Pass "
+            + keyword("decimal", ",")
+            + " for the former, and "
+            + keyword("decimal", ".")
+            + " for the latter."
         )
     return request.decimal or (certain or ["."])[0]
 
@@ -89,7 +96,7 @@ def matrix_of(rows: Iterable[Row], request: Request, spaced: bool = False) -> Ta
     for row in chain(sample, rows):
         inputs.check_objects(len(row.cells) - 2, inputs.MAX_OBJECTS)
         if len(lines) > inputs.MAX_OBJECTS + _SAMPLE_ROWS:
-            raise PyhomalsError(f"{request.path} has too many rows for a matrix. {_NOT_A_MATRIX}")
+            raise PyhomalsError(f"{request.path} has too many rows for a matrix. " + _NOT_A_MATRIX)
         lines.append(speller.line(row))
     if len(lines) > 3 and all(map(_is_a_pair, lines[1:])):
         raise PyhomalsError(
@@ -104,8 +111,12 @@ def matrix_of(rows: Iterable[Row], request: Request, spaced: bool = False) -> Ta
     for line in lines:
         if wrong := [word for place, word in line.words.items() if place or not labelled]:
             raise PyhomalsError(
-                f"Line {line.number} of {request.path} has {wrong[0]!r} where a number belongs. "
-                f"{_NOT_A_MATRIX} If it stands for a missing value, name it with missing=."
+                (
+                    f"Line {line.number} of {request.path} has {wrong[0]!r} where a number "
+                    "belongs. " + _NOT_A_MATRIX + " If it stands for a missing value, name it with "
+                )
+                + keyword("missing")
+                + "."
             )
     labels = [line.first for line in lines] if labelled else []
     values = [line.values[labelled:] for line in lines]
@@ -210,7 +221,7 @@ def _laid_out(
     if abs(width - count) > 1 or not width:
         raise PyhomalsError(
             f"{request.path} has {count:,} rows of up to {width:,} values, which is neither a "
-            f"square nor a triangle. {_NOT_A_MATRIX}"
+            "square nor a triangle. " + _NOT_A_MATRIX
         )
     table = np.full((count, width), np.nan)
     for row, own in zip(table, values, strict=True):
@@ -263,8 +274,8 @@ def whole_matrix(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
     frame = frame.set_index(texts[-1]).drop(columns=texts[:-1]) if texts else frame
     if frame.shape[0] != frame.shape[1]:
         raise PyhomalsError(
-            f"{request.path} has {len(frame):,} rows and {frame.shape[1]:,} columns of numbers, so "
-            f"it is not square. {_NOT_A_MATRIX}"
+            f"{request.path} has {len(frame):,} rows and {frame.shape[1]:,} columns of "
+            "numbers, so it is not square. " + _NOT_A_MATRIX
         )
     rows, columns = ({*label_texts(axis)} for axis in frame.axes)
     try:

@@ -16,6 +16,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.wording import Worded
 from pyhomals.rcompat.text import as_character
 from pyhomals.reading.folders import folder_keys, parquet_files
 from pyhomals.reading.missing import MissingCodes, nullable
@@ -207,8 +208,11 @@ def read_parquet(request: Request) -> Table:
     if not request.lazy:
         if (size := rows * len(schema)) > MAX_CELLS:
             raise PyhomalsError(
-                f"{path} has {size:,} cells, and the limit in memory is {MAX_CELLS:,}. Pass "
-                "lazy=True."
+                f"{path} has {size:,} cells, and the limit in memory is {MAX_CELLS:,}. "
+                + Worded(
+                    "Pass lazy=True.",
+                    "Only multilevel, and homals, gifi and princals with --exact, take more.",
+                )
             )
         tables = [layout.table(part, True) for _, parts in pieces for part in parts]
         return Table(layout.frame(pa.concat_tables(tables or [schema.empty_table()])), "Parquet")

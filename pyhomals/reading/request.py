@@ -14,6 +14,7 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Ints
 from pyhomals.core.errors import PyhomalsError, listing, suggestion
+from pyhomals.core.wording import keyword
 from pyhomals.rcompat.labelled import Labelled
 from pyhomals.reading.missing import MissingCodes
 
@@ -121,7 +122,9 @@ def chosen(names: list[str], request: Request, what: str) -> str:
         return names[0]
     if sheet is None:
         error = SeveralTablesError(
-            f"{request.path} has {len(names)} {what} ({listing(names)}). Choose one with sheet=."
+            f"{request.path} has {len(names)} {what} ({listing(names)}). Choose one with "
+            + keyword("sheet")
+            + "."
         )
         error.names = names
         raise error
@@ -130,6 +133,7 @@ def chosen(names: list[str], request: Request, what: str) -> str:
     if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
         return names[int(sheet) - 1]
     raise PyhomalsError(
-        f"sheet={sheet!r} is not among the {what} of {request.path}, which are {listing(names)}, "
-        f"counted from 1.{suggestion(sheet, names)}"
+        keyword("sheet", sheet)
+        + f" is not among the {what} of {request.path}, which are {listing(names)}, counted "
+        f"from 1.{suggestion(sheet, names)}"
     )

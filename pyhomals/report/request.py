@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from pyhomals.core import options
+from pyhomals.core.wording import Worded
 from pyhomals.interpretation.resampling import MAX_RESAMPLES
 from pyhomals.results.contract import Fit
 from pyhomals.tables.partitions import is_dask
@@ -46,7 +47,9 @@ class Extras(NamedTuple):
 def checked_extras(rotate: Any, bootstrap: Any, seed: Any) -> Extras:
     return Extras(
         None if rotate is None else options.one_of("rotate", rotate, ["varimax", "promax"]),
-        options.whole_number("bootstrap", bootstrap, 2, MAX_RESAMPLES) if bootstrap != 0 else 0,
+        options.whole_number(Worded("bootstrap", "--bootstrap"), bootstrap, 2, MAX_RESAMPLES)
+        if bootstrap != 0
+        else 0,
         options.whole_number("seed", seed, 0),
     )
 

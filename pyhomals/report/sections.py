@@ -80,10 +80,17 @@ class Sections:
         others = [*self.provenance.warnings, *([] if in_command else warned)]
         items += [f"<li>{escape(text)}</li>" for text in dict.fromkeys(others)]
         if items:
-            return f'<ul class="warnings">{"".join(items)}</ul>'
+            return f'<ul class="warnings">{"".join(items)}</ul>' + self._all_remedies()
         return markup.note(
             "Nothing was found that is known to mislead, and there were no other warnings."
         )
+
+    def _all_remedies(self) -> str:
+        remedy = self.fit.remedy()
+        if remedy is None or sum(bool(each.remedy.actions) for each in self.fit.findings) < 2:
+            return ""
+        typed = remedy.flags if self.provenance.in_command else remedy.python
+        return markup.note("To carry out all these remedies at once:") + markup.pre(typed)
 
     def _exhibit(self, exhibit: Exhibit) -> str:
         if isinstance(exhibit.shown, str):
@@ -154,7 +161,7 @@ class Sections:
             found.append(components.contributions(analysis))
         if self.categories is not None:
             return "".join([*found, components.quantifications(self.categories, analysis)])
-        shown = {each.title.lower().split()[0] for each in self.exhibits}
+        shown = {each.covers for each in self.exhibits}
         tables = {name: table for name, table in self.fit.tables().items() if name not in shown}
         if (groups := self.fit.object_groups()) is not None:
             found.append(components.by_cluster(tables.pop("quantifications"), self.uses, groups))

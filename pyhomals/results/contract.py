@@ -13,7 +13,9 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.wording import EXACT
 from pyhomals.findings import Evidence, Finding, examined
+from pyhomals.findings.finding import Remedy, combined
 from pyhomals.rcompat.text import as_character
 from pyhomals.results.analysis import Analysis
 from pyhomals.results.base import ByVariable, Printout, Result, html_view
@@ -48,6 +50,8 @@ class Exhibit(NamedTuple):
     # How to read it.
     note: str
     shown: pd.DataFrame | str | None = None
+    # The name of the fit's table that it stands for, which the report then leaves out.
+    covers: str = ""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,6 +74,15 @@ class Fit(Result, ABC):
     def findings(self) -> tuple[Finding, ...]:
         """What would mislead the reader of this fit. Each was raised as a `DataWarning`."""
         return examined(self.evidence())
+
+    def remedy(self) -> Remedy | None:
+        """The remedies of all its findings as one. It is None if there is nothing to carry out.
+
+        Examples
+        --------
+        ``data, options = fit.remedy().apply(data)`` gives what to fit next.
+        """
+        return combined(each.remedy for each in self.findings)
 
     def report(
         self,
@@ -203,6 +216,8 @@ def analysis_of(fit: object, function: str) -> Analysis:
     if isinstance(fit := result_of(fit), Fit) and (analysis := fit.analysis(function)):
         return analysis
     raise PyhomalsError(
-        f"{function} needs a fit of homals(exact=True) or of a function in pyhomals.gifi, or a "
-        f"fitted estimator; got a {type(fit).__name__}."
+        f"{function} needs a fit of homals("
+        + EXACT
+        + ") or of a function in pyhomals.gifi, or a fitted estimator; got a "
+        f"{type(fit).__name__}."
     )

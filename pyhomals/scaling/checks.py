@@ -63,8 +63,10 @@ def sets_of(sets: Any, names: options.Names) -> list[list[int]]:
 
 def refuse_spline_on_words(column: Column, degree: int, declare: str = "") -> None:
     """`declare` says how the caller takes an order, where that is enough."""
-    other = f"state its order with {declare}" if declare else "code it as numbers"
+    other = ("state its order with " + declare) if declare else "code it as numbers"
     raise PyhomalsError(
-        f"Column {column.name!r} holds text ({listing(column.variable.texts(), 3)}), but a spline "
-        f"of degree {degree} needs numbers. Give it degree -1 or the level nominal, or {other}."
+        f"Column {column.name!r} holds text ({listing(column.variable.texts(), 3)}), but a "
+        f"spline of degree {degree} needs numbers. Give it degree -1 or the level nominal, or "
+        + other
+        + "."
     )

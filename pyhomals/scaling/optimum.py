@@ -9,6 +9,7 @@ from pyhomals.core.arrays import Floats, first_largest, fixed_noise
 from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError, amount, unsupported_dimensions
 from pyhomals.core.limits import check_array_size
+from pyhomals.core.wording import missing_as
 from pyhomals.scaling import steps
 from pyhomals.scaling.coordinates import Crossed, members_of_sets
 from pyhomals.scaling.eigenproblem import ZERO
@@ -46,9 +47,9 @@ def minimise(system: System, control: Control, effort: Effort = USUAL_EFFORT) ->
         if gappy and len(sets) == len(places) and optimum.values[0] > 1 - 1e-6:
             raise PyhomalsError(
                 "Missing answers take up the whole fit, which leaves "
-                f"{amount(supported, 'dimension')} of the {ndim}. They are fitted as categories, "
-                "and a row with none fits perfectly. Leave such rows out, or pass "
-                "missing='passive'."
+                f"{amount(supported, 'dimension')} of the {ndim}. They are fitted as "
+                "categories, and a row with none fits perfectly. Leave such rows out, or "
+                "pass " + missing_as("passive") + "."
             )
         raise unsupported_dimensions(ndim, supported, "the other eigenvalues are 0")
     optimum.descent.warn_if_unconverged("itmax", control.itmax)

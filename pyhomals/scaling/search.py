@@ -16,6 +16,7 @@ from pyhomals.core.arrays import Floats, chunks
 from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.core.progress import Progress
+from pyhomals.core.wording import EXACT
 from pyhomals.scaling import starts
 from pyhomals.scaling.descent import Descent, Descents, Transformations, best_of, reached
 from pyhomals.scaling.problem import Problem
@@ -40,7 +41,7 @@ USUAL_EFFORT = Effort()
 def checked_effort(n_init: object, exact: bool = True) -> Effort:
     effort = Effort(options.whole_number("n_init", n_init, 1, 100_000))
     if effort.n_init > 1 and not exact:
-        raise PyhomalsError("n_init needs exact=True, because R's path has one start.")
+        raise PyhomalsError("n_init needs " + EXACT + ", because R's path has one start.")
     return effort
 
 

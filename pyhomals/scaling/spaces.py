@@ -14,6 +14,7 @@ from scipy.interpolate import BSpline
 from pyhomals.algebra import gram
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.wording import missing_as
 from pyhomals.scaling.columns import Column
 from pyhomals.tables.coding import Variable
 
@@ -105,8 +106,10 @@ class Space:
         if most > MAX_BASIS_FUNCTIONS or most * size > MAX_BASIS_CELLS:
             raise PyhomalsError(
                 f"The basis of {term.column.name!r} would have {most:,} functions at {size:,} "
-                f"values; the limits are {MAX_BASIS_FUNCTIONS:,} functions and {MAX_BASIS_CELLS:,} "
-                "numbers. Use fewer knots, or degree -1 without missing='a'."
+                f"values; the limits are {MAX_BASIS_FUNCTIONS:,} functions and "
+                f"{MAX_BASIS_CELLS:,} numbers. Use fewer knots, or degree -1 without "
+                + missing_as("a")
+                + "."
             )
         basis = np.eye(size) if term.is_categorical else _b_splines(term, lone_maximum)
         if averaged:

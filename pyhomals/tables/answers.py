@@ -10,6 +10,7 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Ints
 from pyhomals.core.errors import PyhomalsError, listing
+from pyhomals.core.wording import Worded
 from pyhomals.rcompat.text import as_character, tidy
 from pyhomals.tables.coding import Variable, encode
 from pyhomals.tables.frames import as_frame
@@ -114,7 +115,9 @@ def blank_as_no(data: Any, columns: Any) -> pd.DataFrame:
         if sum(ticked) > 1:
             raise PyhomalsError(
                 f"Column {variable.name!r} is no tick box: it has the answers "
-                f"{listing(variable.labels)}. If a cell holds several, use split_answers first."
+                f"{listing(variable.labels)}. If a cell holds several, use "
+                + Worded("split_answers", "--split")
+                + " first."
             )
         frame.isetitem(place, _no_or_yes(np.array([*ticked, False], dtype=int)[variable.codes]))
     return frame

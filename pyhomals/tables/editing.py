@@ -13,12 +13,15 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Flags
 from pyhomals.core.errors import PyhomalsError, listing, suggestion, warn
+from pyhomals.core.wording import Worded
 from pyhomals.rcompat.labelled import Labelled
 from pyhomals.rcompat.text import label_text, label_texts
 from pyhomals.tables.coding import encode
 from pyhomals.tables.frames import as_frame
 from pyhomals.tables.orders import days_of
 from pyhomals.tables.partitions import is_dask
+
+_ORDER = Worded("order", "--order")
 
 
 def with_order(data: Any, order: Any) -> Any:
@@ -52,7 +55,7 @@ def with_order(data: Any, order: Any) -> Any:
         for name, labels in _by_column("order", order, table).items():
             types[name] = _ordered(name, _present(table[name]), labels)
     else:
-        listed = set(map(label_text, _checked_labels("order", order)))
+        listed = set(map(label_text, _checked_labels(_ORDER, order)))
         for name in table.columns:
             # With most of its answers listed, a column is meant, and the others are a mistake.
             if 2 * len(listed & (present := _present(table[name])).keys()) > len(present):
@@ -146,7 +149,7 @@ def _changed(table: Any, change: Callable[[pd.DataFrame], pd.DataFrame]) -> Any:
 
 def _by_column(argument: str, given: Any, table: Any) -> dict[Hashable, Any]:
     if not isinstance(given, Mapping):
-        raise PyhomalsError(f"{argument} must be a dict by column; got {given!r}.")
+        raise PyhomalsError(argument + f" must be a dict by column; got {given!r}.")
     names = list(table.columns)
     return {
         name: value
@@ -164,7 +167,9 @@ def _row_labels(rows: list[Any], index: pd.Index) -> list[Any]:
         labels = {_row_text(label): label for label in index.tolist()}
         found = [labels.get(_row_text(row)) for row in rows]
     if absent := [row for row, label in zip(rows, found, strict=True) if label is None]:
-        raise PyhomalsError(f"rows names {listing(absent)}, which data does not have.")
+        raise PyhomalsError(
+            Worded("rows", "--omit-rows") + f" names {listing(absent)}, which data does not have."
+        )
     return found
 
 
@@ -181,17 +186,17 @@ def _present(column: Any) -> dict[str, Any]:
 
 def _checked_labels(argument: str, labels: Any) -> list[Any]:
     if not options.is_sequence(labels) or isinstance(labels, set | frozenset):
-        raise PyhomalsError(f"{argument} must be a list of labels, low to high; got {labels!r}.")
+        raise PyhomalsError(argument + f" must be a list of labels, low to high; got {labels!r}.")
     return list(labels)
 
 
 def _ordered(name: Hashable, present: dict[str, Any], labels: Any) -> pd.CategoricalDtype:
     if isinstance(labels, str) and "%" in labels:
         return _dated(name, list(present), labels)
-    given = {label_text(each): each for each in _checked_labels(f"order for {name!r}", labels)}
+    given = {label_text(each): each for each in _checked_labels(_ORDER + f" for {name!r}", labels)}
     if absent := [text for text in present if text not in given]:
         near = suggestion(absent[0], given.keys() - present.keys())
-        raise PyhomalsError(f"order for {name!r} leaves out {listing(absent)}.{near}")
+        raise PyhomalsError(_ORDER + f" for {name!r} leaves out {listing(absent)}.{near}")
     # A word that nobody chose keeps its place on the scale.
     words = all(isinstance(label, str) for label in present.values())
     kept = [present.get(text, text) for text in given if words or text in present]
@@ -202,7 +207,7 @@ def _dated(name: Hashable, texts: list[str], form: str) -> pd.CategoricalDtype:
     """The labels stay text, so that new rows match them, and have their days as codes."""
     if (days := days_of(texts, form)) is None:
         wrong = next((text for text in texts if days_of([text], form) is None), texts[0])
-        raise PyhomalsError(f"order for {name!r} is {form!r}, and {wrong!r} is no such date.")
+        raise PyhomalsError(_ORDER + f" for {name!r} is {form!r}, and {wrong!r} is no such date.")
     labels = [Labelled(texts[place]) for place in np.argsort(days, kind="stable")]
     for label, day in zip(labels, np.sort(days).tolist(), strict=True):
         label.code = day

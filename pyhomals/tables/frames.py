@@ -8,6 +8,7 @@ import pandas as pd
 
 from pyhomals.core.errors import PyhomalsError, listing
 from pyhomals.core.limits import check_data_size
+from pyhomals.core.wording import EXACT
 
 _KINDS = "a pandas or Polars DataFrame, a 2-D array or a dict of columns"
 _MADE_CATEGORICAL = "pyhomals_text_columns"
@@ -22,8 +23,9 @@ def as_frame(data: Any) -> pd.DataFrame:
         frame = _from_polars(data)
     elif type(data).__module__.startswith("dask"):
         raise PyhomalsError(
-            "Only multilevel.homals, and homals, gifi.homals and gifi.princals with exact=True, "
-            "take Dask data. Call compute() on it."
+            "Only multilevel.homals, and homals, gifi.homals and gifi.princals with "
+            + EXACT
+            + ", take Dask data. Call compute() on it."
         )
     elif isinstance(data, Mapping):
         frame = _from_columns(data)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pyhomals.core.arrays import Flags, Ints
 from pyhomals.core.errors import PyhomalsError, listing
+from pyhomals.core.wording import missing_as
 from pyhomals.tables.coding import Variable
 
 TREATMENTS = ("passive", "category", "drop")
@@ -20,7 +21,8 @@ def complete_rows(frame: pd.DataFrame, counted: Sequence[bool]) -> Flags:
     rows = ~gaps.any(axis=1).to_numpy()
     if not rows.any():
         raise PyhomalsError(
-            f"missing='drop' leaves no rows. Most answers are missing in {gaps.sum().idxmax()!r}."
+            missing_as("drop")
+            + f" leaves no rows. Most answers are missing in {gaps.sum().idxmax()!r}."
         )
     return rows
 
@@ -30,8 +32,9 @@ def as_category(variables: Sequence[Variable], levels: Sequence[str]) -> list[Va
     gappy = [place for place, variable in enumerate(variables) if variable.has_missing()]
     if names := [variables[place].name for place in gappy if levels[place] != "nominal"]:
         raise PyhomalsError(
-            f"missing='category' would put the missing answers of {listing(names)} on their scale. "
-            "Make them nominal, or use gifi.princals, which leaves that category free."
+            missing_as("category")
+            + f" would put the missing answers of {listing(names)} on their scale. Make them "
+            "nominal, or use gifi.princals, which leaves that category free."
         )
     found = list(variables)
     for place in gappy:

@@ -1,10 +1,12 @@
 """Checks on coded columns that hold for every method."""
 
+import shlex
 from collections.abc import Sequence
 
 import pandas as pd
 
 from pyhomals.core.errors import PyhomalsError, amount, listing, warn
+from pyhomals.core.wording import Worded
 from pyhomals.tables.coding import Variable
 
 
@@ -14,24 +16,20 @@ def require_variation(
     """Refuse columns with fewer than two categories, naming them."""
     for size, fault in enumerate(["all missing", "constant"]):
         names = [variable.name for variable in variables if variable.size == size]
-        if names:
-            subject, pronoun = (
-                ("Column {} is", "it") if len(names) == 1 else ("Columns {} are", "them")
+        if not names:
+            continue
+        subject, pronoun = ("Column {} is", "it") if len(names) == 1 else ("Columns {} are", "them")
+        # A tick box has one answer, and is blank where it was not ticked.
+        boxes = [each.name for each in variables if each.size == 1 and each.has_missing()]
+        if fault == "constant" and boxes and not circumstance:
+            remedy += '. If a blank means "no", use ' + Worded(
+                f"pyhomals.blank_as_no(data, {boxes!r})",
+                " ".join(f"--blank-is-no {shlex.quote(str(name))}" for name in boxes),
             )
-            if (
-                size
-                and not circumstance
-                and (
-                    boxes := [
-                        each.name for each in variables if each.size == 1 and each.has_missing()
-                    ]
-                )
-            ):
-                remedy += f'. If a blank means "no", use pyhomals.blank_as_no(data, {boxes!r})'
-            raise PyhomalsError(
-                f"{subject.format(listing(names))} {fault}{circumstance}. A variable needs at "
-                f"least two categories: drop {pronoun}{remedy}."
-            )
+        raise PyhomalsError(
+            f"{subject.format(listing(names))} {fault}{circumstance}. A variable needs at "
+            f"least two categories: drop {pronoun}" + remedy + "."
+        )
 
 
 def order_text(variable: Variable) -> str:

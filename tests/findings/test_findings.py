@@ -16,8 +16,10 @@ import pyhomals as ph
 from benchmarks import findings as simulation
 from benchmarks.tables import Survey
 from pyhomals import gifi
+from pyhomals.findings.actions import OrderInCall
+from pyhomals.findings.finding import Remedy, combined, omitting
 from pyhomals.tables.orders import meant_ranks
-from tests.support import allow_all_warnings, close, with_warnings
+from tests.support import allow_all_warnings, close, quietly, with_warnings
 
 pytestmark = allow_all_warnings
 CLEAN = Survey(300, 6)()
@@ -459,3 +461,53 @@ def test_passive_gaps_are_those_of_homals_also_with_rows_that_answer_nothing(
     )
     fit.report(tmp_path / "fit.html")
     assert "no such plot" not in Path(tmp_path / "fit.html").read_text()
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_python_can_apply_the_remedy(fault):
+    _, data, function, options, _ = FAULTS[fault]
+    remedy, before = fitted(function, data, options).remedy(), data.copy()
+    applied = fitted(function, *remedy.apply(data, **options))
+    close(applied.object_points(), fitted(function, data, options, remedy.python).object_points())
+    assert data.equals(before)
+
+
+def test_several_remedies_combine_into_one(run, tmp_path):
+    scale = ["never", "rarely", "sometimes", "often", "always"]
+    data = CLEAN.assign(id=range(300), how=np.resize(scale, 300))
+    data.iloc[:9, 0] = 99
+    fit = quietly(ph.gifi.princals, data, exact=True)
+    assert [each.kind for each in fit.findings] == [
+        "identifier",
+        "missing code",
+        "accidental order",
+    ]
+    remedy = fit.remedy()
+    mended, options = remedy.apply(data, exact=True)
+    assert ("id" in mended, mended.isna().sum().sum(), options["order"]) == (
+        False,
+        9,
+        {"how": scale},
+    )
+    again = ph.gifi.princals(mended, **options)
+    assert again.remedy() is None
+
+    data.to_csv(path := tmp_path / "survey.csv", index=False)
+    run(f"princals {path} --exact --report {tmp_path}/first.html")
+    assert f"at once:</p><pre>{remedy.flags}</pre>" in (tmp_path / "first.html").read_text()
+    assert run(f"princals {path} --exact {remedy.flags} --out {tmp_path}")[::2] == (0, "")
+    close(pd.read_csv(tmp_path / "scores.csv")[["D1", "D2"]], again.objectscores)
+
+
+def test_a_column_that_is_dropped_is_not_ordered_too():
+    order = Remedy.of("Order", OrderInCall({"a": ["x", "y"], "b": ["y", "x"]}))
+    both = combined([order, omitting("Drop", [1], ["a"]), omitting("Drop", [2], ["c"])])
+    assert both.flags == "--omit-rows 1,2 --drop a,c --order b=y,x"
+    with pytest.raises(ph.PyhomalsError, match="by hand"):
+        Remedy("Merge them").apply(CLEAN)
+
+
+@pytest.mark.parametrize("name", ["split_answers", "exact=True", "header=False"])
+def test_the_command_leaves_a_users_name_alone(name, run, tmp_path):
+    CLEAN.assign(**{name: 1}).to_csv(path := tmp_path / "survey.csv", index=False)
+    assert f"Column {name!r} is constant" in run(f"homals {path}")[2]

@@ -235,6 +235,8 @@ def test_a_finding_is_raised_and_its_remedy_works(kind, delta, options):
     changed = {name: scope[name] for name in scope.keys() & {"type", "ties", "weightmat"}}
     assert changed.keys() >= options.keys() & {"weightmat"}
     assert not quietly(smacof.mds, scope["delta"], **changed).findings
+    table, mended = fit.remedy().apply(delta(), **options)
+    assert not quietly(smacof.mds, table, **mended).findings
 
 
 _SQUARE = K().to_frame()

@@ -285,6 +285,7 @@ class TestSources:
         delta = {"a": 1 - ph.datasets.load("ekman"), "b": ph.datasets.load("ekman")}
         (finding,) = quietly(smacof.indscal, delta).findings
         assert finding.text.startswith("Source 'b': The values look like similarities")
+        assert not smacof.indscal(finding.remedy.apply(delta)[0]).findings
         exec(finding.remedy.python, {"ph": ph, "delta": delta})
         assert not smacof.indscal(delta).findings
 

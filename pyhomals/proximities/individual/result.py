@@ -269,9 +269,10 @@ class IndividualResult(MapFit):
                 "Sources",
                 "Each one's weights, and its share of the stress.",
                 self.tables()["sources"],
+                covers="sources",
             ),
             Exhibit(
                 "Shepard diagrams", "The dots' heights off the line are the errors.", "Shepard"
             ),
-            Exhibit("Stress per object", SHARES_NOTE, "stressplot"),
+            Exhibit("Stress per object", SHARES_NOTE, "stressplot", covers="stress"),
         ]

@@ -11,6 +11,7 @@ from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, listing, warn_of_defect
 from pyhomals.core.keywords import naming_keywords
+from pyhomals.core.wording import EXACT
 from pyhomals.proximities.input import associations, inputs
 from pyhomals.proximities.input import dist as pairs
 from pyhomals.proximities.input.differences import differs
@@ -74,8 +75,8 @@ def sim2diss(s: Any, method: Any = "corr", to_dist: bool = False, *, exact: bool
         raise PyhomalsError("s has no values.")
     if method == "ranks" and not exact and np.isnan(values).any():
         warn_of_defect(
-            "R gives missing similarities the largest ranks, as if those pairs were the least "
-            "alike. With exact=True they stay missing."
+            "R gives missing similarities the largest ranks, as if those pairs were the "
+            "least alike. With " + EXACT + " they stay missing."
         )
     found = converted(values[None], method, exact)[0]
     return Dist(pairs.lower(found), table.rows) if condensed else table.frame(found)

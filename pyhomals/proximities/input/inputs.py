@@ -12,6 +12,7 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, listing
+from pyhomals.core.wording import Worded
 from pyhomals.proximities.input import dist
 from pyhomals.proximities.input.dist import Dist, frozen_dist
 from pyhomals.rcompat.text import label_texts
@@ -189,8 +190,10 @@ def square_of(argument: str, given: Any) -> Numbers:
     values, rows, columns = table_of(argument, given)
     if values.shape[0] != values.shape[1]:
         raise PyhomalsError(
-            f"{argument} must be square, or a condensed vector; got {values.shape[0]:,} rows and "
-            f"{values.shape[1]:,} columns. For a table of cases, use smacof.dist(data) first."
+            f"{argument} must be square, or a condensed vector; got {values.shape[0]:,} rows "
+            f"and {values.shape[1]:,} columns. For a table of cases, "
+            + Worded("use smacof.dist(data) first", "name a distance with --distance")
+            + "."
         )
     values = values[:, positions(f"the columns of {argument}", columns, rows, "its rows")]
     labels = columns if rows is None or (only_counts(rows) and not only_counts(columns)) else rows
@@ -278,20 +281,19 @@ def pair_at(place: int, labels: pd.Index) -> tuple[Any, ...]:
     return tuple(labels[[row, row + 1 + place - span.start]].tolist())
 
 
-def require_sizes(argument: str, pairs: Dist, advice: str = "") -> None:
+def require_sizes(argument: str, pairs: Dist, if_negative: str = "") -> None:
     """Refuse negative, infinite and extreme values, and a vector with no positive one."""
     low, high = np.fmin.reduce(np.asarray(pairs)), np.fmax.reduce(np.asarray(pairs))
-    for fault, value in {
-        "negative": low if low < 0 else 0,
-        "infinite": high if high == np.inf else 0,
-    }.items():
-        if value:
-            first, second = pair_at(int(np.argmax(pairs == value)), dist.labels_of(pairs))
-            raise PyhomalsError(
-                f"{argument} must not be {fault}, but has {value:g} between {first!r} and "
-                f"{second!r}.{advice * (fault == 'negative')}"
-            )
+    if low < 0:
+        raise PyhomalsError(_refusal(argument, pairs, "negative", low) + if_negative)
+    if high == np.inf:
+        raise PyhomalsError(_refusal(argument, pairs, "infinite", high))
     require_scale(argument, high)
+
+
+def _refusal(argument: str, pairs: Dist, fault: str, value: float) -> str:
+    first, second = pair_at(int(np.argmax(pairs == value)), dist.labels_of(pairs))
+    return f"{argument} must not be {fault}, but has {value:g} between {first!r} and {second!r}."
 
 
 def require_scale(argument: str, high: float) -> None:
@@ -307,8 +309,11 @@ def require_scale(argument: str, high: float) -> None:
 def dissimilarities(given: Any, exact: bool, argument: str = "delta") -> tuple[Dist, Symmetry]:
     pairs, symmetry = pairs_of(argument, given, average=exact)
     advice = (
-        " If that is a code for a gap, make it missing. For similarities, use sim2diss first; "
-        "correlations need its method corr."
+        " If that is a code for a gap, "
+        + Worded("make it missing", "name it with --missing")
+        + ". For similarities, "
+        + Worded("use sim2diss first", "pass --similarities")
+        + "; correlations need its method corr."
     )
     require_sizes(argument, pairs, advice)
     return pairs, symmetry

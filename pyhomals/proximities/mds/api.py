@@ -9,6 +9,7 @@ from pyhomals.core import options
 from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError, warn_of_defect
 from pyhomals.core.keywords import naming_keywords
+from pyhomals.core.wording import USE_EXACT
 from pyhomals.proximities.input import dist, inputs
 from pyhomals.proximities.mds import fitting
 from pyhomals.proximities.mds.specification import (
@@ -190,6 +191,6 @@ def torgerson(delta: Any, p: int = 2, *, exact: bool = False) -> pd.DataFrame:
         and (symmetry.asymmetry or table.diagonal().any())
     ):
         fault = "is not symmetric" if symmetry.asymmetry else "has a diagonal that is not 0"
-        warn_of_defect(f"delta {fault}, and R's torgerson takes it as it is. Use exact=True.")
+        warn_of_defect(f"delta {fault}, and R's torgerson takes it as it is. " + USE_EXACT)
         return points_frame(starts.of_squares(table, ndim), labels)
     return points_frame(starts.classical(np.asarray(pairs)[None], ndim)[0], labels)

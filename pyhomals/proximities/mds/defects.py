@@ -5,6 +5,7 @@ import numpy as np
 from pyhomals.core.arrays import Floats
 from pyhomals.core.control import Control
 from pyhomals.core.errors import listing, warn, warn_of_defect
+from pyhomals.core.wording import EXACT, USE_EXACT
 from pyhomals.proximities.input import dist, inputs
 from pyhomals.proximities.input.differences import MATERIAL
 from pyhomals.proximities.mds.specification import TableSpecification
@@ -25,15 +26,17 @@ def check_input(specification: TableSpecification, stress: Stress) -> None:
     allowed = specification.allowed
     if specification.symmetry.asymmetry:
         warn_of_defect(
-            "R reads only the lower triangle of delta, and this fit with it. exact=True fits the "
-            "means of the two triangles."
+            "R reads only the lower triangle of delta, and this fit with it. "
+            + EXACT
+            + " fits the means of the two triangles."
         )
     weights = specification.weights
     if weights is not None and (struck := np.isnan(specification.delta) & (weights > 0)).any():
         warn_of_defect(
-            f"R fits missing pairs that have a weight as dissimilarities of 0: {struck.sum():,} "
-            f"here, the first {listing(inputs.pair_at(int(struck.argmax()), labels))}. Give them "
-            "the weight 0, or use exact=True."
+            "R fits missing pairs that have a weight as dissimilarities of 0: "
+            f"{struck.sum():,} here, the first "
+            f"{listing(inputs.pair_at(int(struck.argmax()), labels))}. Give them the weight "
+            "0, or use " + EXACT + "."
         )
     if (light := stress.transformation.light) is not None:
         warn_of_light(int(light.sum()), "weightmat")
@@ -43,23 +46,25 @@ def check_input(specification: TableSpecification, stress: Stress) -> None:
 
 def warn_of_light(count: int, argument: str) -> None:
     warn_of_defect(
-        f"R takes tied values that weigh 1e-10 or less together to have the target 0, which "
-        f"changes {count:,} of them here. Multiply {argument} by a large number, or use exact=True."
+        "R takes tied values that weigh 1e-10 or less together to have the target 0, which "
+        f"changes {count:,} of them here. Multiply {argument} by a large number, or use "
+        + EXACT
+        + "."
     )
 
 
 def warn_of_intercept() -> None:
     warn_of_defect(
-        "Here R's spline lacks the intercept that it has in mds, so the smallest dissimilarity is "
-        "held at 0 and the stress is too high. Use exact=True."
+        "Here R's spline lacks the intercept that it has in mds, so the smallest "
+        "dissimilarity is held at 0 and the stress is too high. " + USE_EXACT
     )
 
 
 def check_start(start: Floats) -> None:
     if len(flat := np.flatnonzero(~np.ptp(start, axis=1).astype(bool)) + 1):
         warn_of_defect(
-            f"The start has no spread on dimension {listing(flat)}, and in R's iteration it never "
-            "gets any. Lower ndim, or use exact=True."
+            f"The start has no spread on dimension {listing(flat)}, and in R's iteration it "
+            "never gets any. Lower ndim, or use " + EXACT + "."
         )
 
 
@@ -68,7 +73,7 @@ def check_scale(stress: Stress, end: Evaluation) -> None:
     right = stress.at_best_size(end.x).stress[0]
     if end.stress[0] - right > MATERIAL:
         warn_of_defect(
-            f"With relax=True, R stops at a wrong size of the map: the stress is "
-            f"{end.stress[0] ** 0.5:.5f}, and {right**0.5:.5f} at the "
-            "right one. Leave relax out, or use exact=True."
+            "With relax=True, R stops at a wrong size of the map: the stress is "
+            f"{end.stress[0] ** 0.5:.5f}, and {right**0.5:.5f} at the right one. Leave "
+            "relax out, or use " + EXACT + "."
         )

@@ -13,6 +13,7 @@ from pyhomals.findings import Evidence
 from pyhomals.proximities.input.dist import Dist
 from pyhomals.proximities.mds.fields import MdsFields
 from pyhomals.proximities.results import findings
+from pyhomals.proximities.results.actions import DropObjects
 from pyhomals.proximities.results.base import rounded
 from pyhomals.proximities.results.map_fit import MAP_NOTE, SHARES_NOTE, SHEPARD_NOTE, MapFit
 from pyhomals.proximities.results.projection import Carried, Placer
@@ -138,7 +139,9 @@ class MdsResult(MapFit, MdsFields):
         found = [
             findings.asymmetric(self._symmetry, self.exact),
             findings.of_similarities(self.delta, self._symmetry),
-            findings.unconnected(self._weightmat, self.conf.index, weighted),
+            findings.unconnected(
+                self._weightmat, self.conf.index, partial(DropObjects, weighted=weighted)
+            ),
         ]
         if self.type in ("ordinal", "mspline"):
             collapsed = findings.degenerate(self.delta, self._points, self.stress)
@@ -153,5 +156,5 @@ class MdsResult(MapFit, MdsFields):
             self._stress_exhibit(),
             Exhibit("The map", MAP_NOTE, "confplot"),
             Exhibit("Shepard diagram", f"The type is {self.type}. {SHEPARD_NOTE}", "Shepard"),
-            Exhibit("Stress per object", SHARES_NOTE, "stressplot"),
+            Exhibit("Stress per object", SHARES_NOTE, "stressplot", covers="stress"),
         ]

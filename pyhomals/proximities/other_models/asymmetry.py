@@ -8,6 +8,7 @@ import pandas as pd
 
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import warn_of_defect
+from pyhomals.core.wording import USE_EXACT
 from pyhomals.proximities.input import dist, inputs
 from pyhomals.proximities.mds.api import mds
 from pyhomals.proximities.mds.result import MdsResult
@@ -146,7 +147,7 @@ def _fit_drift(specification: DriftSpecification, call: str) -> DriftResult:
     skew = parts.N.mask(np.eye(len(parts.N), dtype=bool))
     fit = mds(**{**specification.symmetric.arguments(), "delta": parts.M})
     if not fit.exact and np.nan_to_num(skew).any():
-        warn_of_defect("R's drift vectors all point down, whatever the data. Use exact=True.")
+        warn_of_defect("R's drift vectors all point down, whatever the data. " + USE_EXACT)
     return DriftResult(
         fitsym=fit,
         sym=parts.M,

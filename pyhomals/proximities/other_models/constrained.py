@@ -10,6 +10,7 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, listing, warn, warn_of_defect
+from pyhomals.core.wording import USE_EXACT
 from pyhomals.proximities.input import dist, inputs
 from pyhomals.proximities.input.dist import Dist
 from pyhomals.proximities.mds import defects, fitting
@@ -363,16 +364,16 @@ def _check_variables(specification: ConstrainedSpecification) -> None:
     table, allowed = specification.external, specification.external_allowed
     if _is_free(table, allowed):
         warn_of_defect(
-            "R transforms the external variables once, to fit the start, and never again. The "
-            "stress is then too high, and depends on the start. Use exact=True."
+            "R transforms the external variables once, to fit the start, and never again. "
+            "The stress is then too high, and depends on the start. " + USE_EXACT
         )
     # R fits the variables to axes that rounding chooses, and keeps the sizes that they get.
     is_rescaled = allowed.type != "ratio" or table.isna().any(axis=None)
     if is_rescaled and specification.kind == "linear" and table.shape[1] > 2:
         warn_of_defect(
-            "R rescales three or more external variables by factors that depend on the start and "
-            "on its LAPACK. So the size and the sign of a row of C say nothing about its variable, "
-            "and can differ widely from R's. Use exact=True."
+            "R rescales three or more external variables by factors that depend on the start "
+            "and on its LAPACK. So the size and the sign of a row of C say nothing about its "
+            "variable, and can differ widely from R's. " + USE_EXACT
         )
 
 

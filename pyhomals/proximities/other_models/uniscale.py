@@ -12,6 +12,7 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.wording import EXACT
 from pyhomals.findings.finding import warn_of
 from pyhomals.proximities.input import dist, inputs
 from pyhomals.proximities.input.dist import Dist, frozen_dist
@@ -155,9 +156,10 @@ def uniscale(delta: Any, weightmat: Any = None, verbose: bool = True) -> LineSpe
 def _check_size(count: int, most: int) -> None:
     if count > most:
         raise PyhomalsError(
-            f"There are {count:,} objects. uniscale takes {MAX_OBJECTS}, or {MAX_WEIGHTED} with "
-            "unequal weights or missing pairs. For more, mds(ndim=1, exact=True) searches for the "
-            "best."
+            f"There are {count:,} objects. uniscale takes {MAX_OBJECTS}, or {MAX_WEIGHTED} "
+            "with unequal weights or missing pairs. For more, mds(ndim=1, "
+            + EXACT
+            + ") searches for the best."
         )
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, warn_of_defect
+from pyhomals.core.wording import USE_EXACT
 from pyhomals.proximities.input import inputs
 from pyhomals.proximities.results.base import (
     ProximityResult,
@@ -85,8 +86,8 @@ def _fit(specification: EllipseSpecification, call: str) -> ConfidenceEllipses:
     pulling = weights if exact else np.sign(values)
     if not np.array_equal(pulling * values, weights * values):
         warn_of_defect(
-            "R's confEllipse leaves the weights out of half of each step, so its points are not "
-            "those of least stress. Use exact=True."
+            "R's confEllipse leaves the weights out of half of each step, so its points are "
+            "not those of least stress. " + USE_EXACT
         )
     model = _Sources(values, weights, pulling, getattr(fit, "constraint", "identity"))
     eps, most_steps = (_EXACT_EPS, 100 * _MOST_STEPS) if exact else (_R_EPS, _MOST_STEPS)

@@ -13,6 +13,7 @@ from pyhomals.core.arrays import Floats
 from pyhomals.core.control import Control, checked_control, warn_of_limit
 from pyhomals.core.errors import PyhomalsError, warn_of_defect
 from pyhomals.core.progress import Progress
+from pyhomals.core.wording import USE_EXACT
 from pyhomals.proximities.input import dist, inputs
 from pyhomals.proximities.mds.api import mds
 from pyhomals.proximities.mds.result import MdsResult
@@ -185,9 +186,7 @@ def _as_r_refits(given: MdsSpecification) -> MdsSpecification:
     if given.weights is not None:
         lost.append("weights")
     if lost:
-        warn_of_defect(
-            f"R's jackknife refits without the fit's {' and '.join(lost)}. Use exact=True."
-        )
+        warn_of_defect(f"R's jackknife refits without the fit's {' and '.join(lost)}. " + USE_EXACT)
     return plain
 
 

@@ -12,6 +12,7 @@ from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, PyhomalsWarning, ignoring, warn_of_defect
 from pyhomals.core.limits import check_array_size
 from pyhomals.core.progress import Progress
+from pyhomals.core.wording import USE_EXACT
 from pyhomals.proximities.input import dist, inputs
 from pyhomals.proximities.mds.result import MdsResult
 from pyhomals.proximities.other_models.constrained import fit_constrained
@@ -234,7 +235,7 @@ def _p_value(found: Permuted, exact: bool) -> float:
     if share == 0:
         warn_of_defect(
             f"R's p-value is 0, which no number of permutations can show: it is {valid:.3g}. "
-            "Use exact=True."
+            + USE_EXACT
         )
     return share
 
@@ -245,9 +246,9 @@ def _tables(fit: MdsResult, raw: RawData | None, stream: RStream, exact: bool) -
         if exact:
             return partial(raw.shuffled, stream)
         warn_of_defect(
-            "R shuffles the data anew for each column, and with gaps it keeps only complete rows. "
-            "Its p-value is then not valid: it can be far too low, or with gaps too high. Use "
-            "exact=True."
+            "R shuffles the data anew for each column, and with gaps it keeps only complete "
+            "rows. Its p-value is then not valid: it can be far too low, or with gaps too "
+            "high. " + USE_EXACT
         )
         return partial(raw.shuffled_as_r, stream)
 
@@ -262,7 +263,7 @@ def _check_gaps(complete: bool, exact: bool) -> None:
     if not (complete or exact):
         warn_of_defect(
             "R shuffles values that are missing or have no weight among the others, so the "
-            "permutations are not fitted to what the data were. Use exact=True."
+            "permutations are not fitted to what the data were. " + USE_EXACT
         )
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from pyhomals.core.arrays import Floats
 from pyhomals.core.control import warn_of_limit
 from pyhomals.core.errors import PyhomalsError
+from pyhomals.core.wording import EXACT
 from pyhomals.proximities.mds.defects import check_ignored
 from pyhomals.proximities.results.base import points_frame
 from pyhomals.proximities.solver.transformations import r_name
@@ -29,8 +30,9 @@ def fit(specification: UnfoldingSpecification, call: str) -> UnfoldingResult:
             print(f"Iteration:  {number:6d}    P-Stress: {loss:12.6f}    Dif: {gain:12.6f} ")
     if not (np.isfinite(found.losses[-1]) and found.distances.any()):
         raise PyhomalsError(
-            "The unfolding collapsed. If the values are tiny, use exact=True; else raise omega, or "
-            "use another type."
+            "The unfolding collapsed. If the values are tiny, use "
+            + EXACT
+            + "; else raise omega, or use another type."
         )
     if not found.converged:
         warn_of_limit("itmax", model.control.itmax)

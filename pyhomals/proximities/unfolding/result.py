@@ -12,6 +12,7 @@ import scipy
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.errors import warn_of_defect
+from pyhomals.core.wording import EXACT
 from pyhomals.findings import Evidence
 from pyhomals.proximities.results import findings
 from pyhomals.proximities.results.base import rounded
@@ -116,8 +117,8 @@ class UnfoldingResult(MapFit):
         if options.flag("exact", exact) or self.exact:
             return (self.dhat - self.confdist).where(self.obsdiss.notna())
         warn_of_defect(
-            "R's residuals take the distances from the raw values, which are on another scale. "
-            "Use residuals(exact=True)."
+            "R's residuals take the distances from the raw values, which are on another "
+            "scale. Use residuals(" + EXACT + ")."
         )
         return self.obsdiss - self.confdist
 
@@ -226,10 +227,13 @@ class UnfoldingResult(MapFit):
             self._stress_exhibit(),
             Exhibit("The map", near, "confplot"),
             Exhibit(
-                "Columns", "Their places, and their shares of the stress.", self.tables()["columns"]
+                "Columns",
+                "Their places, and their shares of the stress.",
+                self.tables()["columns"],
+                covers="columns",
             ),
             Exhibit("Shepard diagram", lines, "Shepard"),
-            Exhibit("Stress per point", SHARES_NOTE, "stressplot"),
+            Exhibit("Stress per point", SHARES_NOTE, "stressplot", covers="stress"),
         ]
 
 

@@ -15,6 +15,7 @@ from pyhomals.core.errors import (
     unsupported_dimensions,
 )
 from pyhomals.core.limits import check_array_size
+from pyhomals.core.wording import keyword
 from pyhomals.proximities.input import inputs
 from pyhomals.proximities.results.base import ProximitySpecification
 from pyhomals.proximities.unfolding.descent import UnfoldingModel
@@ -139,8 +140,9 @@ def checked_preferences(
         raise PyhomalsError("The values of delta are all alike, so there is nothing to unfold.")
     if by_row and (flat := low == high).any():
         raise PyhomalsError(
-            f"In {amount(flat.sum(), 'row')} ({listing(table.index[flat], 5)}) there is one value "
-            "throughout, which gives no order. Leave such rows out, or use "
-            "conditionality='unconditional'."
+            f"In {amount(flat.sum(), 'row')} ({listing(table.index[flat], 5)}) there is one "
+            "value throughout, which gives no order. Leave such rows out, or use "
+            + keyword("conditionality", "unconditional")
+            + "."
         )
     return table, weights
