@@ -24,8 +24,6 @@ EXACT = {"exact": True}
 ORDINAL = {"level": "ordinal", "rank": 1}
 
 MORE: list[tuple[str, Survey, dict[str, Any]]] = [
-    ("100,000 rows", Survey(100_000), {}),
-    ("1,000,000 rows", MILLION, {}),
     ("10,000,000 rows", Survey(10_000_000), {}),
     ("1,000,000 rows, 10% missing", Survey(1_000_000, share_missing=0.1), {}),
     ("1,000,000 rows, ordinal, rank 1", MILLION, ORDINAL),

@@ -23,6 +23,7 @@ from pyhomals.core.errors import (
 if TYPE_CHECKING:
     from pyhomals import datasets, gifi, multilevel, r, smacof, splines
     from pyhomals import estimators as estimators
+    from pyhomals import interpretation as interpretation
     from pyhomals.classic.api import homals
     from pyhomals.classic.prediction import HomalsPrediction
     from pyhomals.classic.result import HomalsResult
@@ -112,16 +113,24 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def _loaded(name: str) -> Any:
     if name in _SUBMODULES or any(name == each.name for each in registry.FAMILIES):
         return import_module(f"{__name__}.{name}")
     if name in _HOMES:
         globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
         return globals()[name]
-    families = ("gifi", "smacof", "splines", "multilevel") * (not name.startswith("_"))
-    home = next((each for each in families if name in __getattr__(each).__all__), None)
-    hint = f". It is {__name__}.{home}.{name}" * bool(home)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}{hint}")
+    message = f"module {__name__!r} has no attribute {name!r}"
+    # Python and other tools probe for private names, and that must not load every family.
+    if not name.startswith("_"):
+        for family in ("gifi", "smacof", "splines", "multilevel"):
+            if name in _loaded(family).__all__:
+                raise AttributeError(f"{message}. It is {__name__}.{family}.{name}")
+    raise AttributeError(message)
+
+
+# Hidden from type checkers, which would otherwise accept any name.
+if not TYPE_CHECKING:
+    __getattr__ = _loaded
 
 
 def __dir__() -> list[str]:

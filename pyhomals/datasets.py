@@ -3,7 +3,7 @@
 import json
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, overload
 
 import pandas as pd
 
@@ -61,6 +61,18 @@ def catalogue() -> pd.DataFrame:
     'Peschar (1975), School, Milieu, Beroep'
     """
     return pd.DataFrame.from_dict(_entries(), orient="index").drop(columns=["columns", "parts"])
+
+
+@overload
+def load(name: Literal["perception"]) -> list[pd.DataFrame]: ...  # type: ignore[overload-overlap]
+
+
+@overload
+def load(name: Literal["helm", "EW_eng", "EW.eng"]) -> dict[str, pd.DataFrame]: ...  # type: ignore[overload-overlap]
+
+
+@overload
+def load(name: str) -> pd.DataFrame: ...
 
 
 def load(name: str) -> Any:

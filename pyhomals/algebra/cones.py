@@ -16,7 +16,7 @@ def increasing(target: Floats, weights: Floats | None = None) -> Floats:
 
 
 def increasing_in_pieces(target: Floats, weights: Floats, starts: Ints, pieces: Ints) -> Floats:
-    """The same for each piece. They begin at `starts`, and `pieces` numbers each item's."""
+    """A monotone regression in each piece. `starts` begin them, and `pieces` has each item's."""
     # Scaled to [-1, 1] and set on steps of 4, no piece can pool with its neighbour.
     scales = np.maximum.reduceat(np.abs(target), starts)[pieces] + 1e-300
     steps = 4 * pieces

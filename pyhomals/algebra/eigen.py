@@ -36,7 +36,7 @@ def leading_dense(matrix: Floats, count: int) -> tuple[Floats, Floats]:
 def leading_by_products(
     multiply: Callable[[Floats], Floats], size: int, count: int
 ) -> tuple[Floats, Floats]:
-    """The same, for a matrix known only by its product with a (size, 1) array.
+    """The leading eigenvalues and vectors of a matrix known only by its product with a column.
 
     Lanczos finds one vector for each distinct eigenvalue, so it is run once per vector, with the
     earlier ones taken out.

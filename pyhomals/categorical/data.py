@@ -112,7 +112,8 @@ def _by_variable(wmat: Any, names: options.Names) -> Sequence[Any]:
 def as_numbers(given: Any, requirement: str) -> Floats:
     """Real numbers, with NaN for what is missing or masked."""
     try:
-        if (dtype := np.asarray(given).dtype).kind in "cmM":
+        dtype = np.asarray(given).dtype
+        if dtype.kind in "cmM":
             raise TypeError(f"got {dtype}")
         if isinstance(given, pd.DataFrame | pd.Series):
             return given.to_numpy(float, na_value=np.nan)
@@ -197,5 +198,5 @@ def _caution(weighted: WeightedData) -> None:
                 f"wmat gives no weight to the objects in {dropped} of {before.name!r}, so the fit "
                 "leaves out that category."
             )
-    lack = "No answers" + " with a positive weight" * weighted.has_weights
+    lack = "No answers" + (" with a positive weight" if weighted.has_weights else "")
     screening.warn_of_silent_rows(weighted.index[~weighted.placed()], len(weighted.index), lack)

@@ -121,18 +121,18 @@ def caution_radius(history: Floats, least: float, eps: float) -> None:
     stress = history[-1]
     rose = len(history) > 1 and stress > history[-2]
     if rose or stress - least > max(_NOTABLE_SHARE_OF_STRESS * stress, eps):
+        effect = "it raised the stress and so ended the fit, and " if rose else ""
         warn_of_defect(
             f"R finds rho to within {RADIUS_TOLERANCE:.2g} only, which is too coarse here: "
-            f"{'it raised the stress and so ended the fit, and ' * bool(rose)}the best rho "
+            f"{effect}the best rho "
             f"would give the stress {least:.4g}, not {stress:.4g}. " + _CURE
         )
 
 
 def caution_rise(rise: float, itel: int) -> None:
     if rise:
+        undone = "That iteration is undone here. " if itel > 1 else ""
         warn_of_defect(
             f"R's iteration {itel} raises the stress by {rise:.4g}, and R stops there. "
-            f"{'That iteration is undone here. ' * (itel > 1)}The fit has converged=False; "
-            + EXACT
-            + " goes on to a minimum."
+            f"{undone}The fit has converged=False; " + EXACT + " goes on to a minimum."
         )

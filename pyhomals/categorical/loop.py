@@ -136,7 +136,8 @@ def _advance(model: LoopModel, state: _State, rounds: _Rounds, log: Any) -> tupl
         step.xtel = done[PROJECTING] + 1
         step.before = stress_before[PROJECTING]
         step.after = stress_before[PROJECTING] = measure(layout, x, y, distances, disparities)
-        # Both inner loops judge by the last step's fall, as in R.
+        # As in R, both inner loops stop when the last projection step lowered the stress too
+        # little.
         fall, loop = step.before - step.after, PROJECTING
         while loop > OUTER and (done[loop] + 1 >= most[loop] or not fall >= least_fall[loop]):
             done[loop] = 0
@@ -180,7 +181,8 @@ def iterate(model: LoopModel, x: Floats, y: Floats, controls: NestedControls) ->
     with Progress("Lowering the stress") as progress:
         while not ended:
             written, ended = _advance(model, state, rounds, log)
-            _print(taken := log[:written], stresses[-1], controls)
+            taken = log[:written]
+            _print(taken, stresses[-1], controls)
             outer = taken[taken["ended"] == OUTER]
             stresses += outer["regressed"].tolist()
             radii += outer["radius"].tolist()

@@ -58,7 +58,7 @@ def smacofObjectsPlotHO(
     from pyhomals.categorical import plots
 
     chosen_style = {**graphical, "pch": pch, "col": col, "cex": cex, "main": main}
-    view = plots.SmacofView(checked_fit(h), dim1, dim2, chosen_style)
+    view = plots.SmacofView.of(checked_fit(h), dim1, dim2, chosen_style)
     return view.draw(
         plots.object_plot(view, options.whole_number("xlabels", xlabels, 0, 2), labels)
     )
@@ -109,7 +109,7 @@ def smacofCategoriesPlotHO(
     from pyhomals.categorical import plots
 
     chosen_style = {**graphical, "pch": pch, "col": col, "cex": cex, "main": main}
-    view = plots.SmacofView(checked_fit(h), dim1, dim2, chosen_style, jvar)
+    view = plots.SmacofView.of(checked_fit(h), dim1, dim2, chosen_style, jvar)
     return view.draw(plots.category_plot(view, options.flag("labels", labels)), offa)
 
 
@@ -188,7 +188,7 @@ def smacofJointPlotsHO(
     xpch, xcol = both["pch"] if xpch is None else xpch, both["col"] if xcol is None else xcol
     size = positive("cex", graphical.pop("cex", 1.0))
     chosen_style = {**graphical, "pch": xpch, "col": xcol, "cex": size * positive("xcex", xcex)}
-    view = plots.SmacofView(fit, dim1, dim2, chosen_style, jvar)
+    view = plots.SmacofView.of(fit, dim1, dim2, chosen_style, jvar)
     layers = plots.Layers(
         category_style={"pch": ypch, "col": both["col"] if ycol is None else ycol},
         category_scale=positive("ycex", ycex) / 1.5 / xcex,

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,15 +12,15 @@ from matplotlib.figure import Figure
 from pyhomals.categorical.data import own
 from pyhomals.categorical.fields import SmacofFields
 from pyhomals.core import options
-from pyhomals.core.arrays import Floats
+from pyhomals.core.arrays import Flags, Floats
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.drawing import pictures, pieces
 from pyhomals.drawing.crowds import Crowd, Spots
-from pyhomals.drawing.figures import draw
 from pyhomals.drawing.layout import check_panel_count
 from pyhomals.drawing.marks import Cells, Dots, Labels, Mark, Panel, Picture, Polygons
 from pyhomals.drawing.palettes import GREY, Palette
-from pyhomals.drawing.style import ByLabel, Style, checked_dimensions, style_of_keywords
+from pyhomals.drawing.style import ByLabel, Style, style_of_keywords
+from pyhomals.drawing.view import View
 from pyhomals.rcompat.text import as_character
 from pyhomals.tables.coding import Variable
 
@@ -27,26 +28,52 @@ _NUMBERS, _NAMES, _ANSWERS = 1, 2, 3
 _CIRCLE = np.exp(np.linspace(0, 2j * np.pi, 120, endpoint=False)).view(float).reshape(-1, 2)
 
 
-class SmacofView:
-    """A fit in the chosen plane, without the rows that it left out. One dimension is a line."""
+@dataclass(frozen=True)
+class SmacofView(View):
+    """A fit in the chosen plane, without the rows that it left out. One dimension is a line.
 
-    def __init__(
-        self,
+    `places` are those of the chosen variables, counted from 0.
+    """
+
+    fit: SmacofFields
+    places: list[int]
+
+    @classmethod
+    def of(
+        cls,
         fit: SmacofFields,
         dim1: Any,
         dim2: Any,
         chosen_style: Mapping[str, Any],
         jvar: Any = None,
-    ) -> None:
-        self.fit, self.style = fit, style_of_keywords(chosen_style)
-        self._ax = chosen_style.get("ax")
-        chosen = [dim1] if dim2 is None else [dim1, dim2]
-        self._dimensions = checked_dimensions(chosen, fit.x.shape[1], 2, "(dim1, dim2)")
-        self.titles = [*(f"Dimension {number}" for number in self._dimensions), ""][:2]
-        self.placed = fit.x.iloc[:, 0].notna().to_numpy()
-        self.objects = self._in_plane(fit.x)[self.placed]
-        self.places = options.subset(jvar, list(fit.y), "jvar")
-        self.variables = [fit._data.variables[place] for place in self.places]
+    ) -> "SmacofView":
+        return cls(
+            fit,
+            options.subset(jvar, list(fit.y), "jvar"),
+            plot_dim=[dim1] if dim2 is None else [dim1, dim2],
+            ndim=fit.x.shape[1],
+            style=style_of_keywords(chosen_style),
+            ax=chosen_style.get("ax"),
+            argument="(dim1, dim2)",
+        )
+
+    @property
+    def titles(self) -> list[str]:
+        """The titles of both axes. A line has none for the second."""
+        return [*self.axis_titles, ""] if self.is_line else self.axis_titles
+
+    @property
+    def variables(self) -> list[Variable]:
+        return [self.fit._data.variables[place] for place in self.places]
+
+    @cached_property
+    def placed(self) -> Flags:
+        """Which rows have scores."""
+        return self.fit.x.iloc[:, 0].notna().to_numpy()
+
+    @cached_property
+    def objects(self) -> Floats:
+        return self._in_plane(self.fit.x)[self.placed]
 
     def points(self, variable: Variable) -> Floats:
         return self._in_plane(self.fit.y[variable.name])
@@ -65,14 +92,14 @@ class SmacofView:
 
     def draw(self, picture: Picture, offa: Any = 0.1) -> Figure:
         picture = replace(picture, margin=options.tolerance("offa", offa))
-        if len(self._dimensions) == 1:
+        if self.is_line:
             panels = [replace(panel, ticks={1: (np.zeros(0), [])}) for panel in picture.panels]
             picture = replace(picture, panels=panels)
-        return draw(picture, self.style, self._ax)
+        return super().draw(picture)
 
     def _in_plane(self, table: pd.DataFrame) -> Floats:
-        points = table.to_numpy()[:, np.subtract(self._dimensions, 1)]
-        return points if points.shape[1] == 2 else pictures.on_rows(points, 0)
+        points = self.coordinates(table)
+        return pictures.on_rows(points, 0) if self.is_line else points
 
 
 @dataclass(frozen=True)
@@ -190,7 +217,9 @@ def _object_names(view: SmacofView, xlabels: int, labels: Any) -> pd.Index | Non
         return {_NUMBERS: pd.RangeIndex(1, len(index) + 1), _NAMES: index}.get(xlabels)
     if isinstance(labels, pd.Series) and labels.index.is_unique and index.isin(labels.index).all():
         labels = labels.reindex(index)
-    if not options.is_sequence(labels) or len(labels := list(labels)) != len(index):
+    if options.is_sequence(labels):
+        labels = list(labels)
+    if not isinstance(labels, list) or len(labels) != len(index):
         found = f"{len(labels):,}" if isinstance(labels, list) else repr(labels)
         raise PyhomalsError(
             f"labels needs a text for each of the {len(index):,} objects; got {found}."

@@ -54,7 +54,7 @@ def specified(
 
 
 def checked_norm(xnorm: Any, model: str) -> int:
-    """With centroids or circles, any norm is the orthonormal one."""
+    """The checked `xnorm`. With centroids or circles, every norm means the orthonormal one."""
     norm = int(xnorm) if options.is_flag(xnorm) else options.whole_number("xnorm", xnorm, 0, 2)
     return ORTHONORMAL if norm and model != "voronoi" else norm
 
@@ -73,12 +73,12 @@ def checked_ranks(yform: Any, weighted: WeightedData, ndim: int) -> Ints:
 
 
 def released_settings(model: str, data: WeightedData, kept: dict[str, Any]) -> SmacofSettings:
-    """From the arguments that a pickle of format 2 holds."""
+    """The settings, rebuilt from the arguments that a pickle of format 2 holds."""
     ndim, yform, controls = int(kept["ndim"]), kept.get("yform"), NestedControls()
     if model == "centroid":
         controls = NestedControls(*(from_dict(name, kept[name]) for name in HC_DEFAULTS))
     elif "xitmax" in kept:
-        prefixes = ["", "k", "x"] + ["j"] * (model == "circle")
+        prefixes = ["", "k", "x", "j"] if model == "circle" else ["", "k", "x"]
         spelt = ([kept[prefix + name] for name in Control._fields] for prefix in prefixes)
         controls = NestedControls(*(checked_control(*values) for values in spelt))
     norm = checked_norm(kept.get("xnorm", 0), model)

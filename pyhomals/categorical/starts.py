@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from pyhomals.algebra.orientation import nearest_rotation, signs_of_farthest
 from pyhomals.categorical.controls import progress_line
 from pyhomals.categorical.profiles import Profiles
 from pyhomals.categorical.updates import ORTHONORMAL
-from pyhomals.core.arrays import Floats, Ints, first_largest
+from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.control import Control
 from pyhomals.core.errors import unsupported_dimensions
 from pyhomals.core.progress import Progress
@@ -33,15 +34,14 @@ def homogeneity(profiles: Profiles, ndim: int) -> tuple[Floats, Floats, Floats]:
         rank = int(np.count_nonzero(values >= ZERO))
         raise unsupported_dimensions(ndim, rank, "the variables repeat each other")
     x, y = scaled @ vectors / np.sqrt(np.outer(totals, values)), vectors * np.sqrt(values) / roots
-    signs = np.sign(y[first_largest(y), np.arange(ndim)])
+    signs = signs_of_farthest(y)
     return x * signs, y * signs, values
 
 
 def normalised(sums: Floats, totals: Floats) -> Floats:
     """R^-1 P (P' R^-1 P)^-1/2, for P `sums` and R `totals`: the X of section 4.2.3."""
     roots = np.sqrt(totals)[:, None]
-    left, _, right = np.linalg.svd(sums / roots, full_matrices=False)
-    return left @ right / roots
+    return nearest_rotation(sums / roots) / roots
 
 
 def on_norm(profiles: Profiles, x: Floats, norm: int) -> Floats:

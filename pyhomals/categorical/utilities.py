@@ -86,7 +86,8 @@ def smacofConvertCrossTable(x: Any) -> WeightedCells:
     if not isinstance(x, pd.DataFrame) and isinstance(x, np.ndarray | list | tuple):
         table = table.set_axis(pd.RangeIndex(table.shape[1]), axis=1)
     counts = as_numbers(table, "x must be a table of counts, with its row labels in the index")
-    if len(faults := np.argwhere(~(np.isfinite(counts) & (counts >= 0)))):
+    faults = np.argwhere(~(np.isfinite(counts) & (counts >= 0)))
+    if len(faults):
         row, column = faults[0]
         raise PyhomalsError(
             f"x must hold counts, 0 or more, but row {row + 1}, column {column + 1} has "

@@ -11,11 +11,12 @@ import numpy as np
 from scipy.optimize import minimize
 from threadpoolctl import threadpool_limits
 
+from pyhomals.algebra.orientation import signs_of_farthest
 from pyhomals.categorical.controls import progress_line
 from pyhomals.categorical.loop import Configuration
 from pyhomals.categorical.profiles import Profiles
 from pyhomals.categorical.starts import homogeneity
-from pyhomals.core.arrays import Floats, chunks, first_largest, fixed_noise
+from pyhomals.core.arrays import Floats, chunks, fixed_noise
 from pyhomals.core.control import Control
 from pyhomals.core.progress import Progress
 
@@ -98,6 +99,6 @@ def separate(profiles: Profiles, ndim: int, penalty: float, control: Control) ->
         )
     points = loss.points(found.x)
     points = points @ np.linalg.svd(points[:n] * loss.scales[:n], full_matrices=False)[2].T
-    points *= np.where(points[n + first_largest(points[n:]), np.arange(ndim)] < 0, -1, 1)
+    points *= signs_of_farthest(points[n:])
     # Status 2, a line search that finds nothing lower, is convergence to within rounding.
     return Configuration(points[:n], points[n:], 0.0, np.array(history), found.status != 1)

@@ -68,7 +68,8 @@ def standardised(fit: HomalsFields) -> HomalsFields:
     placed = ~np.isnan(scores[:, 0])
     variables = {each.name: each.at_rows(placed) for each in fit._variables}
     active, count = set(fit.active.index[fit.active]), placed.sum()
-    sets = [own for names in fit.sets if (own := [name for name in names if name in active])]
+    sets = [[name for name in names if name in active] for names in fit.sets]
+    sets = [names for names in sets if names]
     answered = sum(variables[own[0]].codes >= 0 for own in sets) / len(sets)
     scores = scores / np.sqrt(answered @ scores[placed] ** 2 / count)
 

@@ -112,7 +112,10 @@ def unevenly_spaced(variables: list[Variable], levels: list[str]) -> list[str]:
     uneven = []
     for variable, level in zip(variables, levels, strict=True):
         values = variable.values() if level in ("numerical", "polynomial") else None
-        if values is not None and np.ptp(steps := np.diff(np.sort(values))) > 1e-9 * steps.max():
+        if values is None:
+            continue
+        steps = np.diff(np.sort(values))
+        if np.ptp(steps) > 1e-9 * steps.max():
             uneven.append(variable)
     note = f"As in R, the values of {_names(uneven)} are spaced evenly; " + EXACT + " uses them."
     return [note] if uneven else []

@@ -32,7 +32,7 @@ def evidence_of(
             free,
             active,
             points=partial(_points, fit, variable.name),
-            role=f"in set {set_of[variable.name]}" * (len(fit.sets) < len(fit._variables)),
+            role=(f"in set {set_of[variable.name]}" if len(fit.sets) < len(fit._variables) else ""),
         )
         use = use.counted(counts[len(uses)], total) if counts else use
         if fit.missing == "category" and LABEL in variable.labels[-1:].tolist():

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from pyhomals.algebra.orientation import signs_of_farthest
 from pyhomals.classic.data import require_room
 from pyhomals.classic.exact_levels import Restriction
 from pyhomals.classic.solution import HomalsSolution, Quantification, report_iteration
 from pyhomals.classic.specification import HomalsModel
 from pyhomals.classic.tables import SetTables
-from pyhomals.core.arrays import Floats, first_largest
+from pyhomals.core.arrays import Floats
 from pyhomals.core.control import Control
 from pyhomals.core.errors import unsupported_dimensions
 from pyhomals.scaling.coordinates import Crossed
@@ -32,7 +33,8 @@ def solve_exactly(
     optimum = lowest_minimum(
         Problem(units, crossed, model.ndim), control._replace(itmax=control.itmax - 1), effort
     )
-    if (supported := int(np.count_nonzero(optimum.values[: model.ndim] > ZERO))) < model.ndim:
+    supported = int(np.count_nonzero(optimum.values[: model.ndim] > ZERO))
+    if supported < model.ndim:
         raise unsupported_dimensions(model.ndim, supported, "the other eigenvalues are 0")
     optimum.descent.warn_if_unconverged("itermax", control.itmax)
     for iteration, loss in enumerate(optimum.history if control.verbose else (), start=1):
@@ -68,12 +70,13 @@ def _solution(
 
     # The sign rule: on each axis, the active centroid farthest from the origin is positive.
     means = np.vstack(tables.by_variable(sums / tables.counts[:, None]))
-    signs = np.sign(means[first_largest(means), np.arange(model.ndim)])
+    signs = signs_of_farthest(means)
     object_scores, found = tables.scores_and_centroids(coefficients * signs, sums * signs)
 
     numbers, variables = {member.place: number for number, member in enumerate(tables.members)}, []
     for place, (counts, centroids) in enumerate(found):
-        if (number := numbers.get(place)) is not None:
+        number = numbers.get(place)
+        if number is not None:
             restriction, first = restrictions[number], firsts[number]
             target = quantifications[tables.members[number].block] * signs
         else:

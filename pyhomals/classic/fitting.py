@@ -36,7 +36,8 @@ def fit_exactly(specification: HomalsSpecification, call: str) -> HomalsResult:
 
 
 def _responses(specification: HomalsSpecification) -> Responses:
-    require_two_active_sets(model := specification.model)
+    model = specification.model
+    require_two_active_sets(model)
     as_category = specification.missing == "category"
     return code_responses(specification.data, model, specification.weights, as_category)
 

@@ -62,7 +62,8 @@ class Scoring:
 
 
 def _unseen_as_missing(answers: Answers, variable: Variable) -> Answers:
-    if LABEL not in (texts := variable.texts()):
+    texts = variable.texts()
+    if LABEL not in texts:
         return answers
     unseen, code = answers.lower < 0, texts.index(LABEL)
     lower, upper = (np.where(unseen, code, each) for each in (answers.lower, answers.upper))
@@ -73,9 +74,8 @@ def scoring_of(fit: HomalsFields) -> Scoring:
     places = [place for place, active in enumerate(fit.active) if active]
     variables = [fit._variables[place] for place in places]
     numbers = {variable.name: number for number, variable in enumerate(variables)}
-    sets = [
-        own for names in fit.sets if (own := [numbers[name] for name in names if name in numbers])
-    ]
+    sets = [[numbers[name] for name in names if name in numbers] for names in fit.sets]
+    sets = [members for members in sets if members]
     # R divides by M twice. That is kept only where it shaped the fit.
     power = 1 if fit.exact else 2
     coefficients = fit._coefficients or _recovered(fit, variables, sets, power)

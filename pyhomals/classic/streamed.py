@@ -108,7 +108,7 @@ def fit_in_parts(specification: HomalsSpecification, call: str) -> StreamedResul
         )
     require_two_active_sets(model)
     stand_in = first_rows(data)
-    complete = list(stand_in.columns[model.active]) * (specification.missing == "drop")
+    complete = list(stand_in.columns[model.active]) if specification.missing == "drop" else []
     counting = Counting(
         model.active_sets, model.levels if specification.missing == "category" else None
     )

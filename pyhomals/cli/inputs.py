@@ -55,7 +55,7 @@ class Input:
         matrix: bool = False,
     ) -> None:
         self.source, self.matrix, self.more = source, matrix, getattr(arguments, "more", None)
-        for name in _FOR_CASES * matrix:
+        for name in _FOR_CASES if matrix else []:
             if getattr(arguments, name):
                 raise PyhomalsError(
                     f"--{name.replace('_', '-')} is for a table of cases, and not for a matrix."
@@ -104,7 +104,8 @@ class Input:
                     f"--id {index.name} is blank or repeats in some rows, so it does not tell "
                     "them all apart."
                 )
-        if (text := getattr(arguments, "weights", None)) is not None:
+        text = getattr(arguments, "weights", None)
+        if text is not None:
             if (
                 not getattr(arguments, "exact", True)
                 and getattr(arguments, "gaps", "") != "passive"
@@ -187,7 +188,8 @@ class Input:
                 self.data = split_answers(self.data, name, mark or None)
                 self._parts[name] = [each for each in self.data.columns if each not in self.names]
                 self.names = list(self.data.columns)
-                self.steps.append(f"split_answers(data, {name!r}{f', {mark!r}' * bool(mark)})")
+                typed = f"{name!r}, {mark!r}" if mark else repr(name)
+            self.steps.append(f"split_answers(data, {typed})")
         if boxes := self.columns("--blank-is-no", arguments.blank_is_no):
             self.data = blank_as_no(self.data, boxes)
             self.steps.append(f"blank_as_no(data, {boxes!r})")
@@ -223,7 +225,8 @@ class Input:
             self.steps.append(f"omit(data, {listed})")
 
     def column(self, flag: str, text: str) -> str:
-        if len(found := self.columns(flag, [text])) > 1:
+        found = self.columns(flag, [text])
+        if len(found) > 1:
             raise PyhomalsError(f"{flag} must be one column; got {len(found)}.")
         return found[0]
 
@@ -285,7 +288,8 @@ def _load(source: str, given: dict[str, Any], matrix: bool, several: bool) -> re
     if source.replace("epi.bfi", "epi_bfi") in names and not os.path.isfile(source):
         if unused := given.keys() - {"encoding", "index"}:
             raise PyhomalsError(f"--{unused.pop()} is for files, and {source!r} is a dataset.")
-        if not isinstance(frame := datasets.load(source), pd.DataFrame):
+        frame = datasets.load(source)
+        if not isinstance(frame, pd.DataFrame):
             if not several:
                 raise PyhomalsError(f"The dataset {source} has several tables. It is for indscal.")
             frame = next(iter(frame.values() if isinstance(frame, dict) else frame))

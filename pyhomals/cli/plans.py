@@ -46,7 +46,8 @@ class Plan:
             )
         }
         if unknown := self.named.keys() - defaults.keys():
-            flag = {"yform": "rank", "sets": "set"}.get(key := unknown.pop(), key)
+            key = unknown.pop()
+            flag = {"yform": "rank", "sets": "set"}.get(key, key)
             raise PyhomalsError(f"--{flag} does not apply to {name}.")
 
     def fit(self) -> "Fit":

@@ -40,10 +40,10 @@ _R_ENCODINGS = {
 
 
 def in_python(given: Input, plan: Plan) -> str:
-    options = given.reading_options()
+    options = "" if given.table.kind == "dataset" else given.reading_options()
     reader = "read_matrix" if given.matrix else "read_table"
     function = "datasets.load" if given.table.kind == "dataset" else reader
-    load = f"{function}({given.source!r}{options * (given.table.kind != 'dataset')})"
+    load = f"{function}({given.source!r}{options})"
     lines = ["import pyhomals as ph", "", f"data = ph.{load}"]
     if given.table.kind == "dataset" and "index" in given.given:
         lines.append(f"data = data.set_index({given.given['index']!r})")
@@ -80,12 +80,9 @@ def in_r(given: Input, fit: Fit) -> str:
 def r_reading(given: Input) -> list[str]:
     """Lines that put the source in `source_table`."""
     table, path = given.table, literal(given.source)
+    codes = given.given.get("missing")
     missing = literal(
-        ("", *codes)
-        if isinstance(codes := given.given.get("missing"), list)
-        else ("",)
-        if codes
-        else MISSING_TEXTS
+        ("", *codes) if isinstance(codes, list) else ("",) if codes else MISSING_TEXTS
     )
     settings, rows = table.settings, len(table.frame)
     if table.kind == "dataset":
@@ -120,7 +117,8 @@ def r_reading(given: Input) -> list[str]:
     read = f"haven::zap_labels({read})" if table.codes else read
     lines = [f"source_table <- as.data.frame({read})"]
     if more:
-        names = literal(("",) * settings["row names"] + tuple(table.frame.columns))
+        unnamed = ("",) if settings["row names"] else ()
+        names = literal(unnamed + tuple(table.frame.columns))
         lines.append(f"names(source_table) <- {names}")
     if table.kind in ("text", "Excel"):
         lines.append("# Without blank rows and notes.")
@@ -142,9 +140,8 @@ def _without_codes(table: Table, name: str, given: Any) -> list[str]:
         return []
     numbers = tuple(number for code in codes if (number := number_in(code)) is not None)
     gone = f"{column} %in% {literal(tuple(codes))}"
-    gone += f" | suppressWarnings(as.numeric(paste({column}))) %in% {literal(numbers)}" * bool(
-        numbers
-    )
+    if numbers:
+        gone += f" | suppressWarnings(as.numeric(paste({column}))) %in% {literal(numbers)}"
     lines = [f"{column}[{gone}] <- NA"]
     if is_text and table.frame[name].dtype.kind in "if":
         mark = literal(table.settings["decimal"])

@@ -36,9 +36,3 @@ def rows_counted(weights: Floats | None, rows: int) -> int:
 def fixed_noise(rows: int, columns: int) -> Floats:
     """Numbers in general position that are the same on every call."""
     return np.random.default_rng(0).standard_normal((columns, rows)).T
-
-
-def first_largest(values: Floats) -> Ints:
-    """The row of each column's largest magnitude; the first, if rounding alone parts several."""
-    sizes = np.abs(values)
-    return np.argmax(sizes >= sizes.max(axis=0) * (1 - 1e-8), axis=0)

@@ -46,7 +46,7 @@ class UnknownFieldError(PyhomalsError, KeyError):
 
 
 class UnknownAttributeError(UnknownFieldError, AttributeError):
-    """The same, asked for with a dot."""
+    """A field that a result does not have, asked for with a dot."""
 
 
 class UnknownArgumentError(PyhomalsError, TypeError):
@@ -116,7 +116,8 @@ def warn(message: str | PyhomalsWarning, category: type[PyhomalsWarning] = DataW
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
-    if (texts := _RECORD.get()) is not None:
+    texts = _RECORD.get()
+    if texts is not None:
         texts.append(str(message))
     warnings.warn(message, category, stacklevel=level)
 
@@ -142,7 +143,8 @@ def amount(count: float, noun: str) -> str:
     >>> amount(1, "row"), amount(1200, "row")
     ('1 row', '1,200 rows')
     """
-    return f"{count:,.0f} {noun}{'s' * bool(count != 1)}"
+    ending = "" if count == 1 else "s"
+    return f"{count:,.0f} {noun}{ending}"
 
 
 def suggestion(word: object, choices: Iterable[object], likeness: float = 0.6) -> str:

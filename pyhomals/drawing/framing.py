@@ -103,9 +103,12 @@ class Sizes:
         if self.weighted:
             ends = ((self.fewest, self.smallest), (self.most, self.largest))
             return [(f"weight {self._number(count)}", area) for count, area in ends]
+        plural = f"{self.noun}s"
+        noun_of_fewest = self.noun if self.fewest == 1 else plural
+        noun_of_most = f"nearby {plural}" if self.approximate else plural
         return [
-            (f"{self._number(self.fewest)} {self.noun}{'s' * (self.fewest != 1)}", self.smallest),
-            (f"{self._number(self.most)}{' nearby' * self.approximate} {self.noun}s", self.largest),
+            (f"{self._number(self.fewest)} {noun_of_fewest}", self.smallest),
+            (f"{self._number(self.most)} {noun_of_most}", self.largest),
         ]
 
     @staticmethod

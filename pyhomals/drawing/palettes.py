@@ -117,4 +117,4 @@ class Palette:
         keys = [self.key(code) for code in shown]
         if not self.is_ramp and len(shown) < len(self.order):
             keys.append(Key(f"and {len(self.order) - len(shown):,} more", tuple(GREY[0]), ""))
-        return keys + [self.key(-1)] * with_missing
+        return keys + ([self.key(-1)] if with_missing else [])

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.core.arrays import Floats, Ints
-from pyhomals.core.errors import PyhomalsError
 from pyhomals.drawing import pieces
 from pyhomals.drawing.crowds import Crowd
 from pyhomals.drawing.marks import Dots, Mark, Panel, Picture, Segments
@@ -99,8 +98,3 @@ def on_rows(scores: Floats, rows: Floats | float) -> Floats:
 
 def row_ticks(texts: Sequence[str]) -> dict[int, tuple[Floats, Sequence[str]]]:
     return {1: (-np.arange(len(texts), dtype=float), texts)}
-
-
-def require_plane(plot_type: str, axis_titles: Sequence[str]) -> None:
-    if len(axis_titles) < 2:
-        raise PyhomalsError(f"{plot_type} needs two dimensions. For one, draw 'objplot'.")

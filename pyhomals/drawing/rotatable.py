@@ -108,7 +108,9 @@ def _css(colour: Any) -> str:
 
 def _symbol(marker: str) -> str:
     shape = marker[-1:]
-    return _CROSSES.get(shape) or _SYMBOLS.get(shape, "circle") + "-open" * (len(marker) > 1)
+    return _CROSSES.get(shape) or _SYMBOLS.get(shape, "circle") + (
+        "-open" if len(marker) > 1 else ""
+    )
 
 
 def _trace(role: str, positions: Floats, **settings: Any) -> dict[str, Any]:

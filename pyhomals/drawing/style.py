@@ -118,7 +118,7 @@ def checked_style(
 
 
 def style_of_keywords(graphical: Mapping[str, Any]) -> Style:
-    """The same for a function that takes them, as R's ``...``, in ``**graphical``."""
+    """The checked style, from the keywords that a plot takes as R's ``...``."""
     for name in graphical:
         if name not in _KEYWORDS:
             raise UnknownArgumentError("plot", name, _KEYWORDS)

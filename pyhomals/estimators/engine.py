@@ -60,7 +60,8 @@ class SplineEstimator(Estimator):
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Earlier releases kept the weights beside the parts."""
         super().__setstate__(state)
-        if (weights := self.__dict__.pop("_weights", None)) is not None:
+        weights = self.__dict__.pop("_weights", None)
+        if weights is not None:
             self._parts: list[Transformed] = [
                 replace(part, weights=weights) for part in self._parts
             ]
@@ -125,7 +126,7 @@ class SplineEstimator(Estimator):
 def _specified(frame: pd.DataFrame, task: ScalingTask, run: Run) -> GifiSpecification:
     terms, count = list(task.terms), frame.shape[1]
     sides = []
-    for prefix, own in {"x" * bool(terms[count:]): terms[:count], "y": terms[count:]}.items():
+    for prefix, own in {("x" if terms[count:] else ""): terms[:count], "y": terms[count:]}.items():
         knots, degrees, rising = (
             [getattr(term, name) for term in own] for name in ("knots", "degree", "ordinal")
         )

@@ -218,7 +218,7 @@ class OrderColumns(Action):
 
 
 class OrderInCall(OrderColumns):
-    """The same by the argument `order`, for the functions that have it."""
+    """Give a column's categories their order, by the argument `order` where a function has it."""
 
     is_argument = True
 

@@ -38,7 +38,10 @@ class Dykstra:
             if np.count_nonzero(chosen) > self._end / 2:
                 chosen[:] = True
             path, gap, moved = self._steps(start, chosen)
-            if chosen.all() or not (others := self._drawn_in(path, chosen, moved)).any():
+            if chosen.all():
+                break
+            others = self._drawn_in(path, chosen, moved)
+            if not others.any():
                 break
             moved, margin = moved | others, 2 * margin
         fitted = self._basis @ path[-1]

@@ -120,7 +120,8 @@ def criminals(specification: GifiSpecification, call: str) -> CriminalsResult:
 
 def _lazy(fit: Components, specification: GifiSpecification) -> Components:
     """For Dask data, with object scores that read it when they are computed."""
-    if not (parts := specification.parts):
+    parts = specification.parts
+    if not parts:
         return fit
     streamed = replace(fit, data=parts.data, _n_rows=int(parts.tally.totals["rows"]))
     return replace(streamed, objectscores=streamed.project(parts.data, unseen="ignore"))
@@ -182,7 +183,8 @@ def _two_set_fields(
     # Each set's scores have the squared length of the eigenvalue, which is (1 + rho) / 2.
     eigenvalues = (weights * scaling.correlations_with_scores).sum(axis=0) / 2
     cancors = (2 * eigenvalues - 1).clip(0, 1)
-    if (supported := int(np.count_nonzero(cancors > _NO_CORRELATION))) < ndim:
+    supported = int(np.count_nonzero(cancors > _NO_CORRELATION))
+    if supported < ndim:
         raise unsupported_dimensions(ndim, supported, "the other correlations are 0")
     labels = (scaling.correlations.index, dimension_labels(ndim))
     split = system.copies[:n_left].sum()

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,10 +13,10 @@ from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.drawing import pictures, pieces
 from pyhomals.drawing.crowds import Crowd
-from pyhomals.drawing.figures import draw
 from pyhomals.drawing.marks import Dots, Key, Labels, Mark, Panel, Picture
 from pyhomals.drawing.palettes import PLAIN, Palette
 from pyhomals.drawing.style import Style, checked_colours, positive, style_of_keywords
+from pyhomals.drawing.view import View
 from pyhomals.gifi.fields import GifiFields
 from pyhomals.rcompat.text import as_character
 from pyhomals.scaling.fitted import Transformed
@@ -28,17 +27,16 @@ _SPLINE_POINTS = 7
 
 
 @dataclass(frozen=True)
-class GifiView:
+class GifiView(View):
     """A fit and the arguments of its plot.
 
     With `as_points`, as for `homals`, no variable is an arrow. With `response_first`, as for
-    `morals`, the last variable is shown first.
+    `morals`, the last variable is shown first. `panel_titles` is a `main` that was a list.
     """
 
     fit: GifiFields
     plot_type: str
-    graphical: Mapping[str, Any]
-    plot_dim: Any
+    panel_titles: list[str] | None
     var_subset: Any = None
     col_lines: Any = None
     stepvec: Any = None
@@ -53,15 +51,29 @@ class GifiView:
     as_points: bool = False
     response_first: bool = False
 
-    @cached_property
-    def titles(self) -> list[str] | None:
-        main: Any = self.graphical.get("main")
-        return [str(title) for title in main] if options.is_sequence(main) else None
-
-    @cached_property
-    def style(self) -> Style:
-        return style_of_keywords(
-            {**self.graphical, **({} if self.titles is None else {"main": None})}
+    @classmethod
+    def of(
+        cls,
+        fit: GifiFields,
+        plot_type: str,
+        graphical: Mapping[str, Any],
+        plot_dim: Any,
+        **own: Any,
+    ) -> "GifiView":
+        """`own` holds the arguments that only the Gifi plots have, by the names of the fields."""
+        panel_titles = None
+        if options.is_sequence(graphical.get("main")):
+            panel_titles = [str(title) for title in graphical["main"]]
+            graphical = {**graphical, "main": None}
+        return cls(
+            fit,
+            plot_type,
+            panel_titles,
+            plot_dim=plot_dim,
+            ndim=fit._parts[0].loadings.shape[1],
+            style=style_of_keywords(graphical),
+            ax=graphical.get("ax"),
+            **own,
         )
 
     @property
@@ -80,28 +92,30 @@ class GifiView:
     def size(self, argument: str) -> float:
         return positive(argument, getattr(self, argument)) / _R_LABEL_SIZE
 
-    def in_plane(self, table: pd.DataFrame) -> tuple[Floats, list[str]]:
-        points, titles = plots.in_plane(table, self.plot_dim)
-        pictures.require_plane(self.plot_type, titles)
-        return points, titles
+    def in_plane(self, table: pd.DataFrame) -> Floats:
+        """The coordinates for a type of plot that cannot be drawn on a line."""
+        self.require_plane(self.plot_type, plots.ON_A_LINE)
+        return self.coordinates(table)
 
-    def draw(self, types: list[str]) -> Figure:
+    def draw_one_of(self, types: list[str]) -> Figure:
+        """Draw `plot_type`, which must be among the types that this kind of fit has."""
         picture_of = _PLOTS[options.one_of("plot_type", self.plot_type, types)]
-        style, titles, picture = self.style, self.titles, picture_of(self)
-        if titles is not None:
-            if len(titles) != len(picture.panels):
-                raise PyhomalsError(
-                    f"main has {len(titles)} titles, but the plot has {len(picture.panels)} panels."
-                )
-            pairs = zip(picture.panels, titles, strict=True)
-            picture = replace(picture, panels=[replace(panel, name=name) for panel, name in pairs])
-            style = replace(style, main=titles[0]) if len(titles) == 1 else style
-        return draw(picture, style, self.graphical.get("ax"))
+        picture, titles = picture_of(self), self.panel_titles
+        if titles is None:
+            return self.draw(picture)
+        if len(titles) != len(picture.panels):
+            raise PyhomalsError(
+                f"main has {len(titles)} titles, but the plot has {len(picture.panels)} panels."
+            )
+        pairs = zip(picture.panels, titles, strict=True)
+        picture = replace(picture, panels=[replace(panel, name=name) for panel, name in pairs])
+        style = replace(self.style, main=titles[0]) if len(titles) == 1 else self.style
+        return replace(self, style=style).draw(picture)
 
 
 def objplot(view: GifiView) -> Picture:
     picture = plots.object_plot(
-        view.fit.objectscores.dropna(), view.plot_dim, view.coloured("col_scores")
+        view.fit.objectscores.dropna(), replace(view, style=view.coloured("col_scores"))
     )
     (panel,) = picture.panels
     marks = [_sized(mark, view.size("cex_scores")) for mark in panel.marks]
@@ -110,7 +124,7 @@ def objplot(view: GifiView) -> Picture:
 
 def loadplot(view: GifiView) -> Picture:
     table = _loadings(view, view.parts)
-    tips, titles = plots.in_plane(table, view.plot_dim)
+    tips, titles = view.coordinates(table), view.axis_titles
     names = [as_character(name) for name in table.index]
     if len(titles) == 1:
         return pictures.arrow_picture(
@@ -126,13 +140,13 @@ def jointplot(view: GifiView) -> Picture:
     if by_arrows:
         # Loadings are correlations, so the categories must be on the scale of variance 1.
         marks += _arrows(view, by_arrows, positive("expand", view.expand))[0]
-    titles = view.in_plane(view.fit.objectscores)[1]
+    titles = view.axis_titles
     return Picture("Joint plot", [Panel(marks, keys=keys)], titles)
 
 
 def biplot(view: GifiView) -> Picture:
     scores = view.fit.objectscores.dropna()
-    points, titles = view.in_plane(scores)
+    points, titles = view.in_plane(scores), view.axis_titles
     crowd, style = Crowd(points, window=list(view.style.limits[:2])), view.coloured("col_scores")
     objects = (
         pictures.styled_objects(crowd, style, scores.index)
@@ -143,13 +157,13 @@ def biplot(view: GifiView) -> Picture:
         scale = view.fit._parts[0].total ** 0.5 if view.fit["normobj_z"] else 1
         marks, keys = _categories(view, view.parts, scale)
         named = options.flag("labels_scores", view.labels_scores)
-        names = pieces.object_names(
-            objects, pictures.NAMES_ALONE * named, pictures.OUTERMOST_NAMES * named
-        )
+        limits = (pictures.NAMES_ALONE, pictures.OUTERMOST_NAMES) if named else (0, 0)
+        names = pieces.object_names(objects, *limits)
     else:
-        longest = np.linalg.norm(view.in_plane(_loadings(view, view.parts))[0], axis=1).max()
+        longest = np.linalg.norm(view.in_plane(_loadings(view, view.parts)), axis=1).max()
         reach = 0.8 * np.abs(points).max() / (longest or 1) * positive("expand", view.expand)
-        marks, colours = _arrows(view, view.parts, scale := float(f"{reach:.2g}"))
+        scale = float(f"{reach:.2g}")
+        marks, colours = _arrows(view, view.parts, scale)
         keys = [Key(f"loadings \u00d7 {scale:g}", tuple(colours[0]), "", "solid")]
         names = pieces.object_names(objects, pictures.NAMES_BESIDE)
     marks = [objects, *marks, _sized(names, view.size("cex_scores"))]
@@ -158,8 +172,8 @@ def biplot(view: GifiView) -> Picture:
 
 def groupplot(view: GifiView) -> Picture:
     fit = view.fit
-    points, titles = plots.in_plane(fit["scores"], view.plot_dim)
-    centres = plots.in_plane(fit["groupmeans"], view.plot_dim)[0]
+    points, titles = view.coordinates(fit["scores"]), view.axis_titles
+    centres = view.coordinates(fit["groupmeans"])
     groups = fit._parts[-1].term.column.variable
     palette = Palette.of_variable(groups, view.coloured("col_scores"))
     spots, ticks = Crowd(points).spots(groups.codes), {}
@@ -230,7 +244,7 @@ def _arrow_colours(view: GifiView, names: list[str]) -> Floats:
 
 def _arrows(view: GifiView, parts: list[Transformed], scale: float) -> tuple[list[Mark], Floats]:
     table = _loadings(view, parts)
-    tips, names = scale * view.in_plane(table)[0], [as_character(name) for name in table.index]
+    tips, names = scale * view.in_plane(table), [as_character(name) for name in table.index]
     colours = _arrow_colours(view, names)
     size = view.size("cex_loadings")
     return [_sized(mark, size) for mark in pieces.arrows(tips, colours, names)], colours
@@ -261,7 +275,7 @@ def _categories(
     tables = [_category_points(view.fit, part) for part in parts]
     places = np.array([everyone.index(part) for part in parts])
     owners = places.repeat([len(table) for table in tables])
-    points = scale * np.vstack([view.in_plane(table)[0] for table in tables])
+    points = scale * np.vstack([view.in_plane(table) for table in tables])
     texts = [as_character(label) for table in tables for label in table.index.tolist()]
     names = [f"{looks.texts[owner]}: {text}" for owner, text in zip(owners, texts, strict=True)]
     shown = pieces.told_apart([looks.texts[owner] for owner in owners], texts)

@@ -255,19 +255,23 @@ class GifiHomalsResult(ComponentResult):
         """
         from pyhomals.gifi.plots import GifiView
 
-        texts, curves = (cex_scores, cex_loadings), (col_lines, stepvec, max_plot_array)
-        view = GifiView(
+        view = GifiView.of(
             self._in_memory(),
             plot_type,
             graphical,
             plot_dim,
-            var_subset,
-            *curves,
-            col_scores,
-            *texts,
+            var_subset=var_subset,
+            col_lines=col_lines,
+            stepvec=stepvec,
+            max_plot_array=max_plot_array,
+            col_scores=col_scores,
+            cex_scores=cex_scores,
+            cex_loadings=cex_loadings,
+            col_points=col_points,
+            labels_scores=labels_scores,
+            as_points=True,
         )
-        view = replace(view, col_points=col_points, labels_scores=labels_scores, as_points=True)
-        return view.draw(["jointplot", "biplot", "screeplot", "transplot", "objplot"])
+        return view.draw_one_of(["jointplot", "biplot", "screeplot", "transplot", "objplot"])
 
     @cached_property
     def transform(self) -> ByVariable:
@@ -345,19 +349,24 @@ class PrincalsResult(ComponentResult):
         """
         from pyhomals.gifi.plots import GifiView
 
-        texts, curves = (cex_scores, cex_loadings), (col_lines, stepvec, max_plot_array)
-        view = GifiView(
+        view = GifiView.of(
             self._in_memory(),
             plot_type,
             graphical,
             plot_dim,
-            var_subset,
-            *curves,
-            col_scores,
-            *texts,
+            var_subset=var_subset,
+            col_lines=col_lines,
+            stepvec=stepvec,
+            max_plot_array=max_plot_array,
+            col_scores=col_scores,
+            cex_scores=cex_scores,
+            cex_loadings=cex_loadings,
+            col_loadings=col_loadings,
+            expand=expand,
         )
-        view = replace(view, col_loadings=col_loadings, expand=expand)
-        return view.draw(["biplot", "loadplot", "screeplot", "transplot", "jointplot", "objplot"])
+        return view.draw_one_of(
+            ["biplot", "loadplot", "screeplot", "transplot", "jointplot", "objplot"]
+        )
 
     @cached_property
     def transform(self) -> pd.DataFrame | ByVariable:

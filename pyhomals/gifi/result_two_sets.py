@@ -85,11 +85,18 @@ class MoralsResult(GifiFields):
         """Draw "transplot", with `y` first, or "resplot". The arguments are as for `princals`."""
         from pyhomals.gifi.plots import GifiView
 
-        curves = col_lines, stepvec, max_plot_array
-        view = GifiView(
-            self, plot_type, graphical, (1, 2), var_subset, *curves, response_first=True
+        view = GifiView.of(
+            self,
+            plot_type,
+            graphical,
+            (1, 2),
+            var_subset=var_subset,
+            col_lines=col_lines,
+            stepvec=stepvec,
+            max_plot_array=max_plot_array,
+            response_first=True,
         )
-        return view.draw(["resplot", "transplot"])
+        return view.draw_one_of(["resplot", "transplot"])
 
     @cached_property
     def xhat(self) -> pd.DataFrame:
@@ -240,7 +247,7 @@ class TwoSetResult(GifiFields):
         names += ["cex_loadings", "stepvec", "max_plot_array", "expand"]
         own = {name: options.pop(name) for name in names if name in options}
         types = [*more, "loadplot", "biplot", "objplot", "transplot"]
-        return GifiView(self, plot_type, options, plot_dim, **own).draw(types)
+        return GifiView.of(self, plot_type, options, plot_dim, **own).draw_one_of(types)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -419,7 +426,8 @@ def _in_own_units(weights: pd.DataFrame, parts: Sequence[fitted.Transformed]) ->
     slopes = []
     for part in parts:
         values = part.term.column.by_row()
-        both = np.column_stack([values, part.by_cell[part.cells]])[answered := ~np.isnan(values)]
+        answered = ~np.isnan(values)
+        both = np.column_stack([values, part.by_cell[part.cells]])[answered]
         own = None if part.weights is None else part.weights[answered]
         spread, *spreads = np.sqrt(np.cov(both.T, aweights=own, ddof=0).diagonal())
         slopes.append(np.divide(spreads, spread or 1))

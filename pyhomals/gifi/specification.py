@@ -126,7 +126,9 @@ def obstacle_to_passive(terms: Sequence[Term]) -> str:
     """Passive gaps need variables that are categories or lines, and that keep their ties."""
     if any(term.breaks_ties for term in terms):
         return "ties"
-    return "degrees or knots that make a spline" * any(term.level == "spline" for term in terms)
+    if any(term.level == "spline" for term in terms):
+        return "degrees or knots that make a spline"
+    return ""
 
 
 def of_regression(
@@ -173,7 +175,8 @@ def _checked_groups(table: pd.DataFrame, weights: Floats | None) -> Term:
     _one_column("y", table)
     groups = grouping_term(checks.checked_columns(table, 1, True)[0])
     n_rows = rows_counted(weights, len(table))
-    if (count := groups.column.variable.size) > min(n_rows / 2, MAX_DIMENSIONS):
+    count = groups.column.variable.size
+    if count > min(n_rows / 2, MAX_DIMENSIONS):
         raise PyhomalsError(
             f"y has {count:,} groups in {n_rows:,} rows; the limit is half the rows, and "
             f"{MAX_DIMENSIONS:,}. For a measurement, use morals."

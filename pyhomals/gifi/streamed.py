@@ -39,7 +39,8 @@ def counted(data: Any, exact: bool, weights: Any, complete: Sequence[Hashable]) 
             + EXACT
             + ": R's start has a number for every row. For R's numbers, fit data.compute()."
         )
-    if (count := len(data.columns)) < 2:
+    count = len(data.columns)
+    if count < 2:
         raise PyhomalsError(f"The analysis needs 2 or more variables; got {count}.")
     counting = Counting([[place] for place in range(count)], ["nominal"] * count)
     return Counted(*tallied(data, weights, complete, counting))

@@ -28,7 +28,8 @@ def versioned(specify: Specify[Arguments]) -> Specify[Arguments]:
     @wraps(specify)
     def function(*positional: Arguments.args, **named: Arguments.kwargs) -> GifiSpecification:
         given: dict[str, Any] = signature.bind(*positional, **named).arguments
-        typed = _AS_R_PRINTS.get(str(own := given.get("r_version", VERSIONS[0])), own)
+        own = given.get("r_version", VERSIONS[0])
+        typed = _AS_R_PRINTS.get(str(own), own)
         version = given["r_version"] = options.one_of("r_version", typed, VERSIONS)
         if version == "0.3-10" and name != "morals":
             if "levels" in given:

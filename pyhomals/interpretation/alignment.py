@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pyhomals.algebra.orientation import nearest_rotation
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.interpretation.resampling import Refit, is_constant
 from pyhomals.results.analysis import Analysis, Estimates
@@ -50,17 +51,17 @@ class Alignment:
         assert found.correlations is not None
         for place in range(len(self.analysis.variables)):
             own = [at for at, unit in enumerate(problem.units) if unit.place == place]
-            unit, frame = problem.units[own[0]], problem.frames[own[0]]
+            unit, space = problem.units[own[0]], problem.spaces[own[0]]
             by_cell = np.hstack(
                 [
-                    problem.frames[at].values(z[problem.blocks[at], : problem.copies[at]])
+                    problem.spaces[at].values(z[problem.blocks[at], : problem.copies[at]])
                     for at in own
                 ]
             )
             a, c = (each[own][problem.used[own]] for each in (loadings, products))
             if own[1:]:
                 # The copies of two units need not be orthogonal.
-                factor = np.linalg.qr(np.sqrt(frame.counts)[:, None] * by_cell, mode="r")
+                factor = np.linalg.qr(np.sqrt(space.counts)[:, None] * by_cell, mode="r")
                 inverse = np.linalg.pinv(factor)
                 by_cell, a, c = by_cell @ inverse, factor @ a, inverse.T @ c
             if unit.set is not None:
@@ -68,15 +69,15 @@ class Alignment:
             elif is_constant(unit, counts[own[0]]):
                 by_cell, a, c = by_cell * np.nan, a * np.nan, c * np.nan
             listed = self.analysis.listed[place]
-            values = unit.by_category(by_cell, counts[own[0]] if listed else frame.counts)
+            values = unit.by_category(by_cell, counts[own[0]] if listed else space.counts)
             found.transformations.append(values * length)
             found.loadings.append(a)
             found.correlations.append(c)
         cosines *= root / refit.eigenvalues[:, None]
-        if (coefficients := self.analysis.coefficients) and coefficients.canonical:
+        coefficients = self.analysis.coefficients
+        if coefficients and coefficients.canonical:
             return self.numbers(found, np.diag(np.copysign(1, cosines.diagonal()))), cosines
-        left, _, right = np.linalg.svd(cosines)
-        return self.numbers(found, left @ right), cosines
+        return self.numbers(found, nearest_rotation(cosines)), cosines
 
     def of_fit(self) -> dict[str, Floats]:
         estimates, coefficients = self.analysis.estimates, self.analysis.coefficients
@@ -108,7 +109,8 @@ class Alignment:
             ),
             "eigenvalues": found.eigenvalues,
         }
-        if (coefficients := self.analysis.coefficients) and found.correlations:
+        coefficients = self.analysis.coefficients
+        if coefficients and found.correlations:
             factors = coefficients.factors(found.eigenvalues)
             numbers["coefficients"] = _by_variable(
                 [own * factors for own in loadings[: len(coefficients.values)]], signs

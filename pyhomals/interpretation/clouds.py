@@ -229,9 +229,9 @@ class _Cloud:
             cells = analysis.cells[place]
             listed = analysis.listed[place]
             owners, seen = np.zeros(cells.size, dtype=int), cells.codes >= 0
-            owners[cells.codes[seen]] = (
-                variable.codes[seen].astype(int) % (variable.size + 1) * listed
-            )
+            if listed:
+                # A missing answer has the code -1, which this turns into the place after the last.
+                owners[cells.codes[seen]] = variable.codes[seen].astype(int) % (variable.size + 1)
             texts = [*variable.texts(), "NA"][: owners.max() + 1] if listed else [_WHOLE]
             keys += [(variable.name, text) for text in texts]
             rows.append(_members(owners, len(texts)) @ values)

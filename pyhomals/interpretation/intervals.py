@@ -151,7 +151,8 @@ def _indexes(alignment: Alignment) -> dict[str, pd.Index]:
 def _warn_of_ties(cosines: Floats, dimensions: pd.Index) -> None:
     """`cosines` has, for each resample, those of its dimensions with the fit's."""
     shares = (np.abs(cosines.diagonal(axis1=1, axis2=2)) < _STEADY).mean(axis=0)
-    if (unsteady := shares > _SELDOM).any():
+    unsteady = shares > _SELDOM
+    if unsteady.any():
         warn(
             f"Eigenvalues nearly tie at {listing(dimensions[unsteady])}: in up to "
             f"{shares.max():.0%} of the resamples, such a dimension mixes with another. Its "

@@ -109,7 +109,8 @@ def inertia(fit: Any) -> pd.DataFrame:
             + missing_as("drop")
             + "."
         )
-    if (size := sum(each.size for each in variables)) > MAX_CATEGORIES:
+    size = sum(each.size for each in variables)
+    if size > MAX_CATEGORIES:
         raise PyhomalsError(f"inertia takes {MAX_CATEGORIES:,} categories; the fit has {size:,}.")
     every = _inertias(analysis)
     corrected = (count / (count - 1) * (every - 1 / count).clip(0)) ** 2

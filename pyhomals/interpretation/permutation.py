@@ -35,7 +35,7 @@ class PermutationTest(Result):
     alpha: float
 
     def _verdict(self) -> str:
-        more = " There may be more: fit a higher ndim." * (self.ndim == len(self.table))
+        more = " There may be more: fit a higher ndim." if self.ndim == len(self.table) else ""
         if (self.table["p_value"][self.ndim :] <= self.alpha).any():
             more = " A later one stands out, so an earlier one may only show who skipped what."
         return (

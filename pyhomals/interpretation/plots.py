@@ -13,10 +13,10 @@ from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.drawing import pictures, pieces
 from pyhomals.drawing.crowds import Crowd
-from pyhomals.drawing.figures import draw
 from pyhomals.drawing.marks import Curve, Dots, Mark, Panel, Picture, Polygons, Segments
 from pyhomals.drawing.palettes import Palette
-from pyhomals.drawing.style import Style, checked_dimensions, style_of_keywords
+from pyhomals.drawing.style import style_of_keywords
+from pyhomals.drawing.view import View
 from pyhomals.interpretation.fields import BootstrapFields, RotationFields
 from pyhomals.rcompat.text import as_character
 from pyhomals.results.base import Result
@@ -25,20 +25,10 @@ _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 72, endpoint=False))
 
 
 @dataclass(frozen=True)
-class InterpretationView:
-    """The dimensions, counted from 1, and the variables that were asked for."""
+class InterpretationView(View):
+    """`subset` names the variables that were asked for."""
 
-    numbers: list[int]
     subset: Any
-    style: Style
-
-    @property
-    def columns(self) -> list[str]:
-        return [f"D{number}" for number in self.numbers]
-
-    @property
-    def titles(self) -> list[str]:
-        return [f"Dimension {number}" for number in self.numbers]
 
     def chosen(self, names: Any) -> tuple[list[Hashable], Palette]:
         names = list(names)
@@ -47,7 +37,9 @@ class InterpretationView:
 
 
 def _loadings(title: str, tips: Floats, looks: Palette, view: InterpretationView) -> Picture:
-    return pictures.arrow_picture(title, tips, looks.colours[:-1], looks.texts[:-1], view.titles)
+    return pictures.arrow_picture(
+        title, tips, looks.colours[:-1], looks.texts[:-1], view.axis_titles
+    )
 
 
 def _categories(
@@ -56,10 +48,12 @@ def _categories(
     texts = [[as_character(label) for label in table.index] for table in tables]
     points = np.vstack([table[view.columns] for table in tables])
     dots, labels = pieces.of_variables(points, texts, looks)
-    if len(view.numbers) == 2:
-        return Picture(title, [Panel([dots, labels], keys=looks.keys())], view.titles)
+    if not view.is_line:
+        return Picture(title, [Panel([dots, labels], keys=looks.keys())], view.axis_titles)
     on_rows = pictures.on_rows(points, -np.arange(len(points), dtype=float))
-    return pictures.row_picture(title, [replace(dots, positions=on_rows)], dots.names, view.titles)
+    return pictures.row_picture(
+        title, [replace(dots, positions=on_rows)], dots.names, view.axis_titles
+    )
 
 
 def _rotated_loadings(rotation: RotationFields, view: InterpretationView) -> Picture:
@@ -79,9 +73,9 @@ def _rotated_categories(rotation: RotationFields, view: InterpretationView) -> P
 
 def _rotated_objects(rotation: RotationFields, view: InterpretationView) -> Picture:
     scores = rotation.objscores[view.columns].dropna()
-    crowd = Crowd(scores.to_numpy(), window=list(view.style.limits[: scores.shape[1]]))
+    crowd = Crowd(scores.to_numpy(), window=view.window)
     dots = pictures.styled_objects(crowd, view.style, scores.index)
-    return pictures.object_picture(dots, view.titles)
+    return pictures.object_picture(dots, view.axis_titles)
 
 
 def _uncertain(result: BootstrapFields, of: str, view: InterpretationView) -> Picture:
@@ -101,12 +95,12 @@ def _uncertain(result: BootstrapFields, of: str, view: InterpretationView) -> Pi
         picture = _categories(title, tables, looks, view)
     (panel,) = picture.panels
     dots = next(mark for mark in panel.marks if isinstance(mark, Dots))
-    if len(view.numbers) == 1:
+    if view.is_line:
         ends = columns[view.columns[0]][["lower", "upper"]].fillna(0).to_numpy()
         low, high = (np.column_stack([end, dots.positions[:, 1]]) for end in ends.T)
         marks: list[Mark] = [Segments("intervals", low, high, dots.colours), dots]
     else:
-        shapes = result.ellipses(of, view.numbers).iloc[rows].fillna(0).to_numpy()
+        shapes = result.ellipses(of, view.dimensions).iloc[rows].fillna(0).to_numpy()
         marks = [Polygons("ellipses", list(map(_outline, shapes)), dots.colours), *panel.marks]
     return replace(picture, panels=[replace(panel, marks=marks)])
 
@@ -131,7 +125,8 @@ def _scree(result: BootstrapFields, view: InterpretationView) -> Picture:
 
 
 def _transformations(result: BootstrapFields, view: InterpretationView) -> Picture:
-    if (table := result.transformations) is None or table.empty:
+    table = result.transformations
+    if table is None or table.empty:
         raise PyhomalsError("transplot needs variables with one transformation. Use catplot.")
     names, looks = view.chosen(table.index.get_level_values(0).unique())
     panels = []
@@ -178,5 +173,7 @@ def draw_type(
 ) -> Figure:
     style = style_of_keywords(graphical)
     picture_of = types[options.one_of("plot_type", plot_type, list(types))]
-    view = InterpretationView(checked_dimensions(plot_dim, ndim, axes=2), subset, style)
-    return draw(picture_of(result, view), style, graphical.get("ax"))
+    view = InterpretationView(
+        subset, plot_dim=plot_dim, ndim=ndim, style=style, ax=graphical.get("ax")
+    )
+    return view.draw(picture_of(result, view))

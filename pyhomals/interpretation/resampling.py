@@ -68,11 +68,8 @@ def weights_count(analysis: Analysis, weights_are: Any) -> bool:
         if counts and not are_counts(weights):
             raise PyhomalsError("weights_are='counts' needs weights that are whole numbers.")
         return counts or weights is None
-    if (
-        weights is not None
-        and are_counts(weights)
-        and weights.sum() > _MATTERS * (rows := np.count_nonzero(weights))
-    ):
+    rows = 0 if weights is None else np.count_nonzero(weights)
+    if weights is not None and are_counts(weights) and weights.sum() > _MATTERS * rows:
         warn(
             f"The weights are whole, so {rows:,} rows were taken for {weights.sum():,.0f} people. "
             "If they are survey weights, that makes standard errors about "
@@ -202,6 +199,7 @@ def refits(analysis: Analysis, draws: Draws, count: int) -> Iterator[Refit]:
 
 
 def checked_share(argument: str, value: Any) -> float:
-    if not 0 < (share := options.tolerance(argument, value)) < 1:
+    share = options.tolerance(argument, value)
+    if not 0 < share < 1:
         raise PyhomalsError(f"{argument} must lie between 0 and 1; got {value!r}.")
     return share

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from pyhomals.algebra.orientation import rotation_and_singular_values
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.errors import ConvergenceWarning, PyhomalsError, warn
@@ -104,7 +105,8 @@ def promax(fit: Any, m: float = 4) -> Rotation:
     >>> ph.promax(fit).correlations.round(2).iloc[0].tolist()
     [1.0, 0.57]
     """
-    if not 1 <= (power := options.tolerance("m", m)) <= 20:
+    power = options.tolerance("m", m)
+    if not 1 <= power <= 20:
         raise PyhomalsError(f"m must be from 1 to 20; got {m!r}.")
 
     def matrix(rows: Floats, owners: Ints) -> Floats:
@@ -133,12 +135,14 @@ def _varimax(rows: Floats, owners: Ints, normalize: bool, eps: float) -> Floats:
     turn: Floats = np.eye(rows.shape[1])
     reached = 0.0
     for _ in range(_MOST_STEPS):
-        squares = _squares(turned := rows @ turn, owners)
+        turned = rows @ turn
+        squares = _squares(turned, owners)
         gradient = rows.T @ (turned * (squares - squares.mean(axis=0))[owners])
-        left, values, right = np.linalg.svd(gradient)
+        nearest, values = rotation_and_singular_values(gradient)
         if values.sum() < 1e-12:
             return turn
-        turn, previous, reached = left @ right, reached, values.sum()
+        turn = nearest
+        previous, reached = reached, values.sum()
         if reached <= previous * (1 + eps):
             return turn
     warn(f"varimax had not settled after {_MOST_STEPS:,} steps. Raise eps.", ConvergenceWarning)
@@ -146,7 +150,8 @@ def _varimax(rows: Floats, owners: Ints, normalize: bool, eps: float) -> Floats:
 
 
 def _rotated(fit: Any, method: str, matrix: Callable[[Floats, Ints], Floats]) -> Rotation:
-    analysis = analysis_of(fit := result_of(fit), method)
+    fit = result_of(fit)
+    analysis = analysis_of(fit, method)
     analysis.require_rows(method)
     analysis.require_no_sets(method)
     blocks, dimensions = analysis.estimates.loadings, analysis.dimensions

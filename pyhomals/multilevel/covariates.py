@@ -84,7 +84,8 @@ def design_matrix(covariates: pd.DataFrame) -> pd.DataFrame:
             names += [f"{name}={text}" for text in variable.texts()[1:]]
             columns += [(variable.codes == code) * 1.0 for code in range(1, variable.size)]
     matrix, ones = np.column_stack(columns), np.ones((len(covariates), 1))
-    if (dependent := _first_dependent(matrix)) is not None:
+    dependent = _first_dependent(matrix)
+    if dependent is not None:
         raise PyhomalsError(
             f"In design, {names[dependent]!r} is 0 or a combination of the columns before it, over "
             f"the {len(matrix):,} clusters, so its coefficient is undetermined. Drop it."

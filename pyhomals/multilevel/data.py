@@ -87,10 +87,10 @@ def clustered_data(data: Any, groups: Any, drop: bool, weights: Any = None) -> C
 
     counted = np.ones(len(frame), dtype=bool)
     if weights is not None:
-        clustered = replace(
-            clustered, weights=(weights := options.case_weights(weights, frame.index))
-        )
-        if not (counted := weights > 0).all():
+        weights = options.case_weights(weights, frame.index)
+        clustered = replace(clustered, weights=weights)
+        counted = weights > 0
+        if not counted.all():
             clustered = clustered._without_rows(~counted)
             clustered = replace(clustered, clusters=clustered.clusters.without_unused())
 

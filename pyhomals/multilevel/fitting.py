@@ -127,7 +127,8 @@ def _turns(
             f"({listing(clustered.clusters.labels)}); got {target!r}."
         )
     turns, singular = unrestricted.rotations(tables.counts[:, None] * centroids, points)
-    if (loose := singular[:, -1] <= _UNDETERMINED_TURN * tables.norms).any():
+    loose = singular[:, -1] <= _UNDETERMINED_TURN * tables.norms
+    if loose.any():
         warn(
             f"The clusters {listing(clustered.clusters.labels[loose])} have too little in common "
             "with target to fix their rotation, so part of it is arbitrary. Choose another target."
@@ -167,7 +168,8 @@ def _caution_slopes(
     clustered: ClusteredData, problem: RegressionSolver, state: RegressionState
 ) -> None:
     steepest = np.max([np.abs(own.slopes).max(axis=(1, 2)) for own in state.parameters], axis=0)
-    if len(wild := clustered.clusters.labels[steepest > _WILD_SLOPE]):
+    wild = clustered.clusters.labels[steepest > _WILD_SLOPE]
+    if len(wild):
         names = [f"{each.name}: {text}" for each in clustered.variables for text in each.texts()]
         reach = np.zeros(len(names))
         for each, own in zip(problem.sets, state.parameters, strict=True):

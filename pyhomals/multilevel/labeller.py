@@ -67,7 +67,7 @@ class ClusterLabeller:
 
         # Slopes by cluster, set, column of Q and dimension, less the levels that the model lacks.
         slopes = np.stack([own.slopes for own in state.parameters], axis=1).transpose(0, 1, 3, 2)
-        levels = [_index(set_names, "set")] * (len(set_names) > 1)
+        levels = [_index(set_names, "set")] if len(set_names) > 1 else []
         if problem.sets[0].free.sum() > ndim:
             levels.append(self.dimensions.rename("quantification"))
         else:

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from pyhomals.algebra.orientation import signs_of_farthest
 from pyhomals.core.arrays import Floats
 from pyhomals.multilevel.restricted import RegressionSolver, RegressionState
 from pyhomals.multilevel.slopes import Parameters
-from pyhomals.multilevel.unrestricted import signs
 
 
 def oriented(problem: RegressionSolver, state: RegressionState) -> RegressionState:
@@ -35,7 +35,8 @@ def oriented(problem: RegressionSolver, state: RegressionState) -> RegressionSta
             state, _flips(np.tensordot(shares, _diagonals(state), 1)), [identity] * len(sets)
         )
     state = _turned(state, identity, list(_flips(sizes @ _diagonals(state))))
-    together = _flips(signs(np.hstack([own.quantifications for own in state.parameters])))
+    points = np.hstack([own.quantifications for own in state.parameters])
+    together = _flips(signs_of_farthest(points, axis=-1))
     return _turned(state, together, [together] * len(sets))
 
 

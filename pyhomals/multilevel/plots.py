@@ -1,14 +1,15 @@
 """Pictures of a multilevel fit: discrimination, maps by cluster, slopes and fit."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pyhomals.core import options
-from pyhomals.core.arrays import Floats
+from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.errors import PyhomalsError, listing
 from pyhomals.drawing import pictures, pieces
 from pyhomals.drawing.crowds import Crowd
@@ -16,7 +17,8 @@ from pyhomals.drawing.layout import check_panel_count
 from pyhomals.drawing.marks import Dots, Key, Mark, Panel, Picture, Segments
 from pyhomals.drawing.palettes import GREY, INK, Palette
 from pyhomals.drawing.pictures import NAMES_ALONE, OUTERMOST_NAMES
-from pyhomals.drawing.style import Style, checked_dimensions
+from pyhomals.drawing.style import Style
+from pyhomals.drawing.view import View
 from pyhomals.multilevel.fields import MultilevelFields, RegressionFields
 from pyhomals.rcompat.text import as_character, label_text, label_texts
 
@@ -26,40 +28,68 @@ _MOST_LABELS_IN_ROWS = 150
 _DODGE = 0.25
 
 
-class ClusterView:
-    """The chosen dimensions, variables and clusters, the last two by their places."""
+@dataclass(frozen=True)
+class ClusterView(View):
+    """A multilevel fit, with the variables and the clusters that were asked for."""
 
-    def __init__(
-        self, fit: MultilevelFields, plot_dim: Any, var_subset: Any, clusters: Any, style: Style
-    ) -> None:
-        self.fit, self.style = fit, style
-        numbers = checked_dimensions(plot_dim, fit.ndim, axes=2)
-        self.columns = [f"D{number}" for number in numbers]
-        self.axes = [number - 1 for number in numbers]
-        self.titles = [f"Dimension {number}" for number in numbers]
-        self.names = list(fit.catscores)
-        self.places = options.subset(var_subset, self.names)
-        self.variables = [self.names[place] for place in self.places]
-        self.variable_texts = [as_character(name) for name in self.variables]
-        labels = fit.cluster_sizes.index
-        known = {text: place for place, text in enumerate(label_texts(labels))}
-        if clusters is None:
-            self.cluster_texts = list(known)
-        else:
-            single = not options.is_sequence(clusters) or label_text(clusters) in known
-            self.cluster_texts = list(
-                dict.fromkeys(map(label_text, [clusters] if single else clusters))
-            )
-        if not self.cluster_texts or not set(self.cluster_texts) <= known.keys():
+    fit: MultilevelFields
+    var_subset: Any
+    cluster_subset: Any
+
+    @property
+    def names(self) -> list[Hashable]:
+        """The names of all the variables."""
+        return list(self.fit.catscores)
+
+    @cached_property
+    def places(self) -> list[int]:
+        """The places of the chosen variables, counted from 0."""
+        return options.subset(self.var_subset, self.names)
+
+    @property
+    def variables(self) -> list[Hashable]:
+        return [self.names[place] for place in self.places]
+
+    @property
+    def variable_texts(self) -> list[str]:
+        return [as_character(name) for name in self.variables]
+
+    @property
+    def group(self) -> str:
+        """The name of the column that holds the clusters."""
+        return as_character(self.fit.cluster_sizes.index.name)
+
+    @cached_property
+    def _place_by_text(self) -> dict[str, int]:
+        texts = label_texts(self.fit.cluster_sizes.index)
+        return {text: place for place, text in enumerate(texts)}
+
+    @cached_property
+    def cluster_texts(self) -> list[str]:
+        """The labels of the chosen clusters."""
+        known, wanted = self._place_by_text, self.cluster_subset
+        if wanted is None:
+            return list(known)
+        # A tuple can be the label of one cluster.
+        if not options.is_sequence(wanted) or label_text(wanted) in known:
+            wanted = [wanted]
+        texts = list(dict.fromkeys(map(label_text, wanted)))
+        unknown = [text for text in texts if text not in known]
+        if unknown or not texts:
             raise PyhomalsError(
-                f"clusters must be labels of clusters in the fit ({listing(labels)}); got "
-                f"{listing(text for text in self.cluster_texts if text not in known) or 'none'}."
+                "clusters must be labels of clusters in the fit "
+                f"({listing(self.fit.cluster_sizes.index)}); got {listing(unknown) or 'none'}."
             )
-        self.clusters = np.array([known[text] for text in self.cluster_texts])
-        self.group = as_character(labels.name)
+        return texts
 
-    def points(self, table: pd.DataFrame) -> Floats:
-        return table[self.columns].to_numpy()
+    @cached_property
+    def clusters(self) -> Ints:
+        """The places of the chosen clusters, counted from 0."""
+        return np.array([self._place_by_text[text] for text in self.cluster_texts])
+
+    def check(self) -> None:
+        """Refuse a wrong choice, even one that this type of plot would not use."""
+        _ = self.dimensions, self.places, self.clusters
 
     def regression(self, plot_type: str) -> RegressionFields:
         if not isinstance(self.fit, RegressionFields):
@@ -72,7 +102,7 @@ class ClusterView:
         looks = Palette.of_texts(self.cluster_texts, self.style)
         owners = looks.order.repeat(each)
         colours, markers = looks.colours[owners], [looks.markers[owner] for owner in owners]
-        keys = looks.keys() * few
+        keys = looks.keys() if few else []
         if not few and not isinstance(self.style.col, list):
             # A dict of colours picks out some clusters from the rest.
             picked = [code for code in looks.order if looks.texts[code] in (self.style.col or ())]
@@ -89,7 +119,7 @@ class ClusterView:
         if len(self.columns) == 2:
             names = [f"{self.group} {text}" for text in self.cluster_texts]
             panels = [Panel(own, name, keys) for own, name in zip(marks, names, strict=True)]
-            return Picture(title, panels, self.titles)
+            return Picture(title, panels, self.axis_titles)
         labelled = sum(len(own[0].positions) for own in marks) <= _MOST_LABELS_IN_ROWS
         rows = [
             replace(mark, positions=pictures.on_rows(mark.positions, -row))
@@ -98,18 +128,20 @@ class ClusterView:
             if labelled or isinstance(mark, Dots)
         ]
         panel = Panel(rows, keys=keys, ticks=pictures.row_ticks(self.cluster_texts))
-        return Picture(title, [panel], [*self.titles, self.group], is_map=False)
+        return Picture(title, [panel], [*self.axis_titles, self.group], is_map=False)
 
 
 def discrimplot(view: ClusterView) -> Picture:
     fit, places = view.fit, np.arange(len(view.places), dtype=float)
-    measures = view.points(fit.cluster_discrim).reshape(len(fit.cluster_sizes), len(view.names), -1)
+    measures = view.coordinates(fit.cluster_discrim).reshape(
+        len(fit.cluster_sizes), len(view.names), -1
+    )
     offsets = np.linspace(-_DODGE, _DODGE, len(view.clusters) + 2)[1:-1]
     across, panels = (offsets[:, None] + places).ravel(), []
-    for axis, title in enumerate(view.titles):
+    for axis, title in enumerate(view.axis_titles):
         heights = measures[view.clusters][:, view.places, axis].ravel()
         dots, keys = view.cluster_dots(np.column_stack([across, heights]), len(places))
-        totals = np.column_stack([places, view.points(fit.discrim)[view.places, axis]])
+        totals = np.column_stack([places, view.coordinates(fit.discrim)[view.places, axis]])
         line = pieces.line(Dots("totals", totals, INK, ["D"], view.variable_texts), "b", INK)
         keys = [*keys, Key("total", tuple(INK[0]), "D", "solid")]
         panels.append(Panel([dots, *line], title, keys, {0: (places, view.variable_texts)}))
@@ -117,9 +149,9 @@ def discrimplot(view: ClusterView) -> Picture:
 
 
 def dmplot(view: ClusterView) -> Picture:
-    tips, texts = view.points(view.fit.discrim)[view.places], view.variable_texts
+    tips, texts = view.coordinates(view.fit.discrim)[view.places], view.variable_texts
     colours, title = Palette.of_texts(texts, view.style).colours[:-1], "Discrimination measures"
-    return pictures.arrow_picture(title, tips, colours, texts, view.titles)
+    return pictures.arrow_picture(title, tips, colours, texts, view.axis_titles)
 
 
 def catplot(view: ClusterView) -> Picture:
@@ -139,7 +171,7 @@ def objplot(view: ClusterView) -> Picture:
     if not isinstance(scores, pd.DataFrame):
         raise PyhomalsError("objplot needs the scores in memory. Plot some of objscores yourself.")
     codes = groups.cat.codes.to_numpy()
-    points, marks = view.points(scores), []
+    points, marks = view.coordinates(scores), []
     for cluster in view.clusters:
         rows = np.flatnonzero(codes == cluster)
         crowd = Crowd(
@@ -153,13 +185,13 @@ def quantplot(view: ClusterView) -> Picture:
     shared, title = view.regression("quantplot").quantifications, "Shared quantifications"
     looks = Palette.of_texts(view.variable_texts, view.style)
     dots, labels = _categories(view, [shared[name] for name in view.variables], looks)
-    if len(view.columns) == 2:
-        return Picture(title, [Panel([dots, labels], keys=looks.keys())], view.titles)
+    if not view.is_line:
+        return Picture(title, [Panel([dots, labels], keys=looks.keys())], view.axis_titles)
     rows = -looks.order.repeat([len(shared[name]) for name in view.variables]).astype(float)
     marks = [
         replace(mark, positions=pictures.on_rows(dots.positions, rows)) for mark in (dots, labels)
     ]
-    return pictures.row_picture(title, marks, view.variable_texts, view.titles)
+    return pictures.row_picture(title, marks, view.variable_texts, view.axis_titles)
 
 
 def slopeplot(view: ClusterView) -> Picture:
@@ -168,12 +200,12 @@ def slopeplot(view: ClusterView) -> Picture:
     slopes: Floats = fit.slopes[fit.eigenvalues.index].to_numpy()
     slopes = slopes.reshape(len(fit.cluster_sizes), len(fit.sets), -1, fit.ndim)
     diagonals = slopes[:, :, 0] if slopes.shape[2] == 1 else slopes.diagonal(axis1=2, axis2=3)
-    chosen = diagonals[view.clusters][:, :, view.axes]
+    chosen = diagonals[view.clusters][:, :, view.positions]
     for place, (name, members) in enumerate(fit.sets.items()):
         if not set(members) & set(view.variables):
             continue
-        title, points = _set_title(name) * (len(fit.sets) > 1), chosen[:, place]
-        if len(view.columns) == 1:
+        title, points = (_set_title(name) if len(fit.sets) > 1 else ""), chosen[:, place]
+        if view.is_line:
             rows = pictures.on_rows(points, -np.arange(len(points), dtype=float))
             ticks = pictures.row_ticks(view.cluster_texts)
             panels.append(Panel([view.cluster_dots(rows)[0]], title, [], ticks))
@@ -181,8 +213,8 @@ def slopeplot(view: ClusterView) -> Picture:
         dots = view.cluster_dots(points)[0]
         names = pieces.object_names(dots, NAMES_ALONE, OUTERMOST_NAMES, points.mean(axis=0))
         panels.append(Panel([dots, names], title))
-    titles = [*(f"Slope, {title.lower()}" for title in view.titles), view.group][:2]
-    return Picture("Slopes", panels, titles, is_map=len(view.columns) == 2)
+    titles = [*(f"Slope, {title.lower()}" for title in view.axis_titles), view.group][:2]
+    return Picture("Slopes", panels, titles, is_map=not view.is_line)
 
 
 def fitplot(view: ClusterView) -> Picture:
@@ -200,7 +232,7 @@ def fitplot(view: ClusterView) -> Picture:
             Dots(name, points, looks.colours[[code]], [looks.markers[code]], view.cluster_texts)
         )
     panel = Panel(
-        marks, keys=looks.keys() * (len(fits) > 1), ticks={0: (across, view.cluster_texts)}
+        marks, keys=(looks.keys() if len(fits) > 1 else []), ticks={0: (across, view.cluster_texts)}
     )
     return Picture("Fit by cluster", [panel], [view.group, "Fit"], is_map=False)
 
@@ -210,7 +242,7 @@ def _categories(view: ClusterView, tables: list[pd.DataFrame], looks: Palette) -
         [as_character(label) for label in table.index.get_level_values(-1)] for table in tables
     ]
     return list(
-        pieces.of_variables(np.vstack([view.points(table) for table in tables]), texts, looks)
+        pieces.of_variables(np.vstack([view.coordinates(table) for table in tables]), texts, looks)
     )
 
 

@@ -56,14 +56,22 @@ class MultilevelResult(MultilevelFields, Fit):
             main, xlab, ylab, xlim, ylim, leg_pos, identify, asp, cex, col, pch, lwd and ax, as for
             the plots of `pyhomals.homals`.
         """
-        from pyhomals.drawing.figures import draw
         from pyhomals.drawing.style import style_of_keywords
         from pyhomals.multilevel import plots
 
         picture_of = plots.TYPES[options.one_of("plot_type", plot_type, list(plots.TYPES))]
         style = style_of_keywords(graphical)
-        picture = picture_of(plots.ClusterView(self, plot_dim, var_subset, clusters, style))
-        return draw(picture, style, graphical.get("ax"))
+        view = plots.ClusterView(
+            self,
+            var_subset,
+            clusters,
+            plot_dim=plot_dim,
+            ndim=self.ndim,
+            style=style,
+            ax=graphical.get("ax"),
+        )
+        view.check()
+        return view.draw(picture_of(view))
 
     def summary(self) -> Printout:
         """The fit, with every cluster and the discrimination measures."""
@@ -135,7 +143,7 @@ class MultilevelResult(MultilevelFields, Fit):
 
     def _lines(self) -> list[str]:
         sizes = self.cluster_sizes.round(2)
-        dropped = f"; {len(self.dropped):,} left out" * bool(self.dropped)
+        dropped = f"; {len(self.dropped):,} left out" if self.dropped else ""
         whole = are_counts(sizes.to_numpy())
         total, unit = ("Objects", "objects") if whole else ("Total weight", "in weight")
         return [

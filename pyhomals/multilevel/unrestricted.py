@@ -7,7 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from pyhomals.algebra import eigen
-from pyhomals.core.arrays import Flags, Floats, Ints, chunks, first_largest, fixed_noise
+from pyhomals.algebra.orientation import rotation_and_singular_values, signs_of_farthest
+from pyhomals.core.arrays import Flags, Floats, Ints, chunks, fixed_noise
 from pyhomals.core.errors import unsupported_dimensions
 from pyhomals.core.progress import Progress
 from pyhomals.multilevel.tables import ClusterTables, RowTables, StoredTables, divisors
@@ -61,7 +62,9 @@ def within_clusters(tables: ClusterTables, ndim: int) -> tuple[Floats, Floats]:
     values = values[:, :ndim].clip(0, 1)
     centroids = on_cells.reshape(*counts.shape, ndim).transpose(0, 2, 1) / roots[:, None]
     centroids *= np.sqrt(values * tables.norms[:, None])[:, :, None]
-    return values, np.ascontiguousarray(centroids * signs(centroids)[..., None])
+    return values, np.ascontiguousarray(
+        centroids * signs_of_farthest(centroids, axis=-1)[..., None]
+    )
 
 
 class _Scaled:
@@ -78,23 +81,18 @@ class _Scaled:
             self.by_cell = (tables.cross / roots[:, None] / roots).tocsr()
 
     def of_rows(self, rows: Ints) -> FactoredTable:
-        return FactoredTable(part := self._by_row[rows.ravel()], part.T)
+        part = self._by_row[rows.ravel()]
+        return FactoredTable(part, part.T)
 
     def of_cells(self, cells: Ints) -> FactoredTable:
-        part = self.by_cell[cells := cells.ravel()]
+        cells = cells.ravel()
+        part = self.by_cell[cells]
         if self._by_row is None:
             return FactoredTable(part[:, cells], sparse.eye_array(len(cells), format="csr"))
         # With only the rows that these cells have, or the product would pass over all of them.
         first = part.indices.min()
         part = sparse.csr_array((part.data, part.indices - first, part.indptr))
         return FactoredTable(part, part.T)
-
-
-def signs(points: Floats) -> Floats:
-    """The sign rule of `homals`: along the last axis, the value farthest from 0 is positive."""
-    flat = points.reshape(-1, points.shape[-1])
-    farthest = flat[np.arange(len(flat)), first_largest(flat.T)]
-    return np.where(farthest < 0, -1.0, 1.0).reshape(points.shape[:-1])
 
 
 def _batches(orders: Ints, from_rows: Flags, answers: Ints) -> Iterator[Ints]:
@@ -114,8 +112,7 @@ def rotations(sums: Floats, target: Floats) -> tuple[Floats, Floats]:
     `sums` is G'X = DY, so a category counts by its size in the cluster. `target` is (p, C). Also
     returns the singular values, of which a 0 leaves R undetermined.
     """
-    left, singular, right = np.linalg.svd(sums @ target.T)
-    return left @ right, singular
+    return rotation_and_singular_values(sums @ target.T)
 
 
 def across_clusters(tables: ClusterTables, guides: Floats, ndim: int) -> Floats:
@@ -135,7 +132,8 @@ def across_clusters(tables: ClusterTables, guides: Floats, ndim: int) -> Floats:
     coefficients[:, :between] = (contrasts * np.sqrt(norm) / roots)[:, :, None]
     if between < ndim:
         values, centroids = within_clusters(tables, ndim - between)
-        if (most := between + np.count_nonzero(values > ZERO)) < ndim:
+        most = between + np.count_nonzero(values > ZERO)
+        if most < ndim:
             raise unsupported_dimensions(ndim, int(most), "the other eigenvalues are 0")
         best = np.argsort(-values, axis=None, kind="stable")[: ndim - between]
         for dimension, place in enumerate(best, start=between):

@@ -16,7 +16,7 @@ from pyhomals.r.session import RError, RUnavailableError, RWarning
 
 if TYPE_CHECKING:
     from pyhomals.r import gifi, smacof, splines
-    from pyhomals.r.smacof import smacofHC, smacofHO, smacofHomogeneityHO, smacofHS
+    from pyhomals.r.smacof import mds, smacofHC, smacofHO, smacofHomogeneityHO, smacofHS, unfolding
 
 __all__ = [
     "ParityError",
@@ -45,13 +45,18 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def _loaded(name: str) -> Any:
     """smacof loads numba, so it waits until it is asked for."""
     if any(family.bridge == f"r.{name}" for family in registry.FAMILIES):
         return import_module(f"{__name__}.{name}")
     if name in __all__:
         return getattr(import_module(f"{__name__}.smacof"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+# Hidden from type checkers, which would otherwise accept any name.
+if not TYPE_CHECKING:
+    __getattr__ = _loaded
 
 
 def __dir__() -> list[str]:

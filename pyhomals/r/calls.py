@@ -182,7 +182,8 @@ def known_arguments(obj: Any, wanted: list[str]) -> dict[str, Any]:
     """Those of the `wanted` arguments that an R fit's call spells out, as lists."""
     found, known = session.value_of("constant_arguments", obj), {}
     for name in set(wanted) & set(found.texts("names")):
-        if (value := found.get(name)) is None:
+        value = found.get(name)
+        if value is None:
             warn(
                 f"The R object does not hold the value of its argument {name}, which is taken to "
                 "be the default. Write the value out in the R call.",

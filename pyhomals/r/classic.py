@@ -83,11 +83,13 @@ def _call(specification: HomalsSpecification, variables: Sequence[Variable]) -> 
     ordered = [
         each.name for each in variables if each.ordered and (np.diff(text_order(each)) < 0).any()
     ]
-    remarks = (
-        f"The categories of {listing(ordered)} were numbered, since R would sort them as text.",
-    ) * bool(ordered) + (
-        "Missing answers were made a category first, which R has no option for.",
-    ) * (specification.missing == "category")
+    remarks: tuple[str, ...] = ()
+    if ordered:
+        remarks += (
+            f"The categories of {listing(ordered)} were numbered, since R would sort them as text.",
+        )
+    if specification.missing == "category":
+        remarks += ("Missing answers were made a category first, which R has no option for.",)
     return RCall(
         "homals", "homals", {"data": data}, arguments, version, version != "1.0-0", remarks=remarks
     )
@@ -120,7 +122,8 @@ def _run(
     specification: HomalsSpecification, variables: Sequence[Variable], call: str
 ) -> HomalsResult:
     frame, model = specification.data, specification.model
-    if len(silent := frame.index[~with_sets_blanked(list(variables), model, None).placed]):
+    silent = frame.index[~with_sets_blanked(list(variables), model, None).placed]
+    if len(silent):
         raise PyhomalsError(
             f"R's homals fails on rows with no active answers ({listing(silent)}). Drop them."
         )

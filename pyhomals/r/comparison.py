@@ -99,7 +99,8 @@ def assert_parity(fit: Any, reference: Any = None) -> None:
     """
     __tracebackhide__ = True
     table = compare(fit, reference)
-    if len(faults := table[table["verdict"] != SAME]):
+    faults = table[table["verdict"] != SAME]
+    if len(faults):
         raise ParityError(
             f"{len(faults)} of {len(table)} fields differ from R's:\n{table_text(faults)}"
         )

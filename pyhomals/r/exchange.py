@@ -77,13 +77,15 @@ def from_r(obj: Any) -> Any:
     """
     if not is_r_object(obj):
         raise PyhomalsError(f"from_r needs an rpy2 object; got a {type(obj).__name__}.")
-    if (value := session.from_sexp(obj)) is not None:
+    value = session.from_sexp(obj)
+    if value is not None:
         if "data.frame" in value.texts("class"):
             return as_pandas(value)
         if "dist" in value.texts("class"):
             return converted(value, Form.PAIRS)
         for bridge in filter(None, (family.load_bridge() for family in registry.FAMILIES)):
-            if (fit := bridge.from_r(value, obj)) is not None:
+            fit = bridge.from_r(value, obj)
+            if fit is not None:
                 return fit
     raise PyhomalsError(
         "from_r needs a data frame, a dist, or a fit of homals, Gifi or smacof; got an R object of "
@@ -97,11 +99,10 @@ def as_result(value: Any) -> Any:
 
 def bridge_of(fit: Any) -> Bridge:
     family = fit.roles.family if isinstance(fit, Fit) else getattr(fit, "family", None)
-    if (
-        not (isinstance(fit, Result) and family)
-        or not (bridge := registry.family(family).load_bridge())
-        or not fit.r_function()  # type: ignore[attr-defined]
-    ):
+    bridge = None
+    if isinstance(fit, Result) and family:
+        bridge = registry.family(family).load_bridge()
+    if not bridge or not fit.r_function():
         raise PyhomalsError(
             f"R has no original of a {type(fit).__name__}. It has those of homals, of Gifi's "
             "homals, princals and morals, of the spline program, and of smacof."

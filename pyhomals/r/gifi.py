@@ -173,7 +173,7 @@ def _refuse_passive(missing: object) -> None:
 
 
 def _run(name: str, specification: GifiSpecification, call: str) -> Any:
-    for option in ("ties", "missing") * (name != "morals"):
+    for option in ("ties", "missing") if name != "morals" else ():
         if len({getattr(term, option) for term in specification.terms}) > 1:
             raise PyhomalsError(f"R's {name} takes one value of {option} for all variables.")
     obj = _call(name, specification).run(bool(specification.run.control.verbose))
@@ -197,7 +197,7 @@ def _call(name: str, specification: GifiSpecification) -> RCall:
         name,
         version=version,
         any_version=version == VERSIONS[0],
-        failure=_FAILURE * fails,
+        failure=(_FAILURE if fails else ""),
     )
     if name == "morals":
         inputs, arguments = _sides(terms)
@@ -224,7 +224,7 @@ def _call(name: str, specification: GifiSpecification) -> RCall:
     guarded = version == "1.0-0" and bool(nominal.any())
     if name == "princals" and (guarded or (copies != 1 + nominal * (version == "0.4-0")).any()):
         arguments["copies"] = copies
-        stand_in = _COPIES * (guarded and not specification.copies_listed)
+        stand_in = _COPIES if guarded and not specification.copies_listed else ""
     inputs = {"data": sent_table([term.column for term in terms], frame)}
     return called(inputs, arguments | common, stand_in=stand_in)
 

@@ -90,7 +90,7 @@ def _guarded(function: str, arguments: Any, quiet: bool) -> tuple[Any, list[RVal
 
 @alone
 def value_of(function: str, *arguments: Any, quiet: bool = True) -> RValue:
-    """The same, with the result in Python."""
+    """Call an R function, and bring its result into Python."""
     return from_sexp(call(function, *arguments, quiet=quiet)) or RValue([])
 
 
@@ -106,8 +106,9 @@ def use_package(package: str, version: str = "", any_version: bool = True) -> st
             f'"{package}-{version}"); dir.create(lib, recursive = TRUE); '
             f'remotes::install_version("{package}", "{version}", lib = lib)'
         )
+    wanted = package if any_version else f"{package} {version}"
     raise RUnavailableError(
-        f"The R package {package}{f' {version}' * (not any_version)} is not installed. Run: "
+        f"The R package {wanted} is not installed. Run: "
         f"Rscript -e 'chooseCRANmirror(ind = 1); {command}'"
     )
 

@@ -4,7 +4,7 @@ For the scripts, PYHOMALS_SMACOF_SCRIPTS must name a folder that holds them.
 """
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -28,8 +28,16 @@ from pyhomals.rcompat.values import RValue, as_matrix, as_pandas, r_matrix, r_va
 from pyhomals.results.base import ByVariable
 from pyhomals.smacof import SmacofResult
 
-__all__ = ["smacofHC", "smacofHO", "smacofHS", "smacofHomogeneityHO", *FUNCTIONS]
+__all__ = ["mds", "smacofHC", "smacofHO", "smacofHS", "smacofHomogeneityHO", "unfolding"]
+__all__ += [name for name in FUNCTIONS if name not in __all__]
 globals().update(FUNCTIONS)
+
+if TYPE_CHECKING:
+    # These are made when the module loads, each with the signature of its namesake in pyhomals.
+    mds, unfolding = ours.mds, ours.unfolding
+
+    def __getattr__(name: str) -> Any: ...
+
 
 # The tolerances of a fit that its limit stopped, and of one that ran to its end.
 STOPPED, RUN_OUT = 1e-6, 1e-2
@@ -141,7 +149,7 @@ def _result(
     else:
         itel, stress = int(obj["itel"].item()), field("stress", "snew").item()
     radius = obj["rho"].item() if model == "circle" else 0.0
-    solution = Configuration(x, y, radius, np.array([stress] * (itel > 0)), itel < limit)
+    solution = Configuration(x, y, radius, np.array([stress] if itel > 0 else []), itel < limit)
     fit = replace(label(weighted, profiles, solution, stress, model, call, settings), itel=itel)
     lazy: dict[str, ByVariable] = {name: {} for name in ("dmat", "dhat") if obj.get(name)}
     for name, tables in lazy.items():

@@ -89,14 +89,16 @@ class RStream:
             drawn = (pieces << 16 * np.arange(width, dtype=np.uint64)[::-1]).sum(axis=1) % (
                 1 << bits
             )
-            if len(kept := np.flatnonzero(drawn < bound)[:count]) == count:
+            kept = np.flatnonzero(drawn < bound)[:count]
+            if len(kept) == count:
                 self._words((int(kept[-1]) + 1) * width)
                 return drawn[kept].astype(np.intp)
             tries *= 2
 
     def _ahead(self, count: int) -> Ints:
         """The next words, which stay in the stream."""
-        if (lacking := count - len(self._waiting)) > 0:
+        lacking = count - len(self._waiting)
+        if lacking > 0:
             self._waiting = np.concatenate([self._waiting, self._twister.random_raw(lacking)])
         return self._waiting[:count]
 

@@ -41,7 +41,8 @@ class RValue:
         return self.values[names.index(name)] if name in names else None
 
     def __getitem__(self, name: str) -> "RValue":
-        if (found := self.get(name)) is None:
+        found = self.get(name)
+        if found is None:
             raise PyhomalsError(
                 f"The R object has no field {name!r}; it has {listing(self.texts('names'))}."
             )
@@ -159,7 +160,8 @@ def _zone_text(zone: Any) -> str:
 
 
 def _zone_of(text: str) -> Any:
-    if not (found := re.fullmatch(r"(?:<[^>]+>|[A-Z]{3,})([-+]?)(\d\d?)(?::(\d\d))?", text)):
+    found = re.fullmatch(r"(?:<[^>]+>|[A-Z]{3,})([-+]?)(\d\d?)(?::(\d\d))?", text)
+    if not found:
         return text
     offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
     return timezone(offset if found[1] == "-" else -offset)
@@ -204,7 +206,8 @@ def from_haven(column: RValue, is_missing: Callable[..., bool] | None = None) ->
     codes = column.texts("labels")
     pairs = zip(codes, column.attributes["labels"].texts("names") if codes else [], strict=True)
     ranges = [(code, code) for code in column.texts("na_values")]
-    ranges += [(ends[0], ends[1])] if (ends := column.texts("na_range")) else []
+    ends = column.texts("na_range")
+    ranges += [(ends[0], ends[1])] if ends else []
     labels = {code: text for code, text in pairs if pd.notna(code)}
     return pd.Series(labelled_column(pd.Series(column.values.tolist()), labels, ranges, is_missing))
 
@@ -212,7 +215,8 @@ def from_haven(column: RValue, is_missing: Callable[..., bool] | None = None) ->
 def as_pandas(frame: RValue, typed_levels: bool = True) -> pd.DataFrame:
     """An R data frame. With `typed_levels`, levels such as "1" and "TRUE" become 1 and True."""
     names, index = frame.texts("names"), pd.Index(frame.attributes["row.names"].values.tolist())
-    if index.equals(numbered := pd.RangeIndex(1, len(index) + 1)):
+    numbered = pd.RangeIndex(1, len(index) + 1)
+    if index.equals(numbered):
         index = numbered
     columns = (
         _series(name, each, typed_levels) for name, each in zip(names, frame.values, strict=True)
@@ -233,7 +237,8 @@ def _series(name: str, column: RValue | None, typed_levels: bool) -> "pd.Series[
         levels = column.texts("levels")
         known = [level is not None for level in levels]
         labels = _typed([each for each in levels if each is not None]) if typed_levels else None
-        if (stored := column.attributes.get(_TYPED_LEVELS)) and len(stored.values) == sum(known):
+        stored = column.attributes.get(_TYPED_LEVELS)
+        if stored and len(stored.values) == sum(known):
             exact = pd.Index(_series(name, stored, False))
             labels = exact if texts(exact).tolist() == levels else labels
         codes = np.append(-1, np.where(known, np.cumsum(known) - 1, -1))[np.ma.filled(values, 0)]
@@ -244,7 +249,8 @@ def _series(name: str, column: RValue | None, typed_levels: bool) -> "pd.Series[
     if {"Date", "POSIXct", "difftime"} & set(classes):
         unit = "days" if "Date" in classes else (column.texts("units") or ["secs"])[0]
         seconds = column.array() * _SECONDS[unit]
-        if (beyond := (seconds < _YEAR_1) | (seconds >= _YEAR_10000)).any():
+        beyond = (seconds < _YEAR_1) | (seconds >= _YEAR_10000)
+        if beyond.any():
             warn(
                 f"Column {name!r} has {beyond.sum():,} times outside the years 1 to 9999. "
                 "They are missing."

@@ -3,7 +3,7 @@
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, overload
 
 import pandas as pd
 
@@ -57,6 +57,37 @@ class Questions(dict[str, str]):
 
 
 @naming_keywords
+@overload
+def read_table(
+    path: str | os.PathLike[str],
+    *,
+    sheet: str | int | None = ...,
+    encoding: str | None = ...,
+    delimiter: str | None = ...,
+    decimal: str | None = ...,
+    header: int | bool | tuple[int, ...] | None = ...,
+    missing: Any = ...,
+    index: str | int | None = ...,
+    lazy: Literal[False] = ...,
+) -> pd.DataFrame: ...
+
+
+# Dask is optional, so its frame is not named here.
+@overload
+def read_table(
+    path: str | os.PathLike[str],
+    *,
+    sheet: str | int | None = ...,
+    encoding: str | None = ...,
+    delimiter: str | None = ...,
+    decimal: str | None = ...,
+    header: int | bool | tuple[int, ...] | None = ...,
+    missing: Any = ...,
+    index: str | int | None = ...,
+    lazy: bool,
+) -> Any: ...
+
+
 def read_table(
     path: str | os.PathLike[str],
     *,
@@ -209,7 +240,7 @@ def read(path: Any, **given: Any) -> Table:
         raise _failure(error, path, kind) from error
 
     if request.matrix:
-        # The readers of text and of sheets make the whole square themselves.
+        # Text files and sheets come back as a full square. Other kinds may hold only a triangle.
         frame = table.frame if kind in ("text", "Excel") else whole_matrix(table.frame, request)
         request.missing.warn_of_unmatched()
         return replace(table, frame=frame, kind=kind, member=request.member)
@@ -217,7 +248,7 @@ def read(path: Any, **given: Any) -> Table:
 
 
 def _refuse_unused(given: dict[str, Any], request: Request, path: Path, kind: str) -> None:
-    """An option that does not apply to this kind of file is a mistake."""
+    """Refuse an option that does not apply to this kind of file, since it must be a mistake."""
     taken = _OPTIONS_OF[kind] | {"missing", "index", "matrix"}
     if request.member:
         # A file in a zip is unpacked for a moment only, so it cannot be read later.
@@ -247,7 +278,7 @@ def _failure(error: Exception, path: Path, kind: str) -> PyhomalsError:
 
 
 def _finished(table: Table, request: Request) -> Table:
-    """With the column names as text, the index set, and the questions attached."""
+    """The table with its column names as text, its index set, and its questions attached."""
     frame = table.frame
     names = [as_character(name) for name in frame.columns]
     frame.columns = pd.Index(names)
@@ -272,7 +303,7 @@ def _finished(table: Table, request: Request) -> Table:
 
 
 def _warn_of_spellings(frame: pd.DataFrame) -> None:
-    """Of labels in one column that differ only in their case."""
+    """Warn of labels in one column that differ only in their case."""
     for name, column in frame.items():
         if column.dtype.kind != "O" or name == frame.index.name:
             continue
@@ -304,7 +335,7 @@ def _checked_delimiter(given: Any) -> str:
 
 
 def _checked_header(header: Any) -> int | tuple[int, ...]:
-    """One line number, or several."""
+    """The argument `header` as one line number, or a tuple of several."""
     if header is True:
         return 1
     listed = header if options.is_sequence(header) and len(header) else [header]

@@ -38,13 +38,14 @@ _COMMA = _Spelling(r"^[-+]?(([1-9]\d{0,2}(\.\d{3})+|\d+)(,\d+)?|,\d+)([eE][-+]?\
 _THOUSANDS_GAP = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
 _SIGNS = " '\xa0\u2009\u202f\u2019\u2212\uff0b-\uff19"
 _NUMBER_WITH_SIGNS = f"^[-+0-9.,eE]*[{_SIGNS}][-+0-9.,eE{_SIGNS}]*$"
-# As Excel writes them in its commoner languages, and LibreOffice. #N/A is a usual missing text.
+# The error values of a spreadsheet, such as #DIV/0!, as LibreOffice and Excel write them in the
+# commoner languages. #N/A is not among them, because it counts as a missing value.
 _SHEET_ERROR = (
     r"^(#[¡¿]?(DIV/0|REF|VALUE|NUM|NULL|SPILL|CALC|WERT|BEZUG|ZAHL|VALEUR|NOMBRE|NUL|VALORE?|RIF|"
     r"NÚM|NULO|WAARDE|VERW|GETAL|DEEL/0)!|#¿?(NAME|NOME?|NOMBRE|NAAM) ?\?|#(NV|N/D|N/B)|Err:\d{3})$"
 )
 _EXACT_DIGITS = 15
-# Most rules are settled by the first texts.
+# A rule is tried on this many texts first. Most rules fail there, which spares a look at the rest.
 _FIRST_LOOK = 1_000
 
 
@@ -55,7 +56,8 @@ def _matches(texts: Any, pattern: str) -> Any:
 def _first(texts: Any, pattern: str, matching: bool = True) -> int:
     """The place of the first text that matches, or that does not; -1 if there is none."""
     for part in [texts[:_FIRST_LOOK], texts][: 1 + (len(texts) > _FIRST_LOOK)]:
-        if (place := pc.index(_matches(part, pattern), matching).as_py()) >= 0:
+        place = pc.index(_matches(part, pattern), matching).as_py()
+        if place >= 0:
             return place
     return -1
 
@@ -84,7 +86,8 @@ class _Cells:
             for each in (_POINT, _GROUPED_POINT, _COMMA)
             if request.decimal in (None, each.decimal)
         ]
-        # Of the two with a point, the first that fits is enough.
+        # Two spellings use a decimal point, with and without thousands separators. Keep the first
+        # that reads every cell.
         by_mark: dict[str, _Spelling] = {}
         for each in self.allowed:
             if each.decimal not in by_mark and _first(self.plain, each.pattern, False) < 0:
@@ -96,7 +99,7 @@ class _Cells:
         self.marks = set(by_mark) if self.marked else set()
 
     def leave_out(self, gone: Flags) -> None:
-        """Of the texts that are present."""
+        """Treat the `gone` ones among the present texts as missing."""
         self.present[np.flatnonzero(self.present)[gone]] = False
         self.texts, self.plain = (
             self.texts.filter(pa.array(~gone)),
@@ -105,7 +108,8 @@ class _Cells:
 
 
 def _plain(text: str) -> str:
-    # Not NFKC on all of it, which would make 2 of a raised 2.
+    # Only some characters are normalised. Unicode's NFKC on the whole text would turn a raised 2,
+    # as in square metres, into the digit 2.
     text = re.sub(
         "[\uff0b-\uff19\xa0\u2009\u202f]", lambda found: normalize("NFKC", found[0]), text
     )
@@ -162,7 +166,8 @@ def _spelling(column: _Cells, certain: set[str], delimiter: str) -> _Spelling | 
     elif delimiter == ",":
         mark = "."
     elif (delimiter == ";") == ("," in example):
-        # Semicolons part the cells where the comma is the decimal mark, and tabs mostly elsewhere.
+        # Files with semicolons between the cells mostly have a decimal comma, and those with tabs a
+        # decimal point.
         mark = "," if "," in example else "."
     else:
         own, other = (",", ".") if "," in example else (".", ",")
@@ -178,7 +183,7 @@ def _spelling(column: _Cells, certain: set[str], delimiter: str) -> _Spelling | 
 
 
 def _numbers(plain: Any, spelling: _Spelling) -> Any:
-    """As Arrow reads them."""
+    """The texts rewritten in the plain spelling that Arrow can read as numbers."""
     for mark, new in ((spelling.thousands, ""), (spelling.decimal, ".")):
         if mark not in ("", new) and may_hold(plain, mark.encode()):
             plain = pc.replace_substring(plain, mark, new)
@@ -195,12 +200,15 @@ def _typed(column: _Cells, spelling: _Spelling | None, delimiter: str) -> Any:
         _check_words(column)
         column.warnings += case_warnings(column.name, column.texts.unique().to_pylist())
         return _labels(column.column, column.present)
-    values = _floats(numbers := _numbers(column.plain, spelling))
+    numbers = _numbers(column.plain, spelling)
+    values = _floats(numbers)
     if _is_whole(numbers) and np.abs(values).max(initial=0) >= 10**_EXACT_DIGITS:
-        # Longer integers are codes, which floating point would merge.
+        # Integers this long are identifiers. As floating-point numbers, different ones would become
+        # equal.
         _without_numbers_coded(column)
         return _labels(column.column, column.present)
-    if (gone := column.missing.among(column.name, values)).any():
+    gone = column.missing.among(column.name, values)
+    if gone.any():
         column.leave_out(gone)
         values, numbers = values[~gone], numbers.filter(pa.array(~gone))
     _check_numbers(column, values, delimiter, spelling)
@@ -237,7 +245,7 @@ def as_labels(column: Column, missing: Sequence[str]) -> Any:
 
 
 def _labels(column: Texts, present: Flags) -> Any:
-    """In the type that this pandas has for text."""
+    """The column as labels, in the type that the installed pandas uses for text."""
     texts = column.texts if present.all() else pc.if_else(present, column.texts, None)
     return column.by_row(texts.to_pandas().array)
 
@@ -251,7 +259,8 @@ def _check_words(column: _Cells) -> None:
     rows = (np.count_nonzero(column.column.by_row(each)) for each in (by_text, column.present))
     rare = len(words) <= 2 and 2 * next(rows) < next(rows)
     negative = _first(words, r"^(\([\d.,]+\)|[\d.,]+-)$") >= 0
-    # A scale whose ends have labels, as in "1 - never", is no slip.
+    # A scale may have labels at its ends only, as in "1 - never". Those are no typing slips among
+    # numbers.
     if len(column.texts) <= 101 and label_codes(column.texts.to_pylist()) is not None:
         return
     if rare or negative or len(words) < len(column.texts.filter(pa.array(~is_word)).unique()):
@@ -266,7 +275,8 @@ def _check_numbers(column: _Cells, values: Floats, delimiter: str, spelling: _Sp
     name, texts, say = column.name, column.texts, column.warnings.append
     if delimiter != "," and len(column.marks) > 1:
         fractions = texts.filter(pc.match_substring(texts, spelling.decimal))
-        # Fractions saved beside whole numbers do not end in 0, as thousands often do.
+        # A program that saves 3 without decimals saves 1.25 without a last 0. So beside whole
+        # numbers, 1.250 points to a thousands separator.
         if len(fractions) < len(texts) and _first(fractions, "0$") >= 0:
             say(
                 f"In column {name!r}, {fractions[0].as_py()!r} was read as a fraction. If it "
@@ -279,8 +289,9 @@ def _check_numbers(column: _Cells, values: Floats, delimiter: str, spelling: _Sp
             "pass " + keyword("decimal", ".") + "."
         )
     # Codes such as 1.1 and 1.10 differ as text, but not as numbers.
-    # By their bits, so that a rounded -0.0 is apart from 0.0.
-    ordered = np.sort(bits := values.view(np.int64))
+    # Compare the bits, so that a -0.0 that came of rounding stays apart from 0.0.
+    bits = values.view(np.int64)
+    ordered = np.sort(bits)
     distinct = 1 + np.count_nonzero(ordered[1:] != ordered[:-1])
     if distinct < len(values) and distinct < len(texts.unique()):
         pairs = pd.DataFrame({"text": texts.to_pandas(), "value": bits}).drop_duplicates("text")
@@ -293,14 +304,18 @@ def _check_numbers(column: _Cells, values: Floats, delimiter: str, spelling: _Sp
 
 
 def case_warnings(name: str, labels: Iterable[Any]) -> list[str]:
-    """Of labels that only letter case or spacing tells apart."""
+    """A note on the labels that differ only in letter case or spacing, if there are any."""
     alike: dict[str, list[str]] = {}
     for label in labels:
         if isinstance(label, str):
             alike.setdefault(" ".join(label.casefold().split()), []).append(label)
     groups = [listing(group) for group in alike.values() if len(group) > 1]
+    if not groups:
+        return []
+    shown = "; ".join(groups[:5])
+    if len(groups) > 5:
+        shown += " and more"
     return [
         f"Column {name!r} has labels that differ only in letter case or spacing, and each is a "
-        f"category of its own: {'; '.join(groups[:5])}{' and more' * (len(groups) > 5)}. Spell "
-        "them alike if they are one."
-    ] * bool(groups)
+        f"category of its own: {shown}. Spell them alike if they are one."
+    ]

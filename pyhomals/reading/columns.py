@@ -57,7 +57,8 @@ class Texts(NamedTuple):
     def at_rows(self, rows: Flags) -> "Texts":
         if self.codes is None:
             return Texts(self.texts.filter(pa.array(rows)), None)
-        used = np.bincount(codes := self.codes[rows], minlength=len(self.texts)) > 0
+        codes = self.codes[rows]
+        used = np.bincount(codes, minlength=len(self.texts)) > 0
         return Texts(
             self.texts.filter(pa.array(used)), (used.cumsum() - 1).astype(codes.dtype).take(codes)
         )
@@ -82,7 +83,7 @@ def may_hold(texts: Any, *marks: bytes) -> bool:
 
 
 def mapped(texts: Any, chosen: Any, function: Any) -> Any:
-    """With a Python function applied to the chosen ones."""
+    """The texts, with a Python function applied to the `chosen` ones."""
     changed = pa.array([function(text) for text in texts.filter(chosen).to_pylist()], texts.type)
     return pc.replace_with_mask(texts, chosen, changed)
 
@@ -112,7 +113,7 @@ class Shape(NamedTuple):
     missing: Sequence[str]
 
     def block(self, cells: Sequence[Any], lines: Ints, numbers: Ints) -> Block:
-        """From Arrow strings, or dictionaries of them."""
+        """A block made from columns of Arrow strings, which may be dictionary-encoded."""
         columns = [
             measured(own, self.marks[place], self.missing) if place in self.marks else Texts.of(own)
             for place, own in enumerate(cells)
@@ -122,7 +123,7 @@ class Shape(NamedTuple):
         return Block(columns, lines.astype(np.int32), numbers.astype(np.int32), [])
 
     def of_rows(self, rows: Sequence[Row]) -> list[Block]:
-        """Each is cut or padded to the width."""
+        """Blocks made from rows of cells. Each row is cut or padded to the table's width."""
         if not rows:
             return []
         width = self.width
@@ -156,7 +157,9 @@ def joined(blocks: list[Block], place: int) -> Column:
     merged = Texts.of(_tidied(raw.dictionary).dictionary_encode())
     places, first, codes = merged.codes.take(raw.indices.to_numpy()), 0, []  # type: ignore[union-attr]
     for part in parts:
-        codes.append(part.by_row(places[first : (first := first + len(part.texts))]))
+        end = first + len(part.texts)
+        codes.append(part.by_row(places[first:end]))
+        first = end
     return Texts(merged.texts, np.concatenate(codes))
 
 

@@ -108,7 +108,7 @@ def _delimiter(text: str, request: Request) -> str:
         and min(spaced) > 1
         and len(set(spaced[1:])) == 1
     ):
-        # As R's write.table saves it by default.
+        # Quoted names with spaces between them are what R's write.table saves by default.
         if re.match(r'\s*"[^"]*" "', text):
             return " "
         raise PyhomalsError(

@@ -16,7 +16,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-# Those in which Windows saves the languages that Windows-1252 cannot write.
+# The code pages in which Windows saves the languages that Windows-1252 cannot write.
 _CODE_PAGES = [f"cp{number}" for number in (1250, 1251, 1253, 1254, 1255, 1256, 1257, 874)]
 _CODE_PAGES += ["cp932", "gb18030", "cp949", "cp950"]
 # Read as Windows-1252, another code page shows unused bytes, runs of accents, or signs in words.
@@ -28,7 +28,10 @@ _MOST_WORDS, _PLAINLY_A_CODE_PAGE = 50_000, 10_000
 
 
 def encoding_of(request: Request) -> tuple[str, bool]:
-    """Also whether there is a backslash. A file that is too large, or no text, is refused."""
+    """The file's encoding, and whether it has a backslash.
+
+    Too large a file, or no text, is refused.
+    """
     path, start = request.path, next(pieces(request), b"")[:100]
     known = request.encoding or next(
         (name for mark, name in _MARKS.items() if start.startswith(mark)), None

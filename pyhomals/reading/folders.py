@@ -7,7 +7,8 @@ from urllib.parse import unquote
 
 from pyhomals.core.errors import PyhomalsError
 
-# These keep files that are no longer part of the table.
+# A folder in one of these formats also keeps files that are no longer part of the table, so its
+# Parquet files cannot simply be read together.
 _TABLE_FORMATS = {
     "_delta_log": "Delta Lake",
     ".hoodie": "Hudi",
@@ -40,11 +41,8 @@ def parquet_files(path: Path) -> list[Path]:
         if each.is_file()
         and not any(part[0] in "._" and "=" not in part for part in each.relative_to(path).parts)
     )
-    if not (
-        files := [
-            each for each in shown if each.suffix.lower() in _ENDINGS or is_parquet_file(each)
-        ]
-    ):
+    files = [each for each in shown if each.suffix.lower() in _ENDINGS or is_parquet_file(each)]
+    if not (files):
         raise PyhomalsError(f"{path} is a folder with no Parquet files in it.")
     return sorted(files, key=lambda each: (_naturally(each.relative_to(path).as_posix()), each))
 

@@ -35,7 +35,8 @@ def table_of(first: list[Row], rest: Rest, request: Request, delimiter: str) -> 
     width = len(columns)
     blanks, is_blank = np.zeros(len(lines), dtype=np.int32), []
     for column in columns:
-        blanks += (blank := column.among([""]))
+        blank = column.among([""])
+        blanks += blank
         is_blank.append(bool(blank.all()))
     if shifted := width > len(names) and not is_blank[-1]:
         names = ["", *names]
@@ -60,7 +61,8 @@ def table_of(first: list[Row], rest: Rest, request: Request, delimiter: str) -> 
     named, index = _named(names, columns, line, request)
     columns.clear()
     settings: dict[str, Any] = {"header": line, "row names": index is not None}
-    if (name := request.index_among(list(named))) is not None:
+    name = request.index_among(list(named))
+    if name is not None:
         index = pd.Index(as_labels(named[name], [""]), name=name)
     typed, decimal = typed_columns(named, request, delimiter, name)
     frame = pd.DataFrame(typed, pd.RangeIndex(int(kept.sum())), copy=False)
@@ -91,7 +93,8 @@ def _body(
     for place, cells in enumerate(
         zip(*(row.cells for row in rows if len(row.cells) == width), strict=True)
     ):
-        # With a cell more than names, a column's name is one of two.
+        # If rows have one cell more than there are names, the nameless cell may be the first or the
+        # last. So either of two names may belong to this column.
         own = ["", *names, ""][place + 1 - (width > len(names)) : place + 2]
         is_named = own[0] and not any(
             name == kept_as_text or number_in(name) is not None for name in own
@@ -104,7 +107,8 @@ def _body(
         try:
             blocks = shape.of_rows(rows) + rest(shape)
         except NotPlainError as error:
-            # Where one column is not plain, others tend to follow, and each would cost a pass.
+            # If one column turns out not to hold plain numbers, others often do not either. Each
+            # such find would cost another pass over the file.
             marks = (
                 {}
                 if len(marks) < first_count
@@ -156,7 +160,8 @@ def _repeated_headers(
         if rows
         else []
     )
-    if not named or not named[0][1].among(names := [name for name, _ in named]).any():
+    names = [name for name, _ in named]
+    if not named or not named[0][1].among(names).any():
         return found
     starts = np.logical_and.reduce(
         [np.broadcast_to(column.among(names), len(lines)) for _, column in named]
@@ -166,7 +171,8 @@ def _repeated_headers(
     ):
         return found
     for start in np.flatnonzero(starts).tolist():
-        if (again := [column.at(start) for _, column in named]) != names:
+        again = [column.at(start) for _, column in named]
+        if again != names:
             if sorted(again) != sorted(names):
                 continue
             raise PyhomalsError(

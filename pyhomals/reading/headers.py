@@ -103,7 +103,8 @@ def _after_title(rows: list[Row]) -> int:
         ),
         0,
     )
-    # A title with a delimiter in it can pass for that header, but then stands apart.
+    # A title line with a delimiter in it can look like that header. A blank line after it gives it
+    # away.
     if (
         first + 2 < len(sample)
         and used[first] < used[first + 1]
@@ -164,7 +165,8 @@ def _is_unlike(columns: list[tuple[str, ...]], place: int) -> bool | None:
         else:
             strange.append(cell)
             long &= " " in cell and len(cell) > max(map(len, below))
-    # One who answers "Don't know" throughout has the same text everywhere.
+    # A row with one text everywhere is a respondent who always said "Don't know", and no second
+    # header.
     if len(strange) < usual or len(set(strange)) < 2:
         return False
     return True if len(strange) >= 4 * usual and (long or len(set(strange)) > 2) else None
@@ -194,7 +196,7 @@ def _names(rows: list[Row]) -> tuple[list[str], dict[str, str]]:
     ]
     if not texts:
         return names, {}
-    # Of several rows, the one with the most to say has the questions.
+    # Among several header rows, the one with the most text holds the questions.
     items = max(texts, key=lambda cells: sum(map(len, cells)))
     names, items = (own + [""] * (max(len(names), len(items)) - len(own)) for own in (names, items))
     above = [name or next(filter(None, names[place::-1]), "") for place, name in enumerate(names)]
@@ -226,11 +228,10 @@ def _numbered(names: list[str], line: int, request: Request) -> list[str]:
     found, taken = [], {*names}
     for place, name in enumerate(names):
         if name in repeated and name in names[:place]:
-            name = next(
-                new
-                for number in range(2, len(names) + 2)
-                if (new := f"{name} ({number})") not in taken
-            )
+            number = 2
+            while f"{name} ({number})" in taken:
+                number += 1
+            name = f"{name} ({number})"
             taken.add(name)
         found.append(name)
     if repeated:
@@ -254,7 +255,7 @@ def _refuse_data_as_names(names: list[str], line: int, below: list[Row], request
     back = [name in own for name, own in columns if name in own or len(set(own)) < 0.9 * len(own)]
     recurring = sum(back) > max(1, 0.8 * len(back))
     if all(_NUMBER.fullmatch(name) for name in named):
-        # Questions or years that are numbered rise.
+        # Numbers that name columns, such as years or question numbers, rise from left to right.
         rising = all(len(a) < len(b) or (len(a) == len(b) and a < b) for a, b in pairwise(named))
         recurring = len(set(named)) < len(named) or (recurring and not rising)
     if recurring:

@@ -33,7 +33,8 @@ _TABLES = (
 
 
 def kind_of(request: Request) -> tuple[str, str]:
-    if (file := request.file).is_dir() or is_parquet_file(file):
+    file = request.file
+    if file.is_dir() or is_parquet_file(file):
         return "Parquet", "parquet"
     with file.open("rb") as opened:
         start = opened.read(32)
@@ -62,7 +63,7 @@ def refuse_password(request: Request) -> NoReturn:
 
 @contextmanager
 def on_disk(request: Request) -> Iterator[Request]:
-    """With a plain file to read. A pipe can be read only once, and a zip holds the file."""
+    """The request, pointing to a plain file. A pipe or a file in a zip is first copied to one."""
     path = request.path
     is_pipe = path.exists() and not (path.is_file() or path.is_dir())
     if not is_pipe and not _is_archive(path):
@@ -70,7 +71,8 @@ def on_disk(request: Request) -> Iterator[Request]:
         return
     with TemporaryDirectory() as folder:
         if is_pipe:
-            with path.open("rb") as source, (file := Path(folder, "table")).open("wb") as copy:
+            file = Path(folder, "table")
+            with path.open("rb") as source, file.open("wb") as copy:
                 while piece := source.read(PIECE_BYTES):
                     check_size(path, copy.tell() + copy.write(piece))
             yield replace(request, file=file)
@@ -97,7 +99,7 @@ def _is_archive(path: Path) -> bool:
 
 
 def _tables_in(archive: zipfile.ZipFile, path: Path) -> list[str]:
-    """By their extensions. A text file counts only where there is no other, and is no README."""
+    """The tables in a zip, by extension. A .txt counts if it is no README and there is no other."""
     files = [
         name
         for name in archive.namelist()

@@ -15,7 +15,8 @@ def read_labelled(request: Request, kind: str, extension: str) -> Table:
     read, missing = getattr(pyreadstat, f"read_{extension}"), request.missing
     settings: dict[str, Any] = {} if extension == "por" else {"encoding": request.encoding}
     if extension == "sav":
-        # Only then does it say which codes are missing, whose labels must not become categories.
+        # This makes the reader say which codes are declared missing. Their labels must not become
+        # categories.
         settings["user_missing"] = True
     try:
         frame, about = read(str(request.file), **settings)

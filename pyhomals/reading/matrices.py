@@ -56,7 +56,7 @@ class _Speller(NamedTuple):
         words = {}
         groups = ",."[self.mark == ","]
         for place, cell in enumerate(map(str.strip, cells)):
-            # Tables of correlations come with stars.
+            # Published correlations have stars for significance, which are no part of the number.
             plain = cell.rstrip("*").replace("\u2212", "-")
             if groups in plain and re.fullmatch(
                 rf"-?\d{{1,3}}([{groups}]\d{{3}})+([{self.mark}]\d*)?", plain
@@ -87,7 +87,7 @@ def _decimal_mark(sample: list[Row], request: Request) -> str:
 
 
 def matrix_of(rows: Iterable[Row], request: Request, spaced: bool = False) -> Table:
-    """With `spaced`, spaces part the cells, so a label may be several of them."""
+    """The table of pairs in these rows. If they are `spaced`, a label may take up several cells."""
     rows = (row for row in rows if not row.cells[0].startswith("# "))
     sample = list(islice(rows, _SAMPLE_ROWS))
     request.missing.resolve([""])
@@ -165,7 +165,7 @@ def _header(lines: list[_Line], sample: list[Row], request: Request) -> tuple[in
 
 
 def _only_counts_the_rows(line: _Line, below: list[_Line]) -> bool:
-    """As in a published table, whose rows have names and whose columns are 1, 2, 3."""
+    """Whether the line is just 1, 2, 3, as above a published table whose rows have the names."""
     numbers = line.values[1:] if np.isnan(line.values[0]) else line.values
     counting = np.array_equal(numbers, np.arange(len(numbers)) + 1) and len(numbers) > 1
     named = all(0 in each.words for each in below[: len(numbers)])
@@ -173,7 +173,7 @@ def _only_counts_the_rows(line: _Line, below: list[_Line]) -> bool:
 
 
 def _is_header(line: _Line, cells: list[str], below: list[_Line]) -> bool:
-    """It has words; or its numbers are those that begin the rows, or make one row too many."""
+    """Whether the line is a header: it has words, the rows' labels, or is one row too many."""
     if line.words.keys() - {0} and len(line.words) > len(cells) // 2:
         return True
     firsts, sizes = [each.first for each in below], [len(each.values) for each in below]
@@ -217,7 +217,7 @@ def _laid_out(
 ) -> pd.DataFrame:
     sizes, count = [len(own) for own in values], len(values)
     steps = set(np.diff(sizes).tolist())
-    width = max([*sizes, len(header) * bool(labels)], default=0)
+    width = max([*sizes, len(header) if labels else 0], default=0)
     if abs(width - count) > 1 or not width:
         raise PyhomalsError(
             f"{request.path} has {count:,} rows of up to {width:,} values, which is neither a "
@@ -269,7 +269,7 @@ def _first_place(table: Floats, labels: list[str], header: list[str]) -> tuple[i
 
 
 def whole_matrix(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
-    """With its columns in the order of its rows, and both triangles filled."""
+    """The table with its columns in the order of its rows, and both triangles filled."""
     texts = [name for name, column in frame.items() if column.dtype.kind not in "iuf"]
     frame = frame.set_index(texts[-1]).drop(columns=texts[:-1]) if texts else frame
     if frame.shape[0] != frame.shape[1]:
@@ -291,7 +291,7 @@ def whole_matrix(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
         table = inputs.square_of("", frame.set_axis(frame.index, axis=1))
     values: Any = np.array(table.values)
     filled = [bool((np.abs(dist.lower(each)) > 0).any()) for each in (values, values.T)]
-    for row in range(len(values) * (not all(filled))):
+    for row in range(0 if all(filled) else len(values)):
         source, target = (values, values.T)[:: 1 if filled[0] else -1]
         target[row, :row] = source[row, :row]
     np.fill_diagonal(values, np.nan_to_num(values.diagonal()))

@@ -18,14 +18,14 @@ from pyhomals.core.arrays import Flags, Floats, Ints
 FEWEST_VALUES = 100
 _LONGEST_WHOLE, _LENGTH_BITS = 15, 5
 _MINUS, _NINE = b"-9"
-# By decimal mark, a number that shows it to be one, since it cannot part thousands.
+# For each decimal mark, the pattern of a number in which it cannot be a thousands separator.
 FRACTIONS = {
     mark: re.compile(rf"[-+]?(\d*[{mark}](\d{{1,2}}|\d{{4,}})|0[{mark}]\d+)") for mark in ".,"
 }
 
 
 class NotPlainError(Exception):
-    """Its argument is the places of the columns."""
+    """Some columns hold more than plain numbers. The error's argument has their places."""
 
 
 class Measured(NamedTuple):
@@ -56,26 +56,28 @@ class Measured(NamedTuple):
         near = keys[1:][(changes > 0) & (changes < 1 << _LENGTH_BITS)] >> _LENGTH_BITS
         if not len(near):
             return False
-        # The lengths took the place of the last bits, in which these may differ.
+        # The last bits of each stored value hold the length of its text, so compare without them.
         rows = np.isin(self.values.view(np.int64) >> _LENGTH_BITS, near)
         pairs = np.unique(np.column_stack([self.values[rows], self.lengths[rows]]), axis=0)
         return len(np.unique(pairs[:, 0])) < len(pairs)
 
 
 def mark_of(sample: Sequence[str], marks: str, missing: Sequence[str]) -> str | None:
-    """For the first cells of such a column, its decimal mark. For any other, None."""
-    if len(distinct := set(sample) - set(missing)) < FEWEST_VALUES:
+    """The decimal mark, if these first cells look like a column of measurements, and else None."""
+    distinct = set(sample) - set(missing)
+    if len(distinct) < FEWEST_VALUES:
         return None
     shown = next((mark for mark in marks if any(map(FRACTIONS[mark].fullmatch, distinct))), "")
     return shown if measured(pa.array(sample, pa.string()), shown, missing) else None
 
 
 def measured(cells: Any, mark: str, missing: Sequence[str]) -> Measured | None:
-    """From Arrow strings. None unless each is a plain number with this mark, or is `missing`."""
+    """Arrow strings as numbers. None unless each is a plain number with this mark, or `missing`."""
     _, offsets, data = cells.buffers()
     lengths = np.diff(np.frombuffer(offsets, np.int32, len(cells) + 1))
     raw, numbers, odd = np.frombuffer(data or b"", np.uint8), cells, False
-    # With a point, and no bytes but those from "-" to "9", Arrow reads no more than is allowed.
+    # Arrow also reads texts such as "inf" as numbers, so the cells are checked first. That is
+    # needless if the mark is a point and every byte lies between "-" and "9".
     if mark != "." or raw.min(initial=_MINUS) < _MINUS or raw.max(initial=_NINE) > _NINE:
         text = raw.tobytes().translate(_spoiling(mark))
         numbers = pa.Array.from_buffers(
@@ -97,7 +99,7 @@ def measured(cells: Any, mark: str, missing: Sequence[str]) -> Measured | None:
 @cache
 def _spoiling(mark: str) -> bytes:
     """A translation that makes a point of the mark, and an x of what no plain number has."""
-    kept = b"0123456789-" + b"+eE" * bool(mark)
+    kept = b"0123456789-+eE" if mark else b"0123456789-"
     return bytes(
         byte if byte in kept else ord("." if chr(byte) == mark else "x") for byte in range(256)
     )

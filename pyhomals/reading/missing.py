@@ -60,7 +60,7 @@ class MissingCodes:
         return [code for code in self.codes if code.columns is None or name in code.columns]
 
     def texts_of(self, name: str) -> list[str]:
-        """Those of a text file, where the usual ones hold unless codes are given in their place."""
+        """The texts that mean missing in a column: the usual ones, or those that were given."""
         usual = MISSING_TEXTS[: 1 if {name, None} & self._named else None]
         return [*usual, *(code.text for code in self.of(name))]
 
@@ -73,9 +73,10 @@ class MissingCodes:
 
         def is_missing(*forms: Any) -> bool:
             texts, numbers = set(map(as_character, forms)), set(map(number_in, forms)) - {None}
+            found = [each for each in codes if each.text in texts or each.number in numbers]
             self.note(
                 name,
-                found := [each for each in codes if each.text in texts or each.number in numbers],
+                found,
             )
             return bool(found)
 
@@ -89,7 +90,8 @@ class MissingCodes:
 
     def blanked(self, name: str, column: "pd.Series[Any]") -> "pd.Series[Any]":
         """A column that has a type of its own, with its codes taken out."""
-        if not (codes := self.of(name)):
+        codes = self.of(name)
+        if not codes:
             return column
         is_missing, values = self.test(name), column.dropna().unique()
         if column.dtype.kind in "iuf":
@@ -112,7 +114,7 @@ class MissingCodes:
         ]
         if unmatched:
             lists = any("," in code.text for code in self.codes if code not in matched)
-            advice = "A code is one text, so give each of several on its own." * lists
+            advice = "A code is one text, so give each of several on its own." if lists else ""
             warn(f"No cell holds the missing code {'; '.join(unmatched)}. {advice or 'Check it.'}")
 
 

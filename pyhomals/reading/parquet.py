@@ -47,7 +47,7 @@ class _Part(NamedTuple):
 
 
 def _opened(path: Path) -> Any:
-    # Spark's times overflow as nanoseconds past 2262.
+    # Read Spark's times as microseconds. As nanoseconds, those past the year 2262 would overflow.
     return pq.ParquetFile(path, coerce_int96_timestamp_unit="us")
 
 
@@ -76,7 +76,7 @@ def _common_field(name: str, files: list[_File]) -> Any:
     having = [file for file in files if name in file.schema.names]
     filled = [file for file in having if name not in file.blank] or having[:1]
     types = {file.schema.field(name).type: file.path for file in filled}
-    # A fraction is a different number in each width of float.
+    # 0.1 as a 32-bit float is not 0.1 as a 64-bit one, so two widths cannot be joined as they are.
     if sum(map(pa.types.is_floating, types)) < 2:
         with suppress(pa.ArrowException):
             schemas = [pa.schema({name: each}) for each in types]
@@ -103,11 +103,12 @@ def _common_schema(files: list[_File], keys: dict[str, list[Any]]) -> Any:
         pa.field(name, pa.array(values).type) for name, values in keys.items() if name not in names
     ]
     schema = pa.schema(fields)
-    if not (
-        about := files[indexes.index(index) if index else 0].schema.pandas_metadata
+    about = (
+        files[indexes.index(index) if index else 0].schema.pandas_metadata
         if index or not any(indexes)
         else None
-    ):
+    )
+    if not (about):
         return schema
     # pandas' own types hold only where the files agree.
     alike = {
@@ -155,7 +156,8 @@ class _Layout:
         """Dask has a thread for each core already, and its columns may share Arrow's memory."""
         first, parts = numbered
         frame = self.frame(pa.concat_tables(self.table(part, False) for part in parts), shared=True)
-        if isinstance(index := frame.index, pd.RangeIndex) and self.index is None:
+        index = frame.index
+        if isinstance(index, pd.RangeIndex) and self.index is None:
             (stored,) = _stored_index(self.schema) or [{"start": 0, "step": 1, "name": None}]
             start, step = stored["start"] + first * stored["step"], stored["step"]
             frame.index = pd.RangeIndex(start, start + len(index) * step, step, name=stored["name"])
@@ -189,12 +191,13 @@ def _layout(schema: Any, gaps: set[str], request: Request) -> _Layout:
 
 
 def cells(path: Path) -> int:
-    """From the files' footers alone."""
+    """The number of cells, counted from the files' footers without reading the data."""
     return sum(sum(file.heights) * len(file.schema) for file in map(_footer, parquet_files(path)))
 
 
 def read_parquet(request: Request) -> Table:
-    path, files = request.path, list(map(_footer, paths := parquet_files(request.file)))
+    paths = parquet_files(request.file)
+    path, files = request.path, list(map(_footer, paths))
     keys = folder_keys(request.file, paths)
     schema, rows = _common_schema(files, keys), sum(sum(file.heights) for file in files)
     gaps = {
@@ -206,7 +209,8 @@ def read_parquet(request: Request) -> Table:
     }
     layout, pieces = _layout(schema, gaps, request), list(_pieces(files, keys, len(schema)))
     if not request.lazy:
-        if (size := rows * len(schema)) > MAX_CELLS:
+        size = rows * len(schema)
+        if size > MAX_CELLS:
             raise PyhomalsError(
                 f"{path} has {size:,} cells, and the limit in memory is {MAX_CELLS:,}. "
                 + Worded(
@@ -246,7 +250,8 @@ def _pieces(
             if not parts or parts[-1].path != file.path:
                 parts.append(_Part(file.path, [], {name: own[place] for name, own in keys.items()}))
             parts[-1].groups.append(group)
-            if (rows := rows + height) * width >= PARTITION_CELLS:
+            rows = rows + height
+            if rows * width >= PARTITION_CELLS:
                 yield first, parts
                 first, rows, parts = first + rows, 0, []
     if rows:

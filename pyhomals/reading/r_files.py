@@ -29,7 +29,8 @@ def is_r_file(path: Path) -> bool:
 def read_r_file(request: Request) -> Table:
     import rdata
 
-    # The first pass refuses a file past the limit.
+    # Read the file through once and keep nothing. That refuses one past the size limit before it
+    # fills the memory.
     deque(pieces(request), 0)
     path, raw = request.path, b"".join(pieces(request))
     is_workspace = raw.startswith(b"RD")
@@ -47,7 +48,8 @@ def read_r_file(request: Request) -> Table:
         )
     name = chosen(list(tables), request, "tables")
     frame = as_pandas(tables[name], typed_levels=False)
-    request.missing.resolve(names := [as_character(each) for each in frame.columns])
+    names = [as_character(each) for each in frame.columns]
+    request.missing.resolve(names)
     questions = {}
     for place, (own, column) in enumerate(zip(names, tables[name].values, strict=True)):
         if texts := column.texts("label"):
@@ -65,7 +67,8 @@ def _as_frame(value: RValue | None) -> RValue | None:
     if "dist" in value.texts("class"):
         labels = value.attributes.get("Labels")
         value = r_value(square(value.array()), {"dimnames": [labels, labels]})
-    if len(shape := value.texts("dim")) != 2 or isinstance(value.values, list):
+    shape = value.texts("dim")
+    if len(shape) != 2 or isinstance(value.values, list):
         return None
     rows, names = (
         value.attributes["dimnames"].values if "dimnames" in value.attributes else (None, None)
@@ -78,7 +81,7 @@ def _as_frame(value: RValue | None) -> RValue | None:
 
 
 class _Converter:
-    """From rdata's syntax tree. Its own conversion drops dates, and needs distinct names."""
+    """Makes R values of rdata's syntax tree. rdata's own conversion drops dates and equal names."""
 
     def __init__(self, encoding: str) -> None:
         self._encoding = encoding

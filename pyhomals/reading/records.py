@@ -28,7 +28,7 @@ def whole_lines(pieces: Iterator[bytes]) -> Iterator[bytes]:
     """Blocks that end with a line, whose ends are all LF. Files that were joined leave marks."""
     held: list[bytes] = []
     for piece in pieces:
-        # A last CR may be half of a CR LF.
+        # Do not cut after a CR at the very end: its LF may come with the next piece.
         if end := max(piece.rfind(b"\n"), piece.rfind(b"\r", 0, -1)) + 1:
             yield _plain_lines(b"".join([*held, memoryview(piece)[:end]]))
             held = []
@@ -67,13 +67,15 @@ class Records:
         self._ended = True
 
     def rows(self, one_block: bool = False) -> Iterator[Row]:
-        """Those that are not blank. A quoted cell may lead on past the end of the one block."""
+        """The rows that are not blank. With `one_block`, only a quoted cell reads into the next."""
         block = self._block
         while not one_block or (self._block is block and self._at < len(block)):
             line = self._line + 1
-            if (cells := next(self._reader, None)) is None:
+            cells = next(self._reader, None)
+            if cells is None:
                 return
-            self._number, self.unclosed = self._number + 1, line * self._ended
+            self._number += 1
+            self.unclosed = line if self._ended else 0
             if any(map(str.strip, cells)):
                 yield Row(line, self._number, cells)
 

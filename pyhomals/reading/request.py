@@ -105,7 +105,8 @@ def pieces(request: Request) -> Iterator[bytes]:
     size = 0
     with opened(request.file) as file:
         while piece := file.read(PIECE_BYTES):
-            check_size(request.path, size := size + len(piece))
+            size = size + len(piece)
+            check_size(request.path, size)
             yield piece
 
 

@@ -15,7 +15,8 @@ from pyhomals.reading.request import Request, Table, check_size, chosen
 def read_workbook(request: Request) -> Table:
     import python_calamine as calamine
 
-    if zipfile.is_zipfile(path := request.file):
+    path = request.file
+    if zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as archive:
             check_size(request.path, sum(member.file_size for member in archive.infolist()))
     with path.open("rb") as file:
@@ -36,7 +37,8 @@ def read_workbook(request: Request) -> Table:
     sheet = book.get_sheet_by_name(name)
     rows: list[Row] = []
     for line, cells in enumerate(_unmerged(sheet), start=(sheet.start or (0, 0))[0] + 1):
-        if any(map(str.strip, texts := [_text(cell, request.decimal or ".") for cell in cells])):
+        texts = [_text(cell, request.decimal or ".") for cell in cells]
+        if any(map(str.strip, texts)):
             rows.append(Row(line, line, texts))
     if request.matrix:
         table = matrix_of(rows, replace(request, decimal=request.decimal or "."))

@@ -22,7 +22,8 @@ def write(fit: Fit, file: Any, rotate: Any, bootstrap: Any, seed: Any) -> None:
     """`Fit.report`."""
     if not isinstance(file, str | PathLike) or Path(file).suffix.lower() not in (".html", ".htm"):
         raise PyhomalsError(f"file must be a path that ends in .html; got {file!r}.")
-    saving.check_targets([path := Path(file).expanduser()])
+    path = Path(file).expanduser()
+    saving.check_targets([path])
     saving.write_all({path: page(fit, of_python(fit), checked_extras(rotate, bootstrap, seed))})
 
 

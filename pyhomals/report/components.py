@@ -48,10 +48,8 @@ def variance(analysis: Analysis) -> str:
         table = table.drop(columns="cumulative")
     if analysis.passive_gaps:
         how += " With passive gaps, rows with few answers raise the eigenvalues."
-        how += (
-            " The other columns count only the rows that answered each variable."
-            * analysis.is_single
-        )
+        if analysis.is_single:
+            how += " The other columns count only the rows that answered each variable."
     shown = markup.table(table.rename(columns=names).rename_axis("dimension"))
     return markup.part("Variance accounted for", how, shown) + _inertia(analysis) + _scree(analysis)
 
@@ -135,7 +133,8 @@ def variance_by_variable(analysis: Analysis) -> str:
         "its discrimination measure. A variable that is low on all of them is hardly in the "
         "picture."
     )
-    how += " Only the rows that answered it count." * bool(analysis.passive_gaps)
+    if analysis.passive_gaps:
+        how += " Only the rows that answered it count."
     return markup.part("Variance per variable", how, markup.table(table))
 
 
@@ -205,7 +204,7 @@ class CategoryTable:
         ]
         largest: Any = chosen.nlargest(_AT_AN_END).items()
         return [
-            f"{as_character(name)}: {text}" + f" ({share:.1f}%)" * self.additive
+            f"{as_character(name)}: {text}" + (f" ({share:.1f}%)" if self.additive else "")
             for (name, text), share in largest
         ]
 
@@ -227,12 +226,12 @@ def quantifications(categories: CategoryTable, analysis: Analysis | None) -> str
     points = categories.points.mask(
         np.broadcast_to(categories.whole[:, None], categories.points.shape)
     )
-    parts = [categories.parts.add_suffix(" %")] * categories.additive
+    parts = [categories.parts.add_suffix(" %")] if categories.additive else []
     table = pd.concat([table, points, *parts], axis=1).dropna(axis=1, how="all")
     if table.shape[1] == 1:
         return ""
-    how += " A category with few rows is unstable." + " A measurement has one row." * bool(
-        categories.whole.any()
+    how += " A category with few rows is unstable." + (
+        " A measurement has one row." if categories.whole.any() else ""
     )
     return markup.part("Quantifications", how, markup.table(table))
 
@@ -263,7 +262,9 @@ def _quantified(analysis: Analysis, place: int) -> list[tuple[str, float]]:
     variable, by_cell = analysis.variables[place], analysis.by_cell[place]
     values = analysis.estimates.transformations[place][:, 0]
     found = list(zip(variable.texts(), values.tolist(), strict=True))
-    return found + [("NA", by_cell[-1, 0])] * (len(by_cell) == variable.size + 1)
+    if len(by_cell) == variable.size + 1:
+        found.append(("NA", by_cell[-1, 0]))
+    return found
 
 
 def ends(categories: CategoryTable, analysis: Analysis | None) -> str:
@@ -305,4 +306,6 @@ def _loading(analysis: Analysis, dimension: int, sign: int) -> list[str]:
             found[analysis.names[place]] = loading[0, dimension]
     largest = sorted(found, key=lambda name: -abs(found[name]))
     shown = [f"{as_character(name)} ({found[name]:.2f})" for name in largest[:_AT_AN_END]]
-    return shown + [f"and {len(found) - len(shown):,} more"] * (len(found) > len(shown))
+    if len(found) > len(shown):
+        shown.append(f"and {len(found) - len(shown):,} more")
+    return shown

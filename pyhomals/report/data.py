@@ -27,12 +27,15 @@ def described(uses: Sequence[UsedVariable], provenance: Provenance) -> str:
     )
     notes = [
         provenance.source,
-        "An inactive column is placed in the solution, and does not shape it."
-        * any(not use.active for use in uses),
+        (
+            "An inactive column is placed in the solution, and does not shape it."
+            if any(not use.active for use in uses)
+            else ""
+        ),
     ]
     notes += [
-        "Frequencies are weighted." * weighted,
-        f"The first {len(shown):,} columns." * (names != shown),
+        ("Frequencies are weighted." if weighted else ""),
+        (f"The first {len(shown):,} columns." if names != shown else ""),
     ]
     kept = [name for name in table if table[name].ne("").any()]
     return markup.note(" ".join(filter(None, notes))) + markup.table(table[kept])
@@ -70,7 +73,7 @@ def _frequencies(use: UsedVariable) -> markup.Markup:
     )
     bars = [markup.bar(f"{text}: {count:,.0f}", count / total) for text, count in pairs]
     gaps = total - counts.sum()
-    missing = markup.bar(f"missing: {gaps:,.0f}", gaps / total) * use.has_gaps
+    missing = markup.bar(f"missing: {gaps:,.0f}", gaps / total) if use.has_gaps else ""
     return markup.Markup(
         " ".join(filter(None, [*bars, escape(rest), missing and f"<i>{missing}</i>"]))
     )

@@ -49,10 +49,11 @@ def table(
     columns = [_labels(shown.index, level) for level in range(shown.index.nlevels)]
     columns += [_cells(column, strong, decimals) for _, column in shown.items()]
     numeric = [False] * shown.index.nlevels + [each.kind in "iuf" for each in shown.dtypes]
-    head = "".join(
-        f"<th{' class=number' * own}>{escape('' if name is None else as_character(name))}</th>"
-        for name, own in zip(names, numeric, strict=True)
-    )
+    head = ""
+    for name, is_numeric in zip(names, numeric, strict=True):
+        opening = "<th class=number>" if is_numeric else "<th>"
+        text = "" if name is None else as_character(name)
+        head += f"{opening}{escape(text)}</th>"
     body = "".join(f"<tr>{''.join(row)}</tr>\n" for row in zip(*columns, strict=True))
     cuts = [
         f"The first {kept:,} of {size:,} {what}."
@@ -94,10 +95,11 @@ def _cells(column: "pd.Series[Any]", strong: float, decimals: int) -> list[str]:
         form, strong = ",.0f", np.inf
     elif 0 < sizes.max(initial=0) < 10 ** (2 - decimals) / 2:
         form = f".{min(int(-np.log10(sizes.max())) + 3, 8)}f"
-    return [
-        f'<td class="number{" strong" * bool(abs(value) >= strong)}">{_number(value, form)}</td>'
-        for value in values.tolist()
-    ]
+    cells = []
+    for value in values.tolist():
+        classes = "number strong" if abs(value) >= strong else "number"
+        cells.append(f'<td class="{classes}">{_number(value, form)}</td>')
+    return cells
 
 
 def _number(value: float, form: str) -> str:
@@ -106,7 +108,8 @@ def _number(value: float, form: str) -> str:
 
 
 def image(figure: Any, description: str) -> str:
-    figure.savefig(saved := BytesIO(), format="png", dpi=_DPI, metadata={"Software": None})
+    saved = BytesIO()
+    figure.savefig(saved, format="png", dpi=_DPI, metadata={"Software": None})
     width, height = (round(_PIXELS_PER_INCH * inches) for inches in figure.get_size_inches())
     source = f"data:image/png;base64,{b64encode(saved.getvalue()).decode()}"
     return f'<img alt="{escape(description)}" width="{width}" height="{height}" src="{source}">'

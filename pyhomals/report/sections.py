@@ -111,7 +111,9 @@ class Sections:
             return ""
         mean = "A dimension is the mean of the sets' variates, so each fits it in part by design."
         by_sets = any(use.role.startswith("in set") for use in self.uses)
-        return markup.note(mean * by_sets) + components.ends(self.categories, self.analysis)
+        return markup.note(mean if by_sets else "") + components.ends(
+            self.categories, self.analysis
+        )
 
     def _maps(self) -> str:
         drawn = {each.shown for each in self.exhibits if isinstance(each.shown, str)} | {
@@ -136,7 +138,8 @@ class Sections:
     def _subset(self, plot_type: str) -> tuple[dict[str, Any], str]:
         """The argument that keeps a plot readable, and a note on it."""
         argument = "var_subset"
-        most = len(choices := list(range(1, len(self.uses) + 1)))
+        choices = list(range(1, len(self.uses) + 1))
+        most = len(choices)
         if plot_type == self.fit.roles.paneled_plot:
             (argument, choices), most = self.fit.panels(), _MOST_PANELS
         elif plot_type in ("loadplot", "biplot"):
@@ -150,7 +153,7 @@ class Sections:
             return {argument: choices[:most]}, f"The first {most} of {len(choices):,}."
         # Each dimension on show has its share of them.
         ranks = components.by_variable(self.analysis).iloc[:, :2].rank(ascending=False).min(axis=1)
-        ranks += [len(choices) * (not use.active) for use in self.uses]
+        ranks += [(0 if use.active else len(choices)) for use in self.uses]
         best = np.sort(np.argsort(ranks.to_numpy(), kind="stable")[:most]) + 1
         return {argument: best.tolist()}, f"The {most} of {len(choices):,} variables that fit best."
 
@@ -163,7 +166,8 @@ class Sections:
             return "".join([*found, components.quantifications(self.categories, analysis)])
         shown = {each.covers for each in self.exhibits}
         tables = {name: table for name, table in self.fit.tables().items() if name not in shown}
-        if (groups := self.fit.object_groups()) is not None:
+        groups = self.fit.object_groups()
+        if groups is not None:
             found.append(components.by_cluster(tables.pop("quantifications"), self.uses, groups))
         found += [
             markup.part(name.capitalize(), "", markup.table(own)) for name, own in tables.items()
@@ -171,7 +175,8 @@ class Sections:
         return "".join(found)
 
     def _rotation(self) -> str:
-        if not (method := self.extras.rotate):
+        method = self.extras.rotate
+        if not method:
             return ""
         turned = getattr(interpretation, method)(self.fit)
         single = len(turned.loadings) == len(turned.discrim)
@@ -223,12 +228,13 @@ class Sections:
 
     def _code(self) -> str:
         rotate, count, seed = self.extras
-        more = f"\nrotated = ph.{rotate}(fit)" * bool(rotate)
-        more += f"\nintervals = ph.bootstrap(fit, {count}, {seed})" * bool(count)
+        more = f"\nrotated = ph.{rotate}(fit)" if rotate else ""
+        if count:
+            more += f"\nintervals = ph.bootstrap(fit, {count}, {seed})"
         return "".join(
             f"<h3>In {language}</h3>"
             + (
-                markup.pre(code + more * (language == "Python"))
+                markup.pre(code + (more if language == "Python" else ""))
                 if isinstance(code, str)
                 else markup.note(str(code))
             )

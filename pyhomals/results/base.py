@@ -47,7 +47,7 @@ class ByName(dict[Hashable, Any]):
         return self.__missing__(key[0]) if is_rs else super().__getitem__(key)
 
     def __getattr__(self, name: str) -> Any:
-        hint = f" This is a dict by name: R's ${name} is [{name!r}] here." * (name in self)
+        hint = f" This is a dict by name: R's ${name} is [{name!r}] here." if name in self else ""
         raise AttributeError(f"A dict has no attribute {name!r}.{hint}")
 
     def __missing__(self, key: Any) -> Any:
@@ -148,7 +148,7 @@ class Result:
 
 
 def python_name(name: str) -> str:
-    return name.replace(".", "_") + "_" * iskeyword(name)
+    return name.replace(".", "_") + ("_" if iskeyword(name) else "")
 
 
 def dimension_labels(ndim: int) -> pd.Index:

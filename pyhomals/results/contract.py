@@ -152,7 +152,7 @@ class Fit(Result, ABC):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """What it exports besides the object points, by name. Each has a named index."""
-        levels = ["cluster"] * (self.object_groups() is not None) + ["category"]
+        levels = ["category"] if self.object_groups() is None else ["cluster", "category"]
         found = {"quantifications": stacked(self.category_points(), levels)}
         loadings = self.variable_loadings()
         return found if loadings is None else {**found, "loadings": loadings}
@@ -198,7 +198,7 @@ def stacked(tables: ByVariable, levels: list[str]) -> pd.DataFrame:
 
 
 def stacked_copies(loadings: ByVariable) -> pd.DataFrame:
-    """The same for loadings, whose rows are numbered from 1."""
+    """Each variable's loadings in one table, with its rows numbered from 1."""
     numbered = {name: own.set_axis(range(1, len(own) + 1)) for name, own in loadings.items()}
     return stacked(numbered, ["copy"])
 
@@ -213,7 +213,8 @@ def result_of(fit: object) -> object:
 def analysis_of(fit: object, function: str) -> Analysis:
     if isinstance(fit, Analysis):
         return fit
-    if isinstance(fit := result_of(fit), Fit) and (analysis := fit.analysis(function)):
+    fit = result_of(fit)
+    if isinstance(fit, Fit) and (analysis := fit.analysis(function)):
         return analysis
     raise PyhomalsError(
         f"{function} needs a fit of homals("

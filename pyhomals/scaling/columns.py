@@ -44,12 +44,13 @@ def as_table(data: Any, name: str = "x") -> pd.DataFrame:
 
 
 def code_columns(frame: pd.DataFrame, exact: bool = False) -> list[Column]:
-    """With `exact`, labels that start with their numbers go in that order."""
+    """Each column as codes and values. With `exact`, labels that start with numbers go by those."""
     columns = []
     for variable, dtype in zip(encode_frame(frame, exact), frame.dtypes, strict=True):
         values = variable.values()
         if values is not None and (np.diff(values) > 0).all():
-            # Codes that all have labels are a scale, and a measurement if only some do.
+            # If every code has a value label, the column is a scale. If only some do, it is a
+            # measurement.
             scale = all(
                 isinstance(each, Labelled) and each != as_character(each.code)
                 for each in variable.labels

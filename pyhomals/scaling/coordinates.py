@@ -16,7 +16,7 @@ from pyhomals.tables.crosstables import CrossTable, RowOperator, cross_table, in
 from pyhomals.tables.indicator import Indicator
 from pyhomals.tables.units import Unit
 
-# Up to this many coordinates, the tables are multiplied out.
+# With up to this many coordinates, a table is a dense array. A larger one is an operator.
 LARGEST_DENSE_TABLE = 600
 # The weight of a cell that no row has, as a share of the mean. It only has to be positive.
 _NO_WEIGHT = 1e-10
@@ -38,8 +38,12 @@ class Crossed(NamedTuple):
     within: dict[int, CrossTable]
 
 
-class Frame:
-    """Orthonormal coordinates for one unit, in the metric of its `counts`."""
+class UnitSpace:
+    """The values that one unit's cells may take, as a space with orthonormal coordinates.
+
+    Lengths are weighted by `counts`, so a sum of squares over the rows is a plain sum of squares of
+    the coordinates.
+    """
 
     def __init__(self, unit: Unit, counts: Floats) -> None:
         self.unit, self.counts = unit, np.where(counts > 0, counts, _NO_WEIGHT * counts.mean())
@@ -106,29 +110,29 @@ class Operator:
         self._multiply, self.gram = multiply, gram
 
     def __matmul__(self, columns: Floats) -> Floats:
-        """Also for a batch of matrices, in the first axis."""
+        """The table times a matrix, or times each of a batch of matrices along the first axis."""
         if columns.ndim == 2:
             return self._multiply(columns)
         return np.array([self._multiply(own) for own in columns])
 
 
 def in_coordinates(
-    table: CrossTable, frames: Sequence[Frame], dense: bool, scale: float = 1.0
+    table: CrossTable, spaces: Sequence[UnitSpace], dense: bool, scale: float = 1.0
 ) -> Any:
     """The table of these units' cells, for their centred coordinates: an array or an `Operator`."""
-    blocks = consecutive_slices(frame.unit.size for frame in frames)
+    blocks = consecutive_slices(space.unit.size for space in spaces)
     if dense:
         factors = [
-            frame.whitened(np.eye(frame.unit.size) - np.outer(frame.constant, frame.constant))
-            for frame in frames
+            space.whitened(np.eye(space.unit.size) - np.outer(space.constant, space.constant))
+            for space in spaces
         ]
         factor = block_diagonal(factors, dense=True)
-        return factor.T @ _of_coefficients(table, [frame.unit for frame in frames]) @ factor * scale
-    spans = consecutive_slices(frame.unit.cells.size for frame in frames)
-    constant = np.concatenate([frame.constant for frame in frames])[:, None]
-    starts, sizes = [block.start for block in blocks], [frame.unit.size for frame in frames]
-    plain = all(frame.unit.basis is None for frame in frames)
-    roots = np.concatenate([frame.roots for frame in frames])[:, None]
+        return factor.T @ _of_coefficients(table, [space.unit for space in spaces]) @ factor * scale
+    spans = consecutive_slices(space.unit.cells.size for space in spaces)
+    constant = np.concatenate([space.constant for space in spaces])[:, None]
+    starts, sizes = [block.start for block in blocks], [space.unit.size for space in spaces]
+    plain = all(space.unit.basis is None for space in spaces)
+    roots = np.concatenate([space.roots for space in spaces])[:, None]
 
     def centred(columns: Floats) -> Floats:
         return columns - constant * np.add.reduceat(constant * columns, starts).repeat(
@@ -140,10 +144,10 @@ def in_coordinates(
         if plain:
             return centred(table @ (columns / roots) / roots) * scale
         sums = table @ np.vstack(
-            [own.values(columns[at]) for own, at in zip(frames, blocks, strict=True)]
+            [own.values(columns[at]) for own, at in zip(spaces, blocks, strict=True)]
         )
         found = [
-            own.whitened(own.unit.products(sums[at])) for own, at in zip(frames, spans, strict=True)
+            own.whitened(own.unit.products(sums[at])) for own, at in zip(spaces, spans, strict=True)
         ]
         return centred(np.vstack(found)) * scale
 
@@ -153,14 +157,14 @@ def in_coordinates(
         # A row with no cell takes the 0 at the end.
         values = [
             np.vstack([own.values(z), np.zeros(z.shape[1])]).T
-            for own, z in zip(frames, columns, strict=True)
+            for own, z in zip(spaces, columns, strict=True)
         ]
         total: Any = 0.0
         for rows in chunks(table.indicator.n_rows, _ROWS_AT_A_TIME):
             piece = np.vstack(
                 [
-                    own.take(frame.unit.cells.codes[rows], axis=1)
-                    for own, frame in zip(values, frames, strict=True)
+                    own.take(space.unit.cells.codes[rows], axis=1)
+                    for own, space in zip(values, spaces, strict=True)
                 ]
             )
             total = (

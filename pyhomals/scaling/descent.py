@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import reduce
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -49,7 +48,7 @@ class Descent(Generic[Point]):
 
 
 class Descents:
-    """Steps with Nesterov's momentum, which plain steps need ten times as long to match.
+    """A batch of descents with Nesterov's momentum, which is ten times as fast as plain steps.
 
     A step that overshoots is not taken, and the momentum starts again from 0. Only a plain step
     ends a descent.
@@ -60,18 +59,23 @@ class Descents:
         self.loss = problem.losses(starts)
         self.losses = [[loss] for loss in self.loss.tolist()]
         self._streak, self._taken = np.zeros((2, len(starts)), dtype=int)
-        # The gain of the last plain step, where no step has been taken since.
+        # What each member's last step gained. It is infinite after a step with momentum, since
+        # only a plain step can show that a descent has ended.
         self._last_gain = np.full(len(starts), np.inf)
 
     def run(
         self, members: Ints, most_steps: int, eps: float, progress: Progress | None = None
     ) -> None:
-        """Until each has taken `most_steps` in all, or a plain step of it gains `eps` or less."""
-        while len(
-            going := members[(self._last_gain[members] > eps) & (self._taken[members] < most_steps)]
-        ):
+        """Step each of the `members` until it has `most_steps` in all, or gains `eps` or less."""
+        while True:
+            is_gaining = self._last_gain[members] > eps
+            going = members[is_gaining & (self._taken[members] < most_steps)]
+            if not len(going):
+                return
             problem, z, streak = self.problem.take(going), self.z[going], self._streak[going]
-            ahead = z + (streak / (streak + 3))[:, None, None] * (z - self._earlier[going])
+            # The longer the streak of good steps, the more of the last move is repeated.
+            momentum = streak / (streak + 3)
+            ahead = z + momentum[:, None, None] * (z - self._earlier[going])
             candidates = problem.step(problem.orthonormal(ahead, z, problem.whole))
             losses = problem.losses(candidates)
             gains = self.loss[going] - losses
@@ -89,7 +93,7 @@ class Descents:
                 progress.step()
 
     def descent(self, member: int, eps: float) -> "Descent[Transformations]":
-        """It has stopped if its last gain was `eps` or less, even where it was asked to go on."""
+        """One member's way so far. It counts as stopped if its last gain was `eps` or less."""
         losses, gain = self.losses[member], self._last_gain[member]
         stopped = not gain > eps or (len(losses) > 1 and losses[-2] - losses[-1] <= eps)
         point = Transformations(self.z[member], losses[-1])
@@ -102,11 +106,27 @@ class Transformations(NamedTuple):
 
 
 def best_of(descents: Iterable[Descent[Point]], margin: float) -> Descent[Point]:
-    """A later descent must win by `margin`, so that rounding never chooses between equals."""
-    margin = max(margin, ROUNDING)
-    return reduce(
-        lambda best, other: other if other.point.loss < best.point.loss - margin else best, descents
-    )
+    """The descent with the lowest loss. Only the best so far is kept in memory."""
+    remaining = iter(descents)
+    best = next(remaining)
+    for other in remaining:
+        if _wins(other.point.loss, best.point.loss, margin):
+            best = other
+    return best
+
+
+def best_place(losses: Floats, margin: float = 0.0) -> int:
+    """The place of the loss that `best_of` would choose."""
+    best = 0
+    for place, loss in enumerate(losses):
+        if _wins(loss, losses[best], margin):
+            best = place
+    return best
+
+
+def _wins(later: float, earlier: float, margin: float) -> bool:
+    """A later start must win by `margin`, so that rounding never chooses between equals."""
+    return later < earlier - max(margin, ROUNDING)
 
 
 def reached(losses: Iterable[float], eps: float) -> int:

@@ -60,7 +60,7 @@ def _applied(matrices: Sequence[Any], columns: Floats) -> Floats:
 
 
 def block_axes(table: FactoredTable, margins: Floats, count: int) -> tuple[Floats, Floats]:
-    """The same for many problems of one order, which are the diagonal blocks of D^-1/2 T D^-1/2.
+    """`principal_axes` for many problems of one size: the diagonal blocks of D^-1/2 T D^-1/2.
 
     `margins` has a row for each, and there is only one unless they are small. There may be one more
     eigenvalue than `count`, which shows up a tie: rounding then chooses among the tied vectors.
@@ -80,12 +80,14 @@ def block_axes(table: FactoredTable, margins: Floats, count: int) -> tuple[Float
 
 
 def set_axes(products: Floats, sets: Sequence[Ints], count: int) -> tuple[Floats, Floats]:
-    """The same for centred columns H, given C = H'H, with vectors V for which H V is orthonormal.
+    """`principal_axes` for centred columns H, given H'H. The vectors V make H V orthonormal.
 
     `sets` holds the columns that each set has. A vector of eigenvalue 0 is 0.
     """
     order = np.concatenate(sets)
-    if len(order) == len(sets) and (squares := products.diagonal()[order]).min() > gram.DEPENDENT:
+    squares = products.diagonal()[order]
+    if len(order) == len(sets) and squares.min() > gram.DEPENDENT:
+        # Each set is one column, which only needs scaling.
         factor = np.diag(squares**-0.5)
     else:
         factor = block_diagonal([gram.whitening(products[np.ix_(own, own)]) for own in sets], True)

@@ -99,4 +99,4 @@ def set_roles(parts: Sequence[Transformed], sets: Sequence[Sequence[Hashable]]) 
     """Nothing, where each variable is a set of its own."""
     numbers = {name: number for number, names in enumerate(sets, 1) for name in names}
     several = any(len(names) > 1 for names in sets)
-    return [f"in set {numbers.get(part.name)}" * several for part in parts]
+    return [(f"in set {numbers.get(part.name)}" if several else "") for part in parts]

@@ -93,7 +93,10 @@ class MonotoneSpline:
         fitted, binding = free, self._rises[:0]
         held = np.zeros(len(self._rises), dtype=bool)
         # Of a hundred thousand constraints a handful bind, so they are added as they are broken.
-        while len(broken := np.flatnonzero((self._rises @ fitted < slack) & ~held)):
+        while True:
+            broken = np.flatnonzero((self._rises @ fitted < slack) & ~held)
+            if not len(broken):
+                break
             held[broken[:: 1 + len(broken) // _CONSTRAINTS_AT_A_TIME]] = True
             if len(held) <= _CONSTRAINTS_AT_A_TIME:
                 held[:] = True

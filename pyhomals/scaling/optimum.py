@@ -5,7 +5,8 @@ from typing import cast
 
 import numpy as np
 
-from pyhomals.core.arrays import Floats, first_largest, fixed_noise
+from pyhomals.algebra.orientation import signs_of_farthest
+from pyhomals.core.arrays import Floats, fixed_noise
 from pyhomals.core.control import Control
 from pyhomals.core.errors import PyhomalsError, amount, unsupported_dimensions
 from pyhomals.core.limits import check_array_size
@@ -42,7 +43,8 @@ def minimise(system: System, control: Control, effort: Effort = USUAL_EFFORT) ->
     optimum = lowest_minimum(
         Problem(units, crossed, ndim), control._replace(eps=control.eps * ndim), effort
     )
-    if (supported := int(np.count_nonzero(optimum.values[:ndim] > ZERO))) < ndim:
+    supported = int(np.count_nonzero(optimum.values[:ndim] > ZERO))
+    if supported < ndim:
         gappy = all(system.spaces[place].term.column.variable.has_missing() for place in places)
         if gappy and len(sets) == len(places) and optimum.values[0] > 1 - 1e-6:
             raise PyhomalsError(
@@ -64,7 +66,9 @@ def minimise(system: System, control: Control, effort: Effort = USUAL_EFFORT) ->
 def units_of(space: Space, place: int, set_number: int | None) -> list[Unit]:
     """One, or two where ties are broken: only the first copy breaks them."""
     term, copies = space.term, min(space.term.copies, space.dimension)
-    order = cast(Order, (term.ties if term.breaks_ties else "s") * term.ordinal)
+    order: Order = ""
+    if term.ordinal:
+        order = cast(Order, term.ties) if term.breaks_ties else "s"
     bends = np.searchsorted(term.column.values, np.unique(term.knots)).tolist()
     start = _plain_start(space)
     unit = Unit(
@@ -109,21 +113,23 @@ def _solution(system: System, optimum: Optimum, history: list[float]) -> Scaling
             ]
         )
 
-    stacked = transformations(_signs(system.counts**0.5 * scores))
+    stacked = transformations(signs_of_farthest(system.counts**0.5 * scores))
     # The sign rule: on each axis, the largest correlation with a first copy is positive.
-    signs = _signs(system.products(stacked, sums)[system.active, 0])
+    signs = signs_of_farthest(system.products(stacked, sums)[system.active, 0])
     loadings = steps.regress(system, stacked, sums * signs)
     object_scores = system.object_scores(coefficients * signs)
-    ending = (
-        history,
-        optimum.descent.converged,
-        coefficients * signs,
-        optimum.n_starts,
-        optimum.n_best,
+    solution = ScalingSolution(
+        object_scores=object_scores,
+        sums=sums * signs,
+        transformations=stacked,
+        loadings=loadings,
+        history=history,
+        converged=optimum.descent.converged,
+        coefficients=coefficients * signs,
+        n_starts=optimum.n_starts,
+        n_best=optimum.n_best,
     )
-    return with_inactive_fitted(
-        system, ScalingSolution(object_scores, sums * signs, stacked, loadings, *ending)
-    )
+    return with_inactive_fitted(system, solution)
 
 
 def _wanted_copies(space: Space, unit: Unit, free: bool, z: Floats, y: Floats) -> list[Floats]:
@@ -151,11 +157,9 @@ def _facing_its_variable(space: Space, unit: Unit, columns: Floats) -> Floats:
     """
     trends = (space.counts * unit.start[:, 0]) @ columns
     sizes = np.sqrt(space.counts.sum() * (space.counts @ columns**2))
-    return columns * np.where(np.abs(trends) > 1e-6 * sizes, np.sign(trends), _signs(columns))
-
-
-def _signs(columns: Floats) -> Floats:
-    return np.copysign(1, columns[first_largest(columns), np.arange(columns.shape[1])])
+    return columns * np.where(
+        np.abs(trends) > 1e-6 * sizes, np.sign(trends), signs_of_farthest(columns)
+    )
 
 
 def with_inactive_fitted(system: System, solution: ScalingSolution) -> ScalingSolution:
@@ -167,7 +171,8 @@ def with_inactive_fitted(system: System, solution: ScalingSolution) -> ScalingSo
         space, block, found = system.spaces[place], system.blocks[place], []
         centroids = solution.sums[block] / space.counts[:, None]
         for unit in units_of(space, place, None):
-            found.append(own := fitted_alone(unit, space.counts, centroids))
+            own = fitted_alone(unit, space.counts, centroids)
+            found.append(own)
             centroids = centroids - own @ (own.T @ (space.counts[:, None] * centroids))
         transformations[block, : system.copies[place]] = _independent(
             space, found, system.copies[place]
@@ -200,8 +205,10 @@ def _independent(space: Space, wanted: list[Floats], copies: int) -> Floats:
     columns = columns - space.counts @ columns / space.counts.sum()
     found = np.zeros((len(columns), 0))
     for column in columns.T:
+        # Gram-Schmidt is done twice, because once leaves rounding errors that matter.
         for _ in range(2):
             column = column - found @ (found.T @ (space.counts * column))
-        if found.shape[1] < copies and (square := space.counts @ column**2) > 1e-16:
+        square = space.counts @ column**2
+        if found.shape[1] < copies and square > 1e-16:
             found = np.column_stack([found, column / square**0.5])
     return found

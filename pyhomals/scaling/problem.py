@@ -24,8 +24,8 @@ from pyhomals.core.arrays import Flags, Floats, Ints, consecutive_slices
 from pyhomals.scaling.coordinates import (
     LARGEST_DENSE_TABLE,
     Crossed,
-    Frame,
     Operator,
+    UnitSpace,
     in_coordinates,
     members_of_sets,
 )
@@ -38,9 +38,10 @@ from pyhomals.tables.units import Unit
 LARGEST_INVERTED_SET = 3_000
 # Added to Z'WZ, where columns may repeat each other.
 _RIDGE = 1e-12
-# The share of a copy that stays in its target, which decides where the target is 0.
+# This share of a copy is added to its target. Where the target is 0, the copy then stays as it is.
 _INERTIA = 1e-10
-# A spline's differences that are watched at first, besides those near its bends.
+# At first a rising spline is checked at this many places, and near its bends. `tighten` adds any
+# place where it turns out to fall.
 _WATCHED = 48
 
 
@@ -69,14 +70,14 @@ class Problem:
     def __init__(self, units: Sequence[Unit], crossed: Crossed, ndim: int) -> None:
         self.units, self.ndim, self.sets = units, ndim, members_of_sets(units)
         cells = consecutive_slices(unit.cells.size for unit in units)
-        self.frames = [
-            Frame(unit, crossed.counts[own]) for unit, own in zip(units, cells, strict=True)
+        self.spaces = [
+            UnitSpace(unit, crossed.counts[own]) for unit, own in zip(units, cells, strict=True)
         ]
         self.sizes = np.array([unit.size for unit in units])
         self.blocks = consecutive_slices(self.sizes.tolist())
         self.is_dense = self.blocks[-1].stop <= LARGEST_DENSE_TABLE
         self.roots, self.constant, margins = (
-            np.concatenate([getattr(frame, name) for frame in self.frames])[None]
+            np.concatenate([getattr(space, name) for space in self.spaces])[None]
             for name in ("roots", "constant", "margins")
         )
         self._lay_out()
@@ -84,7 +85,7 @@ class Problem:
         self.trivial = (
             margins * ~np.repeat([unit.centred for unit in units], self.sizes) / crossed.total**0.5
         )
-        self.table = in_coordinates(crossed.table, self.frames, self.is_dense, crossed.scale)
+        self.table = in_coordinates(crossed.table, self.spaces, self.is_dense, crossed.scale)
         self.table = self.table[None] if self.is_dense else self.table
         self.within = self._within(crossed)
         self.normals: dict[int, Floats] = {}
@@ -138,7 +139,7 @@ class Problem:
                 self.rows_of(self.sets[own]),
                 in_coordinates(
                     table,
-                    [self.frames[at] for at in self.sets[own]],
+                    [self.spaces[at] for at in self.sets[own]],
                     self.sizes[self.sets[own]].sum() <= LARGEST_DENSE_TABLE,
                 ),
             )
@@ -168,9 +169,10 @@ class Problem:
 
     def _with(self, combine: Callable[[Callable[["Problem"], Any]], Any]) -> "Problem":
         found = copy(self)
-        for name in ["table", "roots", "constant", "trivial"] + ["within"] * (
-            self.within is not None
-        ):
+        names = ["table", "roots", "constant", "trivial"]
+        if self.within is not None:
+            names.append("within")
+        for name in names:
             setattr(found, name, combine(attrgetter(name)))
         found.normals = {at: combine(lambda each, at=at: each.normals[at]) for at in self.normals}  # type: ignore[misc]
         return found
@@ -260,7 +262,8 @@ class Problem:
     def allowed(self, wanted: Floats, z: Floats, turn: Turn) -> Floats:
         """The first copies on their cones, and all orthonormal. Z has spare columns."""
         first = self._on_cones(wanted[:, :, 0], z[:, :, 0], turn)
-        first -= (constant := self.constant[:, turn.rows]) * turn.inner(constant, first)
+        constant = self.constant[:, turn.rows]
+        first -= constant * turn.inner(constant, first)
         # Where the projection is all but 0, what is left of it is rounding, and need not rise.
         real = turn.inner(first, first) > 1e-12 * turn.inner(wanted[:, :, 0], wanted[:, :, 0])
         return self.orthonormal(np.dstack([first * real, wanted[:, :, 1:]]), z, turn)
@@ -317,10 +320,10 @@ class Problem:
 
     def _watch(self, at: int, cells: Ints) -> None:
         """Hold a spline to rise from each of these cells to the next."""
-        frame, basis = self.frames[at], self.units[at].basis
+        space, basis = self.spaces[at], self.units[at].basis
         assert basis is not None
-        rises = np.zeros((len(cells), frame.unit.size))
-        rises[:, : basis.shape[1]] = (basis[cells + 1] - basis[cells]) @ frame.whitening
+        rises = np.zeros((len(cells), space.unit.size))
+        rises[:, : basis.shape[1]] = (basis[cells + 1] - basis[cells]) @ space.whitening
         lengths = np.linalg.norm(rises, axis=1, keepdims=True)
         self._watched[at] = cells
         self.normals[at] = (
@@ -334,7 +337,7 @@ class Problem:
         """
         found = False
         for at, watched in self._watched.items():
-            values = self.frames[at].values(z[self.blocks[at], :1])[
+            values = self.spaces[at].values(z[self.blocks[at], :1])[
                 : len(self.units[at].categories), 0
             ]
             falls = np.setdiff1d(

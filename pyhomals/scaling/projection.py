@@ -138,7 +138,8 @@ def untransformed(part: Transformed, wanted: Floats) -> Any:
     if not term.ordinal:
         return values[nearest(wanted[:, None], heights[:, None])]
     flats = np.cumsum(np.diff(heights, prepend=-np.inf) > 1e-9 * np.ptp(heights)) - 1
-    sizes = np.bincount(flats, counts := variable.counts(part.weights))
+    counts = variable.counts(part.weights)
+    sizes = np.bincount(flats, counts)
     heights, values = (np.bincount(flats, counts * each) / sizes for each in (heights, values))
     return np.interp(wanted, heights, values)
 

@@ -39,10 +39,10 @@ def refitted(problems: Sequence[Problem], firsts: Sequence[Floats], control: Con
     )
     wanted = spare.copy()
     for own, problem in zip(wanted, problems, strict=True):
-        for frame, block, copies, first in zip(
-            problem.frames, batch.blocks, batch.copies, firsts, strict=True
+        for space, block, copies, first in zip(
+            problem.spaces, batch.blocks, batch.copies, firsts, strict=True
         ):
-            own[block, : min(copies, first.shape[1])] = frame.of(first[:, :copies])
+            own[block, : min(copies, first.shape[1])] = space.of(first[:, :copies])
     z, converged = batch.orthonormal(wanted, spare, batch.whole), np.ones(len(problems), dtype=bool)
 
     restricted = (batch.active & ~batch.free).any()
@@ -62,5 +62,6 @@ def refitted(problems: Sequence[Problem], firsts: Sequence[Floats], control: Con
         )
     axes = batch.axes(z)
     if not batch.active.all():
-        axes = batch.axes(z := starts.settled(batch, axes.sums, z, ~batch.active))
+        z = starts.settled(batch, axes.sums, z, ~batch.active)
+        axes = batch.axes(z)
     return Refits(z, axes, loadings_of(z, axes.sums, batch.whole), converged)

@@ -21,7 +21,8 @@ from pyhomals.scaling import starts
 from pyhomals.scaling.descent import Descent, Descents, Transformations, best_of, reached
 from pyhomals.scaling.problem import Problem
 
-# Numbers of starts fall from these as one step's work, in multiplications, passes the budget.
+# The search has this many random starts, or fewer if one step of them all would take more
+# multiplications than the budget.
 _RANDOM_STARTS, _BUDGET = 48, 2.4e8
 _SCOUTING_STEPS, _FINALISTS = 12, 8
 _MOST_ROUNDS = 6
@@ -69,8 +70,8 @@ class Optimum:
     def by_cell(self, position: int) -> tuple[Floats, Floats]:
         """A unit's Z and Y."""
         problem, block = self.problem, self.problem.blocks[position]
-        frame, copies = problem.frames[position], problem.copies[position]
-        return frame.values(self.z[block, :copies]), frame.values(self.scores[block])
+        space, copies = problem.spaces[position], problem.copies[position]
+        return space.values(self.z[block, :copies]), space.values(self.scores[block])
 
 
 def lowest_minimum(problem: Problem, control: Control, effort: Effort) -> Optimum:
@@ -81,10 +82,10 @@ def lowest_minimum(problem: Problem, control: Control, effort: Effort) -> Optimu
             return direct
     start = starts.plain(problem)
     size, columns = problem.sizes.sum(), problem.copies.sum()
-    # Equal rows may have been merged into weights, so the work is judged without the rows.
-    count = int(
-        min(_BUDGET / (columns * (size * min(size, 2_000) + 10 * columns**2)), _RANDOM_STARTS)
-    )
+    # The number of rows is left out of this estimate. A table and the same table with its equal
+    # rows merged into weights must get the same starts.
+    work_of_a_step = columns * (size * min(size, 2_000) + 10 * columns**2)
+    count = int(min(_BUDGET / work_of_a_step, _RANDOM_STARTS))
     random = np.random.default_rng(0)
     with Progress("Searching") as progress:
         race = partial(_race, problem, control=control, progress=progress)
@@ -97,16 +98,16 @@ def lowest_minimum(problem: Problem, control: Control, effort: Effort) -> Optimu
         best = best_of(found, control.eps)
         for _ in range(_MOST_ROUNDS if count else 0):
             z = best.point.z[None]
-            found += race(
-                starts.reversals(problem, z, starts.at_random(problem, start, 1, random))[:count]
-            )
-            if best is (best := best_of(found, control.eps)):
+            fresh = starts.at_random(problem, start, 1, random)
+            found += race(starts.reversals(problem, z, fresh)[:count])
+            previous, best = best, best_of(found, control.eps)
+            if best is previous:
                 break
         random = np.random.default_rng([1, effort.seed])
-        for some in chunks(effort.n_init - 1, max(NUMBERS_IN_BATCH // int(size * columns), 1)):
-            found += race(
-                starts.at_random(problem, start, some.stop - some.start, random), everyone=True
-            )
+        batch_size = max(NUMBERS_IN_BATCH // int(size * columns), 1)
+        for some in chunks(effort.n_init - 1, batch_size):
+            more = starts.at_random(problem, start, some.stop - some.start, random)
+            found += race(more, everyone=True)
         best = best_of(found, control.eps)
         n_best = reached((each.point.loss for each in found), control.eps)
         while problem.tighten(best.point.z):
@@ -119,6 +120,7 @@ def lowest_minimum(problem: Problem, control: Control, effort: Effort) -> Optimu
 def _race(
     problem: Problem, z: Floats, control: Control, progress: Progress, everyone: bool = False
 ) -> list[Descent[Transformations]]:
+    """Descend from the starts `z`, dropping the worse half now and then, unless `everyone` runs."""
     if not len(z):
         return []
     descents, members = Descents(problem, z), np.arange(len(z))
@@ -126,7 +128,9 @@ def _race(
     while len(members) > _FINALISTS and not everyone:
         descents.run(members, min(most, control.itmax), eps, progress)
         order = np.argsort(descents.loss[members].round(8), kind="stable")
-        members, most = np.sort(members[order[: max(len(members) // 2, _FINALISTS)]]), 2 * most
+        kept = max(len(members) // 2, _FINALISTS)
+        members = np.sort(members[order[:kept]])
+        most *= 2
     descents.run(members, control.itmax, eps, progress)
     # The finalists come first, so that one that dropped out cannot tie with them and win.
     dropped = np.setdiff1d(np.arange(len(z)), members)

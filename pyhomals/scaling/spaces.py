@@ -92,8 +92,8 @@ class Space:
         if averaged or not term.is_categorical:
             self._set_basis(averaged, lone_maximum, 0 if averaged else n_missing)
             self.n_functions, rank = self._factor.shape
-        self.n_functions += n_missing * (not averaged)
-        self.dimension = rank + n_missing * (not averaged) - 1
+        self.n_functions += 0 if averaged else n_missing
+        self.dimension = rank + (0 if averaged else n_missing) - 1
         if self.dimension < 1:
             raise PyhomalsError(
                 f"A spline of degree {term.degree} with these knots is constant on "

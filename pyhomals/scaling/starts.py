@@ -14,12 +14,12 @@ _SETTLING_STEPS = 200
 def plain(problem: Problem, mixed: bool = True) -> Floats:
     """Each unit's own start, as a batch of 1. Further copies are `mixed` of its steps, or noise."""
     z = np.zeros((2, 1, problem.sizes.sum(), problem.used.shape[1]))
-    for frame, block, copies in zip(problem.frames, problem.blocks, problem.copies, strict=True):
-        z[0, 0, block, :1] = frame.of(frame.unit.start)
+    for space, block, copies in zip(problem.spaces, problem.blocks, problem.copies, strict=True):
+        z[0, 0, block, :1] = space.of(space.unit.start)
         if copies > 1 and mixed:
             # A spline's steps may be too few to span it, so its coordinates are spares.
-            z[0, 0, block, 1:copies] = frame.steps @ fixed_noise(frame.steps.shape[1], copies - 1)
-        z[1, 0, block, :copies] = fixed_noise(frame.unit.size, copies)
+            z[0, 0, block, 1:copies] = space.steps @ fixed_noise(space.steps.shape[1], copies - 1)
+        z[1, 0, block, :copies] = fixed_noise(space.unit.size, copies)
     return problem.orthonormal(z[0], z[1], problem.whole)
 
 
@@ -28,7 +28,8 @@ def fitted_to(
 ) -> Floats:
     """Z with the `chosen` units near `targets`, (batch, coordinates, p), either way round."""
     z = np.broadcast_to(z, (len(targets), *z.shape[1:])).copy()
-    if not (chosen := chosen & problem.moving).any():
+    chosen = chosen & problem.moving
+    if not chosen.any():
         return z
     turn = problem.turn(np.flatnonzero(chosen))
     target, before = targets[:, turn.rows], z[:, turn.rows]
@@ -54,14 +55,17 @@ def fitted_to(
 
 
 def settled(problem: Problem, targets: Floats, z: Floats, chosen: Flags) -> Floats:
-    """The same, until no fit improves."""
+    """Move the `chosen` units towards their targets again and again, until no fit improves."""
     return fitted_to(problem, targets, z, chosen, _SETTLING_STEPS)
 
 
 def informed(problem: Problem, z: Floats, most: int) -> Floats:
-    """From the unrestricted fit: its leading dimensions together, and a few each alone."""
+    """Starts from the unrestricted fit: its leading dimensions together, and a few each alone."""
     ndim = problem.ndim
-    if not problem.is_dense or not (relaxed := problem.free_axes(z[0], problem.active, ndim + 3)):
+    if not problem.is_dense:
+        return z[:0]
+    relaxed = problem.free_axes(z[0], problem.active, ndim + 3)
+    if not relaxed:
         return z[:0]
     choices = np.vstack([np.arange(ndim + 3) < ndim, np.eye(ndim + 3)[ndim == 1 :]])[:most]
     return fitted_to(problem, relaxed[1] * choices[:, None], z, problem.active)
@@ -72,7 +76,7 @@ def at_random(problem: Problem, z: Floats, count: int, random: np.random.Generat
     wanted = np.zeros((count, *z.shape[1:]))
     powers = np.resize([8.0, 3.0, 20.0, 1.0], count)[:, None, None]
     for at in np.flatnonzero(problem.moving & problem.active):
-        steps, copies = problem.frames[at].steps, problem.copies[at]
+        steps, copies = problem.spaces[at].steps, problem.copies[at]
         noise = random.standard_normal((count, steps.shape[1], copies))
         weights = np.abs(noise) ** powers * np.sign(random.standard_normal(noise.shape))
         if problem.ordered[at]:
@@ -104,8 +108,8 @@ def fitted_alone(unit: Unit, counts: Floats, centroids: Floats) -> Floats:
     """The best copies of an inactive unit, by cell, for the `centroids` of the object scores."""
     nothing = Crossed(sparse.csr_array((len(counts), len(counts))), 1.0, counts, 1.0, {})
     problem = Problem([unit], nothing, centroids.shape[1])
-    (frame,), z = problem.frames, plain(problem)
+    (space,), z = problem.spaces, plain(problem)
     while True:
-        z = settled(problem, frame.of(centroids)[None], z, np.ones(1, dtype=bool))
+        z = settled(problem, space.of(centroids)[None], z, np.ones(1, dtype=bool))
         if not problem.tighten(z[0]):
-            return frame.values(z[0])
+            return space.values(z[0])

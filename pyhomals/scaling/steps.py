@@ -40,7 +40,9 @@ class ScalingSolution:
     @property
     def rise(self) -> float:
         """What the last iteration added to the loss."""
-        return self.history[-1] - self.history[-2:][0]
+        if len(self.history) < 2:
+            return 0.0
+        return self.history[-1] - self.history[-2]
 
 
 def loss(system: System, sums: Floats, scores: Floats) -> float:

@@ -92,10 +92,10 @@ class System:
                 f"At least two sets must have an active variable; got {len(self.sets)}."
             )
         rows, total = self.n_rows, int(self.copies[self.active].sum())
-        if self.ndim > (most := min(rows - 1, total) if rows else total):
-            reason = (
-                f"there are {f'{rows} rows and ' * bool(rows)}{total} active copies of variables"
-            )
+        most = min(rows - 1, total) if rows else total
+        if self.ndim > most:
+            of_rows = f"{rows} rows and " if rows else ""
+            reason = f"there are {of_rows}{total} active copies of variables"
             raise unsupported_dimensions(self.ndim, most, reason)
         if self.copies.sum() > MAX_COPIES:
             raise PyhomalsError(
@@ -184,7 +184,8 @@ class System:
         A copy that is constant, as the monotone fit to a falling start is, becomes a rising one.
         """
         centred, squares = self._centred(columns)
-        if np.count_nonzero(constant := self.used & (squares <= gram.DEPENDENT**2)):
+        constant = self.used & (squares <= gram.DEPENDENT**2)
+        if np.count_nonzero(constant):
             rising = [each.evaluate(np.arange(float(each.n_functions))) for each in self.spaces]
             columns = np.where(self.by_cell(constant), np.concatenate(rising)[:, None], columns)
             centred, squares = self._centred(columns)

@@ -15,14 +15,16 @@ from pyhomals.drawing.crowds import Crowd
 from pyhomals.drawing.layout import check_panel_count
 from pyhomals.drawing.marks import Curve, Dots, Key, Mark, Panel, Picture, Rules, Segments
 from pyhomals.drawing.palettes import GREY, Palette
-from pyhomals.drawing.style import Style, checked_dimensions
+from pyhomals.drawing.style import Style
+from pyhomals.drawing.view import View
 from pyhomals.rcompat.text import as_character
-from pyhomals.results.base import dimension_labels
 from pyhomals.scaling.columns import Column
 from pyhomals.scaling.fitted import Transformed
 
 _MOST_CURVE_POINTS = 1_000
 _MOST_KNOTS_SHOWN = 40
+# What to do instead of a plot that needs two dimensions.
+ON_A_LINE = "For one, draw 'objplot'."
 
 
 def chosen(parts: Sequence[Transformed], var_subset: Any) -> list[Transformed]:
@@ -31,18 +33,10 @@ def chosen(parts: Sequence[Transformed], var_subset: Any) -> list[Transformed]:
     return [parts[place] for place in options.subset(None if everything else var_subset, names)]
 
 
-def in_plane(table: pd.DataFrame, plot_dim: Any) -> tuple[Floats, list[str]]:
-    """The coordinates in the chosen dimensions, one or two, and the titles of their axes."""
-    ndim = sum(str(name).startswith("D") and str(name)[1:].isdecimal() for name in table.columns)
-    dimensions = checked_dimensions(plot_dim, ndim, axes=2)
-    points = table[[f"D{dimension}" for dimension in dimensions]].to_numpy()
-    return points, [f"Dimension {dimension}" for dimension in dimensions]
-
-
-def object_plot(scores: pd.DataFrame, plot_dim: Any, style: Style) -> Picture:
-    points, titles = in_plane(scores, plot_dim)
-    crowd = Crowd(points, window=list(style.limits[: len(titles)]))
-    return pictures.object_picture(pictures.styled_objects(crowd, style, scores.index), titles)
+def object_plot(scores: pd.DataFrame, view: View) -> Picture:
+    crowd = Crowd(view.coordinates(scores), window=view.window)
+    dots = pictures.styled_objects(crowd, view.style, scores.index)
+    return pictures.object_picture(dots, view.axis_titles)
 
 
 def transformation_plot(
@@ -74,7 +68,7 @@ def transformation_plot(
             keys.append(Key(name, tuple(colour[0]), "", "dashed" if dashed else "solid"))
         name = as_character(part.name)
         ticks = _ticks_with_gaps(term.column) if fitted_gaps else _ticks(term.column, stepped)
-        panels.append(Panel(marks, name, keys * (len(keys) > 1), ticks))
+        panels.append(Panel(marks, name, (keys if len(keys) > 1 else []), ticks))
     return Picture(
         "Transformation plot", panels, ["Observed", "Transformed"], is_map=False, shared=False
     )
@@ -90,27 +84,22 @@ def score_plot(parts: Sequence[Transformed], scores: pd.DataFrame, style: Style)
         dots: list[Mark] = [
             _against(column, own, looks.colours[[at]], times) for at, own in heights
         ]
-        keys = looks.keys() * (scores.shape[1] > 1)
+        keys = looks.keys() if scores.shape[1] > 1 else []
         panels.append(Panel(dots, as_character(part.name), keys, _ticks(column, stepped=False)))
     return Picture(
         "Object scores", panels, ["Observed", "Object score"], is_map=False, shared=False
     )
 
 
-def star_plot(
-    parts: Sequence[Transformed], scores: pd.DataFrame, plot_dim: Any, style: Style
-) -> Picture:
+def star_plot(parts: Sequence[Transformed], scores: pd.DataFrame, view: View) -> Picture:
     """Each object joined to its score on the variable, h_j a_j."""
     check_panel_count(len(parts))
-    points, titles = in_plane(scores, plot_dim)
-    pictures.require_plane("starplot", titles)
-    crowd = Crowd(points, times=len(parts), window=list(style.limits[:2]))
+    view.require_plane("starplot", ON_A_LINE)
+    points, titles, style = view.coordinates(scores), view.axis_titles, view.style
+    crowd = Crowd(points, times=len(parts), window=view.window)
     panels = []
     for part in parts:
-        dimensions = dimension_labels(part.loadings.shape[1])
-        by_cell = in_plane(
-            pd.DataFrame(part.by_cell @ part.loadings, columns=dimensions), plot_dim
-        )[0]
+        by_cell = (part.by_cell @ part.loadings)[:, view.positions]
         of_category, palette = _groups(part, style)
         codes = part.term.column.variable.codes
         spots = crowd.spots(np.append(of_category, -1)[codes])

@@ -92,18 +92,19 @@ class SplineResult(Fit):
             main, xlab, ylab, xlim, ylim, leg_pos, identify, asp, cex, col, pch, lwd and ax, as for
             the plots of `pyhomals.homals`.
         """
-        from pyhomals.drawing.figures import draw
         from pyhomals.drawing.style import style_of_keywords
+        from pyhomals.drawing.view import View
         from pyhomals.splines import plots
 
         style, parts = style_of_keywords(graphical), plots.chosen(self._parts, var_subset)
+        view = View(plot_dim=plot_dim, ndim=self.a.shape[1], style=style, ax=graphical.get("ax"))
         match options.one_of(
             "plot_type", plot_type, ["objplot", "transplot", "starplot", "varplot"]
         ):
             case "objplot":
-                picture = plots.object_plot(self.x, plot_dim, style)
+                picture = plots.object_plot(self.x, view)
             case "starplot":
-                picture = plots.star_plot(parts, self.x, plot_dim, style)
+                picture = plots.star_plot(parts, self.x, view)
             case "varplot":
                 picture = plots.score_plot(parts, self.x[self.a.columns], style)
             case _:
@@ -114,7 +115,7 @@ class SplineResult(Fit):
                     for part in parts
                 ]
                 picture = plots.transformation_plot(parts, curves, [None] * len(parts), style)
-        return draw(picture, style, graphical.get("ax"))
+        return view.draw(picture)
 
     @cached_property
     def h(self) -> pd.DataFrame:

@@ -73,7 +73,8 @@ def answers_in(texts: list[str], separator: str | None = None) -> tuple[str, lis
 
 def _split(variable: Variable, separator: str | None) -> list[tuple[Hashable, Any]]:
     separator, answers = answers_in(variable.texts(), separator)
-    if not 0 < len(every := sorted(set().union(*answers))) <= MAX_OPTIONS:
+    every = sorted(set().union(*answers))
+    if not 0 < len(every) <= MAX_OPTIONS:
         raise PyhomalsError(
             f"Split at {separator!r}, column {variable.name!r} has {len(every):,} different "
             f"answers, where 1 to {MAX_OPTIONS} are allowed. Name its separator, or drop it."

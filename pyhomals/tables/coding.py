@@ -236,7 +236,8 @@ def _natural_order(variable: Variable, values: Floats | None) -> Ints:
 def _by_leading_numbers(variable: Variable) -> Variable:
     if pd.api.types.infer_dtype(variable.labels) != "string":
         return variable
-    numbers = leading_numbers(texts := variable.labels.tolist())
+    texts = variable.labels.tolist()
+    numbers = leading_numbers(texts)
     if numbers is None or not is_alphabetical(texts):
         return variable
     return variable.with_categories(np.argsort(numbers))

@@ -58,7 +58,8 @@ def with_order(data: Any, order: Any) -> Any:
         listed = set(map(label_text, _checked_labels(_ORDER, order)))
         for name in table.columns:
             # With most of its answers listed, a column is meant, and the others are a mistake.
-            if 2 * len(listed & (present := _present(table[name])).keys()) > len(present):
+            present = _present(table[name])
+            if 2 * len(listed & present.keys()) > len(present):
                 types[name] = _ordered(name, present, order)
         if not types:
             raise PyhomalsError(f"No column has the answers of order, which are {listing(order)}.")
@@ -205,7 +206,8 @@ def _ordered(name: Hashable, present: dict[str, Any], labels: Any) -> pd.Categor
 
 def _dated(name: Hashable, texts: list[str], form: str) -> pd.CategoricalDtype:
     """The labels stay text, so that new rows match them, and have their days as codes."""
-    if (days := days_of(texts, form)) is None:
+    days = days_of(texts, form)
+    if days is None:
         wrong = next((text for text in texts if days_of([text], form) is None), texts[0])
         raise PyhomalsError(_ORDER + f" for {name!r} is {form!r}, and {wrong!r} is no such date.")
     labels = [Labelled(texts[place]) for place in np.argsort(days, kind="stable")]

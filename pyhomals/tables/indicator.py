@@ -197,8 +197,9 @@ class PackedIndicator(Indicator):
         if weights is None:
             return [(slice(None), 1.0)]
         values = np.unique(weights).tolist()
-        few = len(values) <= min(_MOST_CLASSES, self.n_rows // PACKING_ROWS + 1)
-        return [(np.flatnonzero(weights == value), value) for value in values * few]
+        if len(values) > min(_MOST_CLASSES, self.n_rows // PACKING_ROWS + 1):
+            return []
+        return [(np.flatnonzero(weights == value), value) for value in values]
 
 
 def _can_compile() -> bool:
@@ -252,7 +253,8 @@ def _counted(left: _Pack, right: _Pack, stride: int, n_cells: int) -> Floats:
     # Loading numba takes longer than a whole fit in memory.
     from pyhomals.tables.counting import add_pairs
 
-    add_pairs(left.codes, right.codes, stride, by_cell := np.zeros(n_cells))
+    by_cell = np.zeros(n_cells)
+    add_pairs(left.codes, right.codes, stride, by_cell)
     return by_cell
 
 

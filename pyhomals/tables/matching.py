@@ -72,8 +72,9 @@ def new_frame(data: Any, names: Sequence[Hashable], needed: Sequence[Hashable]) 
     frame = as_frame(data)
     if absent := [name for name in needed if name not in frame.columns]:
         others = [name for name in frame.columns if name not in names]
+        noun = "columns" if len(absent) > 1 else "column"
         raise PyhomalsError(
-            f"The new data lacks the column{'s' * (len(absent) > 1)} {listing(absent)}."
+            f"The new data lacks the {noun} {listing(absent)}."
             f"{suggestion(absent[0], others)} Add one with missing values if it was not asked."
         )
     return frame
@@ -110,10 +111,12 @@ def match(
     for place, (variable, rule) in enumerate(zip(variables, rules, strict=True)):
         column = frame.iloc[:, places[variable.name]]
         own = knots[place] if knots else np.empty(0)
-        found.append(answers := _answers(variable, encode(variable.name, column), rule, own))
-        if len(labels := answers.variable.labels[answers.lower < 0]):
+        answers = _answers(variable, encode(variable.name, column), rule, own)
+        found.append(answers)
+        labels = answers.variable.labels[answers.lower < 0]
+        if len(labels):
             strange.append(f"{variable.name!r} has {listing(labels.tolist(), 5)}")
-    more = " and more" * (len(strange) > 8)
+    more = " and more" if len(strange) > 8 else ""
     message = f"The fit has not seen these labels: {'; '.join(strange[:8])}{more}."
     if strange and unseen == "error":
         raise PyhomalsError(f"{message} Recode them, or let them count as missing.")

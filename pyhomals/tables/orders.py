@@ -83,7 +83,8 @@ def leading_numbers(texts: Sequence[str]) -> Floats | None:
     """
     numbers = []
     for text in _without_dots(texts):
-        if not (found := _LEADING.match(text)):
+        found = _LEADING.match(text)
+        if not found:
             return None
         numbers.append(_number(found[1]))
     units = {_unit(text) for text, number in zip(texts, numbers, strict=True) if number}
@@ -124,7 +125,8 @@ def meant_ranks(texts: Sequence[str]) -> Floats | None:
     >>> meant_ranks(["1-2 years", "6-11 months", "under 6 months"]).argsort().tolist()
     [2, 1, 0]
     """
-    if (leading := leading_numbers(texts)) is not None:
+    leading = leading_numbers(texts)
+    if leading is not None:
         return leading
     if form := date_format(texts):
         return days_of(texts, form)

@@ -157,13 +157,15 @@ def _unless_empty(count: Callable[[pd.DataFrame], Tally], part: pd.DataFrame) ->
 
 
 def _added(given: list[Tally | None]) -> Tally | None:
-    if not (tallies := [each for each in given if each is not None]):
+    tallies = [each for each in given if each is not None]
+    if not tallies:
         return None
     unions = [
         _union(columns) for columns in zip(*(each.variables for each in tallies), strict=True)
     ]
     variables = [labels for labels, _ in unions]
-    check_width(variables, sizes := [len(each.seen) for each in variables])
+    sizes = [len(each.seen) for each in variables]
+    check_width(variables, sizes)
     places: list[Ints] = [np.zeros(1, dtype=np.intp)] * len(tallies)
     clusters = None
     if tallies[0].clusters is not None:

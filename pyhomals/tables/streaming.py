@@ -75,7 +75,8 @@ def _count(part: pd.DataFrame, counting: Counting) -> Tally:
     ]
     totals: dict[str, Any] = {"unlabelled": np.count_nonzero(groups < 0)}
     totals["silent"] = np.count_nonzero((groups >= 0) & (answered == 0))
-    if not (rows := (groups >= 0) & (answered > 0) & (weights > 0)).all():
+    rows = (groups >= 0) & (answered > 0) & (weights > 0)
+    if not rows.all():
         variables = [variable.at_rows(rows) for variable in variables]
         groups, answered, weights = groups[rows], answered[rows], weights[rows]
     totals |= {"rows": len(groups), "incomplete": np.count_nonzero(answered < len(counting.sets))}

@@ -216,6 +216,7 @@ ph.homals(ph.datasets.load("small"))
 assert "numba" not in sys.modules
 ph.smacof.smacofHO(ph.datasets.load("small"), eps=1e-4)
 assert "matplotlib" not in sys.modules
-assert not ph.smacof.loop._advance.stats.cache_misses"""
+from pyhomals.categorical import loop
+assert not loop._advance.stats.cache_misses"""
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, env=os.environ)
     assert done.returncode == 0, done.stderr

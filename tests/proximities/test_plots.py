@@ -6,7 +6,7 @@ from sklearn.svm import SVC
 
 import pyhomals as ph
 from pyhomals import smacof
-from pyhomals.proximities.plots import drawing
+from pyhomals.drawing import view
 from r_reference.proximities_data import VALUES, B, K, P, Z
 from tests.support import allow_all_warnings, close
 
@@ -24,7 +24,7 @@ def marks(monkeypatch):
             for mark in (mark for panel in picture.panels for mark in panel.marks):
                 found.setdefault(mark.role, []).append(mark)
 
-        monkeypatch.setattr(drawing, "draw", note)
+        monkeypatch.setattr(view, "draw", note)
         plot(*arguments, **options)
         return found
 

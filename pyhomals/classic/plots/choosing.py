@@ -9,7 +9,7 @@ from pyhomals.classic.plots.view import HomalsView
 from pyhomals.core import options
 from pyhomals.core.errors import PyhomalsError, listing
 from pyhomals.drawing.marks import Picture
-from pyhomals.drawing.style import Style, checked_dimensions
+from pyhomals.drawing.style import Style
 
 Plots = dict[str, Callable[[HomalsView], Picture]]
 
@@ -40,13 +40,15 @@ def picture(
     if isinstance(plot_dim, str) and plot_dim in plots:
         raise PyhomalsError(f"plot_dim comes first, as in R. Write plot_type={plot_dim!r}.")
     plot_type = options.one_of("plot_type", plot_type, list(plots))
-    dimensions = [] if plot_type in _CHARTS else checked_dimensions(plot_dim, fit.ndim, axes)
-    if len(dimensions) == 1:
+    places = options.subset(var_subset, list(fit.discrim.index))
+    view = HomalsView(
+        fit, fit._variables, places, plot_dim=plot_dim, ndim=fit.ndim, style=style, axes=axes
+    )
+    if plot_type not in _CHARTS and view.is_line:
         plots = _ON_LINE
         if plot_type not in plots:
             raise PyhomalsError(
                 f"{plot_type} needs two dimensions. For one, plot_type can be "
                 f"{listing(plots | _CHARTS, 16)}."
             )
-    places = options.subset(var_subset, list(fit.discrim.index))
-    return plots[plot_type](HomalsView(fit, fit._variables, dimensions, places, style))
+    return plots[plot_type](view)

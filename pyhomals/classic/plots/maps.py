@@ -242,4 +242,4 @@ def _on_vector(view: HomalsView, variable: Variable, palette: Palette, spots: Sp
         *pieces.categories(view.quantifications(variable), palette),
     ]
     few = len(spots.rows) <= NAMES_BESIDE and len(view.places) == 1
-    return marks + [pieces.group_names(spots, palette)] * few
+    return marks + ([pieces.group_names(spots, palette)] if few else [])

@@ -111,7 +111,8 @@ def _by_category(
         shown = palette.order.tolist()
         if with_objects:
             marks.append(pieces.objects(spots, palette, view.row_names))
-            shown += [-1] * bool(spots.groups.min() < 0)
+            if spots.groups.min() < 0:
+                shown.append(-1)
         return Panel(marks, ticks=row_ticks([palette.texts[code] for code in shown]))
 
     return view.by_variable(title, panel, axis_titles=[*view.axis_titles, ""], is_map=False)

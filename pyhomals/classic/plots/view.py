@@ -15,20 +15,18 @@ from pyhomals.drawing.crowds import Crowd, Spots
 from pyhomals.drawing.layout import check_panel_count
 from pyhomals.drawing.marks import Dots, Panel, Picture
 from pyhomals.drawing.palettes import Palette
-from pyhomals.drawing.style import Style
+from pyhomals.drawing.view import View
 from pyhomals.rcompat.text import as_character
 from pyhomals.tables.coding import Variable
 
 
 @dataclass(frozen=True)
-class HomalsView:
-    """`dimensions` are counted from 1, and `places`, those of the chosen variables, from 0."""
+class HomalsView(View):
+    """`places` are those of the chosen variables, counted from 0."""
 
     fit: HomalsFields
     all_variables: list[Variable]
-    dimensions: list[int]
     places: list[int]
-    style: Style
 
     @property
     def variables(self) -> list[Variable]:
@@ -37,10 +35,6 @@ class HomalsView:
     @property
     def names(self) -> list[str]:
         return [as_character(variable.name) for variable in self.variables]
-
-    @property
-    def axis_titles(self) -> list[str]:
-        return [f"Dimension {dimension}" for dimension in self.dimensions]
 
     def level(self, variable: Variable) -> str:
         return self.fit.level.iloc[self.all_variables.index(variable)]
@@ -52,9 +46,6 @@ class HomalsView:
         """The order that the fit imposed the level on; the natural one if it imposed none."""
         nominal = self.level(variable) == "nominal"
         return palette.order.tolist() if nominal else list(range(variable.size))
-
-    def coordinates(self, table: pd.DataFrame) -> Floats:
-        return table[[f"D{dimension}" for dimension in self.dimensions]].to_numpy()
 
     def quantifications(self, variable: Variable) -> Floats:
         return self.coordinates(self.fit.catscores[variable.name])
@@ -84,7 +75,7 @@ class HomalsView:
 
     def _crowd(self, times: int) -> Crowd:
         weights = None if self.fit.weights is None else self.fit.weights[self._placed]
-        return Crowd(self.scores, weights, times, list(self.style.limits[: len(self.dimensions)]))
+        return Crowd(self.scores, weights, times, self.window)
 
     @cached_property
     def _crowd_in_panels(self) -> Crowd:
@@ -124,4 +115,6 @@ class HomalsView:
             replace(panel(variable, self.palette(variable)), name=name)
             for variable, name in zip(self.variables, self.names, strict=True)
         ]
-        return Picture(title, panels, **{"axis_titles": self.axis_titles, **settings})
+        if "axis_titles" not in settings:
+            settings["axis_titles"] = self.axis_titles
+        return Picture(title, panels, **settings)

@@ -31,7 +31,7 @@ def _component_options(default_level: str, *more: Callable[[Add], None]) -> Call
         flags.ndim(add)
         flags.level(add, f"nominal, ordinal or metric (default: {default_level})")
         add("--ties", choices=list("spt"), help="secondary (default), primary or tertiary")
-        _gaps(add, "s", "drop", *["passive"] * (flags.sets not in more))
+        _gaps(add, "s", "drop", *(["passive"] if flags.sets not in more else []))
         for each in (flags.inactive, flags.stopping, *more, flags.search):
             each(add)
 
@@ -91,7 +91,9 @@ def _two_sided(function: str) -> Planner:
             raise PyhomalsError(f"{options.y!r} is named by both -y and --drop.")
         if not left:
             raise PyhomalsError(f"{function} needs a column besides those of -y.")
-        for side, names in {"x": left, "y": right * (function != "criminals")}.items():
+        # The groups of `criminals` have no degrees or levels to choose.
+        sides = {"x": left} if function == "criminals" else {"x": left, "y": right}
+        for side, names in sides.items():
             if names:
                 degrees, rising = given.shapes(options, names)
                 shapes |= {

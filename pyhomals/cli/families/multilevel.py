@@ -46,7 +46,7 @@ def _plan(given: "Input", options: Options) -> Plan:
         "multilevel.homals" if _is_unrestricted(options) else "multilevel.regression",
         given.chosen([name for name in given.names if name in variables or name == groups]),
         groups,
-        sets=sets + [rest] * bool(rest) if sets else None,
+        sets=[*sets, rest] if sets and rest else sets or None,
         design=given.chosen([groups, *covariates]) if covariates else None,
         **passed(options, "ndim", "target", "normalization", "slopes", "drop_unusable"),
         weights=given.weights,

@@ -169,7 +169,8 @@ def _dissimilarities(table: Code, given: "Input", options: Options) -> Code:
     if options.symmetric:
         parts = _through("symdecomp", table)
         table = Code(parts.value.M, f"{parts}.M")
-    if (method := options.similarities) is None:
+    method = options.similarities
+    if method is None:
         return table
     with suppress(ValueError):
         method = float(method)

@@ -12,7 +12,7 @@ from pyhomals.proximities.solver.stress import Stress
 
 
 def check_sources(specification: TableSpecification, sources: Sources, stress: Stress) -> None:
-    """The same, for the first source that has each fault."""
+    """Warn of each of R's faults with a table, for the first source that has it."""
     weights: Any = sources.weights or [None] * len(sources.tables)
     gappy = (
         {"delta": table, "weights": own}

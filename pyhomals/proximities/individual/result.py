@@ -224,7 +224,9 @@ class IndividualResult(MapFit):
             weights_picture,
         )
 
-        view = drawing.MapView.of(plot_dim, {**graphical, "col": col, "label_conf": label_conf})
+        view = drawing.MapView.of(
+            plot_dim, self.gspace.shape[1], {**graphical, "col": col, "label_conf": label_conf}
+        )
         table, used = self._scores_only(), self._weights > 0
         values, disparities, distances = (
             np.array(listed(own)) for own in (self.delta, self.dhat, self.confdist)

@@ -26,7 +26,8 @@ class SourcesLandscape(TableLandscape):
         self.constraint = constraint
         self.sources = len(stress.values)
         self._repeated = stress
-        # Source k's V_k lies below `_sizes[k]` times one V, which so serves the step of them all.
+        # `_sizes[k]` times one shared matrix V majorises source k's V_k. So a single V serves the
+        # step of every source.
         self._sizes = np.ones(self.sources)
         if stress.weights is not None and len(stress.weights) > 1:
             self._sizes = stress.weights.mean(axis=1) / stress.weights.mean()
@@ -54,7 +55,7 @@ class SourcesLandscape(TableLandscape):
         return self._state_of(points, np.broadcast_to(np.eye(self.ndim), shape))
 
     def _stress_for(self, members: int) -> Stress:
-        """With all the sources once for each member."""
+        """The stress of a batch in which every member has its own copy of all the sources."""
         if len(self._repeated.first_scales) != members * self.sources:
             self._repeated = self.stress.take(np.tile(np.arange(self.sources), members))
         return self._repeated
@@ -74,7 +75,10 @@ class SourcesLandscape(TableLandscape):
         return at.stress.reshape(len(states), -1).mean(axis=1), self._state_of(group, spaces)
 
     def jumped(self, states: Floats) -> Floats:
-        """In the map of the mean source. In INDSCAL the axes count, so some maps are turned too."""
+        """Jumps made in the mean source's map.
+
+        In INDSCAL the axes count, so some are turned too.
+        """
         group, spaces = self.parts(states)
         sizes, axes = np.linalg.eigh((spaces @ spaces.swapaxes(2, 3)).mean(axis=1))
         root = axes * np.sqrt(sizes.clip(0))[:, None] @ axes.swapaxes(1, 2)

@@ -49,16 +49,16 @@ def _asymmetry(tables: Floats) -> float:
 
 
 def checked_sources(delta: Any, weightmat: Any, exact: bool) -> Sources:
-    given = {1: delta} if (listed := _listed(delta)) is None else listed
+    listed = _listed(delta)
+    given = {1: delta} if listed is None else listed
     if not given:
         raise PyhomalsError("delta has no sources.")
     tables: list[Dist] = []
     symmetries = []
     for name, own in given.items():
         inputs.check_shape(own, " with several sources")
-        pairs, symmetry = inputs.dissimilarities(
-            own, exact, argument := f"source {name!r} of delta"
-        )
+        argument = f"source {name!r} of delta"
+        pairs, symmetry = inputs.dissimilarities(own, exact, argument)
         check_array_size("The sources", 4 * len(given), len(pairs), "Fit fewer objects or sources.")
         tables.append(
             inputs.reordered(argument, pairs, tables[0], "the first") if tables else pairs
@@ -67,7 +67,8 @@ def checked_sources(delta: Any, weightmat: Any, exact: bool) -> Sources:
     names = list(given) if isinstance(delta, Mapping) else None
     if weightmat is None:
         return Sources(names, tables, symmetries, None)
-    weights = dict.fromkeys(given, weightmat) if (own := _listed(weightmat)) is None else own
+    own = _listed(weightmat)
+    weights = dict.fromkeys(given, weightmat) if own is None else own
     by_name = isinstance(weightmat, Mapping) and names is not None
     if len(weights) != len(given) or (by_name and weights.keys() != given.keys()):
         raise PyhomalsError(

@@ -91,7 +91,8 @@ def _distances(column: Floats, others: Floats, method: str) -> Floats:
         )
     terms = apart**2 if method == "euclidean" else apart
     terms = terms / (np.abs(column) + np.abs(others)) if method == "canberra" else terms
-    if np.isnan(sums := terms.sum(axis=1)).any():
+    sums = terms.sum(axis=1)
+    if np.isnan(sums).any():
         # The sum is scaled up for the terms that are left out.
         sums = np.nansum(terms, axis=1) / (np.isfinite(terms).sum(axis=1) / terms.shape[1])
     return np.sqrt(sums) if method == "euclidean" else sums

@@ -243,7 +243,8 @@ def dissWeights(
     if kind == "knn":
         k = -(-count // 4) if k is None else options.whole_number("k", k, 1, count - 1)
         nearest = np.argsort(pairs.square(given), axis=1, kind="stable")[:, 1 : k + 1]
-        np.put_along_axis(chosen := np.zeros((count, count)), nearest, 1, axis=1)
+        chosen = np.zeros((count, count))
+        np.put_along_axis(chosen, nearest, 1, axis=1)
         return Dist(pairs.lower(np.maximum(chosen, chosen.T)) * seen, given.labels)
     found[seen] = _evening(values, exact) if kind != "power" else 1
     if kind != "unif":

@@ -77,7 +77,9 @@ def spans(count: int) -> Iterator[tuple[int, slice]]:
     """Each object, and where its pairs with the later ones lie."""
     start = 0
     for row in range(count - 1):
-        yield row, slice(start, start := start + count - 1 - row)
+        end = start + count - 1 - row
+        yield row, slice(start, end)
+        start = end
 
 
 @lru_cache(8)

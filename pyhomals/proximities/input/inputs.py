@@ -80,12 +80,15 @@ def numbers(argument: str, given: Any) -> Floats:
             if any(dtype.kind in "cmM" for dtype in types):
                 raise TypeError("got times or complex numbers")
             return given.to_numpy(float, na_value=np.nan)
-        if (dtype := np.asarray(given).dtype).kind in "cmM":
+        dtype = np.asarray(given).dtype
+        if dtype.kind in "cmM":
             raise TypeError(f"got {dtype}")
         masked = isinstance(given, np.ma.MaskedArray)
         return np.asarray(given.astype(float).filled(np.nan) if masked else given, float)
     except (TypeError, ValueError) as error:
-        hint = " A column of labels belongs in the index." * isinstance(given, pd.DataFrame)
+        hint = (
+            " A column of labels belongs in the index." if isinstance(given, pd.DataFrame) else ""
+        )
         raise PyhomalsError(f"{argument} must hold numbers only ({error}).{hint}") from error
 
 
@@ -144,8 +147,10 @@ def positions(argument: str, given: pd.Index | None, wanted: pd.Index | None, ot
         own, theirs = pd.Index(spelt(given)), pd.Index(spelt(wanted))
         if own.equals(theirs):
             return slice(None)
-        if own.is_unique and (found := own.get_indexer(theirs)).min() >= 0:
-            return found
+        if own.is_unique:
+            found = own.get_indexer(theirs)
+            if found.min() >= 0:
+                return found
     if len(given) == len(wanted) and (only_counts(given) or only_counts(wanted)):
         return slice(None)
     absent = wanted[~pd.Index(label_texts(wanted)).isin(label_texts(given))]
@@ -342,8 +347,10 @@ def pair_weights(given: Any, delta: Dist, argument: str = "weightmat") -> Dist |
             f"{argument} must be symmetric, but has two weights for {first!r} and {second!r}."
         )
     pairs = reordered(argument, pairs, delta, "delta")
-    if (gaps := np.isnan(pairs)).any():
-        if (unknown := gaps & ~np.isnan(delta)).any():
+    gaps = np.isnan(pairs)
+    if gaps.any():
+        unknown = gaps & ~np.isnan(delta)
+        if unknown.any():
             first, second = pair_at(int(unknown.argmax()), dist.labels_of(pairs))
             raise PyhomalsError(
                 f"{argument} is missing for {first!r} and {second!r}. A weight of 0 leaves a pair "

@@ -38,7 +38,8 @@ def check_input(specification: TableSpecification, stress: Stress) -> None:
             f"{listing(inputs.pair_at(int(struck.argmax()), labels))}. Give them the weight "
             "0, or use " + EXACT + "."
         )
-    if (light := stress.transformation.light) is not None:
+    light = stress.transformation.light
+    if light is not None:
         warn_of_light(int(light.sum()), "weightmat")
     if allowed.type == "mspline" and not allowed.intercept:
         warn_of_intercept()
@@ -61,7 +62,8 @@ def warn_of_intercept() -> None:
 
 
 def check_start(start: Floats) -> None:
-    if len(flat := np.flatnonzero(~np.ptp(start, axis=1).astype(bool)) + 1):
+    flat = np.flatnonzero(~np.ptp(start, axis=1).astype(bool)) + 1
+    if len(flat):
         warn_of_defect(
             f"The start has no spread on dimension {listing(flat)}, and in R's iteration it "
             "never gets any. Lower ndim, or use " + EXACT + "."

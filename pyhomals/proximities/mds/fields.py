@@ -95,7 +95,7 @@ class MdsFields(ProximityResult):
     @cached_property
     def iord(self) -> Ints:
         primary = self.type == "ordinal" and self._ties in (None, "primary")
-        keys = [self.confdist] * primary + [self.delta]
+        keys = ([self.confdist] if primary else []) + [self.delta]
         return np.lexsort(tuple(map(np.asarray, keys))) + 1
 
     def _in_order(self, order: Ints) -> Floats:

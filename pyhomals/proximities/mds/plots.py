@@ -40,7 +40,7 @@ def of_mds(fit: MdsFields, plot_type: str, view: MapView, extras: MdsExtras) -> 
     match inputs.choice("plot_type", plot_type, TYPES):
         case "confplot":
             under = _hulls(table, view, extras.hull_conf)
-            if extras.radius and len(view.chosen(table.shape[1])) == 2:
+            if extras.radius and len(view.positions) == 2:
                 under.append(Curve("sphere", extras.radius * CIRCLE, GREY, dashed=True))
             return drawing.map_picture("Configuration plot", table, view, under)
         case "bubbleplot":
@@ -80,15 +80,14 @@ def _hulls(table: pd.DataFrame, view: MapView, given: Any) -> list[Mark]:
     conf = listed_options("hull_conf", given, hull=False, col=None, lwd=1, ind=None)
     if not options.flag("hull in hull_conf", conf["hull"]):
         return []
-    if not options.is_sequence(groups := conf["ind"]) or len(groups) != len(table):
+    groups = conf["ind"]
+    if not options.is_sequence(groups) or len(groups) != len(table):
         raise PyhomalsError(
             f"hull_conf needs ind, with a group for each of the {len(table):,} objects."
         )
     variable = encode("ind", pd.Series(list(groups)))
     palette = Palette.of_variable(variable, replace(view.style, col=None))
-    hulls = pieces.hulls(
-        table.to_numpy()[:, view.plane(table.shape[1], "A hull")], variable.codes, palette
-    )
+    hulls = pieces.hulls(table.to_numpy()[:, view.plane("A hull")], variable.codes, palette)
     return [
         replace(
             hulls,

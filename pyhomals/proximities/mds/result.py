@@ -80,7 +80,9 @@ class MdsResult(MapFit, MdsFields):
         from pyhomals.proximities.mds import plots
         from pyhomals.proximities.plots.drawing import MapView
 
-        view = MapView.of(plot_dim, {**graphical, "col": col, "label_conf": label_conf})
+        view = MapView.of(
+            plot_dim, self.conf.shape[1], {**graphical, "col": col, "label_conf": label_conf}
+        )
         extras = plots.MdsExtras(
             self._radius() if sphere else 0, bubscale, hull_conf, shepard_x, col_hist
         )
@@ -131,7 +133,7 @@ class MdsResult(MapFit, MdsFields):
             f"Number of objects: {self.nobj} ",
             f"Stress-1 value: {rounded(self.stress, 3)} ",
             f"Number of iterations: {self.niter} ",
-            *["Note: The fit had not converged when it stopped."] * (not self.converged),
+            *(["Note: The fit had not converged when it stopped."] if not self.converged else []),
         ]
 
     def evidence(self) -> Evidence:

@@ -26,7 +26,8 @@ class RestrictedLandscape(TableLandscape):
         super().__init__(stress, ndim, seed)
         self.restriction = restriction
         if restriction.kind == "unique":
-            # Every distance is summed over an axis for each object.
+            # This model has an extra axis for each object, so a distance costs more. The search
+            # plans its effort by `pairs`.
             self.pairs *= 1 + self.laplacian.count // 8
 
     def allowed(self, states: Floats) -> Floats:

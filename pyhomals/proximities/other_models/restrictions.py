@@ -75,7 +75,8 @@ class MapRestriction:
 
     def _by_function(self, function: Callable[..., Any], x: Floats) -> Floats:
         found = function(x.T.copy(), self.laplacian.matrix[0].copy(), self.external.T.copy())
-        table = inputs.table_of(name := "The result of constraint", found, vector_as_column=True)
+        name = "The result of constraint"
+        table = inputs.table_of(name, found, vector_as_column=True)
         if inputs.require_finite(name, table).values.shape != x.T.shape:
             raise PyhomalsError(
                 f"constraint must return points {x.T.shape}; got {table.values.shape}."
@@ -114,9 +115,8 @@ def as_r_starts(
         loss = ((rest - np.outer(weights, own)) ** 2).sum()
         for _ in range(_MOST_ROUNDS):
             moved = variable.nearest_either_way(weights @ rest / (weights @ weights))
-            if not (
-                products := rest @ moved * (np.arange(len(rest)) == place if diagonal else 1)
-            ).any():
+            products = rest @ moved * (np.arange(len(rest)) == place if diagonal else 1)
+            if not (products).any():
                 break
             own, weights = moved, products / (moved @ moved)
             before = loss

@@ -27,7 +27,8 @@ class SphereLandscape(TableLandscape):
 
     def __init__(self, stress: Stress, ndim: int, seed: int) -> None:
         super().__init__(stress, ndim, seed)
-        # The diagonal matrix of these lies above V, so a step in their metric lowers the stress.
+        # The diagonal matrix of these numbers majorises V, so a step in their metric lowers the
+        # stress.
         count = self.laplacian.count
         self._metric = np.full(count, float(count))
         if stress.weights is not None:

@@ -61,7 +61,7 @@ class LineResult(ProximityResult):
         """Draw the objects along their line."""
         from pyhomals.proximities.plots import drawing
 
-        view = drawing.MapView.of(1, graphical)
+        view = drawing.MapView.of(1, 1, graphical)
         return view.draw(drawing.map_picture("Unidimensional scaling", self.conf.to_frame(), view))
 
     def _lines(self) -> list[str]:
@@ -216,6 +216,7 @@ def _by_orders(pulls: Floats, inverse: Floats) -> tuple[Ints, int]:
         places, rising = sums @ inverse, np.empty((len(tails), count))
         np.put_along_axis(rising, ranks, places, axis=1)
         minima += int((np.diff(rising) > _APART).all(axis=1).sum())
-        if (values := (places * sums).sum(axis=1)).max() > best[0] * (1 + _APART):
+        values = (places * sums).sum(axis=1)
+        if values.max() > best[0] * (1 + _APART):
             best = values.max(), ranks[values.argmax()]
     return best[1], minima

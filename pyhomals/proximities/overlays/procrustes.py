@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pyhomals.algebra.orientation import nearest_rotation
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError
@@ -37,17 +38,11 @@ class Similarity(NamedTuple):
     translation: Floats
 
 
-def nearest_rotations(products: Floats) -> Floats:
-    """The orthogonal T that make tr T'C largest."""
-    left, _, right = np.linalg.svd(products)
-    return left @ right
-
-
 def laid_over(target: Floats, points: Floats) -> Similarity:
     """`points` are (members, n, p)."""
     centre, own_centres = target.mean(axis=0), points.mean(axis=1, keepdims=True)
     centred = points - own_centres
-    rotation = nearest_rotations(centred.transpose(0, 2, 1) @ (target - centre))
+    rotation = nearest_rotation(centred.transpose(0, 2, 1) @ (target - centre))
     turned = centred @ rotation
     dilation = (turned * (target - centre)).sum(axis=(1, 2)) / (centred**2).sum(axis=(1, 2))
     factor = dilation[:, None, None]

@@ -73,8 +73,8 @@ def svm_mdsplot(
     classes = classes.iloc[inputs.positions("class_", classes.index, table.index, "the fit")]
     variable = encode("class", classes.reset_index(drop=True))
     model = _fitted(svm_object, table, classes)
-    view = drawing.MapView.of(plot_dim, graphical)
-    chosen = view.plane(table.shape[1], "svm_mdsplot")
+    view = drawing.MapView.of(plot_dim, table.shape[1], graphical)
+    chosen = view.plane("svm_mdsplot")
     points = table.to_numpy()[:, chosen]
     reach = 0.6 * np.ptp(points, axis=0).max()
     middle = (points.max(axis=0) + points.min(axis=0)) / 2
@@ -85,7 +85,8 @@ def svm_mdsplot(
     said = model.predict(
         pd.DataFrame(grid, None, table.columns) if hasattr(model, "feature_names_in_") else grid
     )
-    if ((codes := variable.labels.get_indexer(said)) < 0).any():
+    codes = variable.labels.get_indexer(said)
+    if (codes < 0).any():
         raise PyhomalsError(
             f"svm_object gives classes that class_ lacks: {listing(pd.unique(said[codes < 0]))}."
         )

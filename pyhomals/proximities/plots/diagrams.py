@@ -31,7 +31,7 @@ def bubble_picture(
     table: pd.DataFrame, shares: "pd.Series[float]", view: MapView, scale: Any
 ) -> Picture:
     """A bubble's area is its object's share. Of very many, the largest are drawn."""
-    points = table.to_numpy()[:, view.plane(table.shape[1], "bubbleplot")]
+    points = table.to_numpy()[:, view.plane("bubbleplot")]
     reach = 0.06 * np.ptp(points, axis=0).max() * ((positive("bubscale", scale) + 3) / 4) ** 0.5
     sizes = shares.to_numpy() / (shares.max() or 1) * min(1, 40 / len(points))
     shown = np.argsort(-sizes)[:_MOST_BUBBLES]
@@ -57,8 +57,8 @@ def shepard_panels(
         Panel(drawing.shepard_marks(pairs[:, at, used[at]], colours), name)
         for at, name in enumerate(drawing.names_of(names[: rows * columns]))
     ]
-    title = "Shepard diagram" + f", {len(panels)} of {len(names):,} sources" * (
-        len(panels) < len(names)
+    title = "Shepard diagram" + (
+        f", {len(panels)} of {len(names):,} sources" if len(panels) < len(names) else ""
     )
     return Picture(title, panels, titles, False, False, min(columns, len(panels)), 0.04)
 
@@ -77,6 +77,6 @@ def shepard_of_many(pairs: Floats, used: Flags, colours: tuple[Floats, Floats]) 
 
 def weights_picture(weights: pd.DataFrame, view: MapView) -> Picture:
     """From the origin, so that a source's direction shows which dimension it favours."""
-    points = weights.to_numpy()[:, view.chosen(weights.shape[1])]
-    rays = [Segments("rays", 0 * points, points, GREY, faint=True)] * (points.shape[1] == 2)
+    points = weights.to_numpy()[:, view.positions]
+    rays = [Segments("rays", 0 * points, points, GREY, faint=True)] if points.shape[1] == 2 else []
     return drawing.map_picture("Dimension weights", weights, view, rays)

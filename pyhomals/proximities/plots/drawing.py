@@ -13,21 +13,21 @@ from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.drawing import pictures, rotatable
 from pyhomals.drawing.crowds import Crowd
-from pyhomals.drawing.figures import draw
 from pyhomals.drawing.marks import Curve, Dots, Labels, Mark, Panel, Picture, Segments
 from pyhomals.drawing.palettes import GREY, INK, PLAIN
 from pyhomals.drawing.style import (
     Style,
     checked_colours,
-    checked_dimensions,
     positive,
     style_of_keywords,
 )
+from pyhomals.drawing.view import View
 from pyhomals.rcompat.text import as_character
 
 _R_LABEL_SIZE = 0.8
 _MOST_CURVE_POINTS, _MOST_SHARES = 2_000, 20
-CIRCLE = np.column_stack([np.cos(_ANGLES := np.linspace(0, 2 * np.pi, 100)), np.sin(_ANGLES)])
+_ANGLES = np.linspace(0, 2 * np.pi, 100)
+CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
 
 def listed_options(argument: str, given: Any, **defaults: Any) -> dict[str, Any]:
@@ -54,18 +54,14 @@ def first_colour(style: Style, fallback: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class MapView:
-    """The dimensions and the looks that were asked for. `axes` is 2 or 3."""
+class MapView(View):
+    """The request for a plot of a map. `dotted` is False for R's type="n", which draws no dots."""
 
-    plot_dim: Any
-    style: Style
     label_conf: Any = None
-    ax: Any = None
-    axes: int = 2
     dotted: bool = True
 
     @classmethod
-    def of(cls, plot_dim: Any, graphical: Mapping[str, Any], axes: int = 2) -> "MapView":
+    def of(cls, plot_dim: Any, ndim: int, graphical: Mapping[str, Any], axes: int = 2) -> "MapView":
         rest = dict(graphical)
         label_conf, kind = rest.pop("label_conf", None), rest.pop("type", "p")
         depth = {name: rest.pop(name, None) for name in ("zlab", "zlim") if axes == 3}
@@ -76,41 +72,35 @@ class MapView:
             limits = [*style.limits[:2], extra.limits[0]]
             style = replace(style, axis_titles=titles, limits=limits)
         dotted = options.one_of("type", kind, ["p", "n"]) == "p"
-        return cls(plot_dim, style, label_conf, rest.get("ax"), axes, dotted)
+        ax = rest.get("ax")
+        return cls(label_conf, dotted, plot_dim=plot_dim, ndim=ndim, style=style, ax=ax, axes=axes)
 
-    def chosen(self, ndim: int) -> list[int]:
-        """The dimensions, counted from 0."""
-        return [number - 1 for number in checked_dimensions(self.plot_dim, ndim, self.axes)]
-
-    def plane(self, ndim: int, what: str) -> list[int]:
-        if len(chosen := self.chosen(ndim)) < 2:
-            raise PyhomalsError(f"{what} needs two dimensions.")
-        return chosen
-
-    def draw(self, picture: Picture) -> Figure:
-        return draw(picture, self.style, self.ax)
+    def plane(self, what: str) -> list[int]:
+        """The two dimensions, counted from 0, of a plot that cannot be drawn on a line."""
+        self.require_plane(what)
+        return self.positions
 
 
 def in_space(
-    picture_of: Callable[[MapView], Picture], plot_dim: Any, given: dict[str, Any]
+    picture_of: Callable[[MapView], Picture], plot_dim: Any, ndim: int, given: dict[str, Any]
 ) -> Figure:
-    view = MapView.of(plot_dim, given, axes=3)
+    view = MapView.of(plot_dim, ndim, given, axes=3)
     return view.draw(picture_of(view))
 
 
 def rotating(
-    picture_of: Callable[[MapView], Picture], plot_dim: Any, given: dict[str, Any], file: Any
+    picture_of: Callable[[MapView], Picture],
+    plot_dim: Any,
+    ndim: int,
+    given: dict[str, Any],
+    file: Any,
 ) -> Any:
     rotatable.require_plotly()
-    view = MapView.of(plot_dim, given, axes=3)
+    view = MapView.of(plot_dim, ndim, given, axes=3)
     figure = rotatable.draw(picture_of(view), view.style, object_names=True, grid=True)
     if file is not None:
         rotatable.save(figure, file)
     return figure
-
-
-def axis_titles(dimensions: Sequence[int]) -> list[str]:
-    return [f"Dimension {number + 1}" for number in dimensions]
 
 
 def names_of(labels: pd.Index) -> list[str]:
@@ -135,7 +125,8 @@ def named_points(
     dots = pictures.styled_objects(crowd, style, labels)
     shown = np.argsort(-np.linalg.norm(points - points.mean(axis=0), axis=1), kind="stable")
     shown = shown if len(shown) <= pictures.NAMES_ALONE else shown[: pictures.OUTERMOST_NAMES]
-    shown = shown[: len(shown) * options.flag(f"label in {argument}", conf["label"])]
+    if not options.flag(f"label in {argument}", conf["label"]):
+        shown = shown[:0]
     inks = colours_of(
         f"col in {argument}", conf["col"], INK if colour is None else colour, len(points)
     )
@@ -149,10 +140,8 @@ def map_picture(
     title: str, table: pd.DataFrame, view: MapView, under: Sequence[Mark] = ()
 ) -> Picture:
     """In one dimension, the points lie along a line."""
-    dimensions = view.chosen(table.shape[1])
-    points = table.to_numpy()[:, dimensions]
-    titles = axis_titles(dimensions)
-    if len(dimensions) == 1:
+    points, titles = view.coordinates(table), view.axis_titles
+    if view.is_line:
         marks = named_points(pictures.on_rows(points, 0), table.index, view)
         return pictures.row_picture(title, marks, [""], titles)
     return Picture(title, [Panel([*under, *named_points(points, table.index, view)])], titles)
@@ -197,7 +186,7 @@ def shares_panel(shares: "pd.Series[float]", view: MapView, name: str = "") -> P
         Segments("bars", tips * [0, 1], tips, GREY),
         Dots("shares", tips, colour, names=names),
     ]
-    cut = f"the largest {len(largest)} of {len(shares):,}" * (len(largest) < len(shares))
+    cut = f"the largest {len(largest)} of {len(shares):,}" if len(largest) < len(shares) else ""
     return Panel(marks, ", ".join(filter(None, [name, cut])), ticks=pictures.row_ticks(names))
 
 

@@ -31,7 +31,6 @@ from pyhomals.proximities.plots import drawing
 from pyhomals.proximities.plots.drawing import (
     CIRCLE,
     MapView,
-    axis_titles,
     colours_of,
     listed_options,
     names_of,
@@ -44,7 +43,7 @@ FIRST, SECOND = Palette.of_texts(["", ""], Style()).colours[:2, None]
 
 
 def key(text: Any, colours: Floats, line: str = "none") -> Key:
-    return Key(str(text), tuple(colours[0]), "o" * (line == "none"), line)
+    return Key(str(text), tuple(colours[0]), ("o" if line == "none" else ""), line)
 
 
 def two_maps(
@@ -61,8 +60,12 @@ def two_maps(
     conf = listed_options("legend", legend, plot=True, labels=usual, pos=None)
     if not options.is_sequence(conf["labels"]) or len(conf["labels"]) != 2:
         raise PyhomalsError(f"labels in legend must be two texts; got {conf['labels']!r}.")
-    view = MapView.of(plot_dim, {"leg_pos": conf["pos"] if conf["plot"] else "none", **graphical})
-    dimensions = view.plane(first[0].shape[1], "This plot")
+    view = MapView.of(
+        plot_dim,
+        first[0].shape[1],
+        {"leg_pos": conf["pos"] if conf["plot"] else "none", **graphical},
+    )
+    dimensions = view.plane("This plot")
     labels = first[0].index
     start, end = (table.to_numpy()[:, dimensions] for table, _ in (first, second))
     colours = (
@@ -72,13 +75,13 @@ def two_maps(
     moves: list[Mark] = (
         [Segments("moves", start, end, GREY)]
         if joint
-        else [Arrows("moves", end, GREY, start)] * pointed
+        else ([Arrows("moves", end, GREY, start)] if pointed else [])
     )
     marks = [*moves, *drawing.named_points(start, labels, view, colours[0])]
     marks.append(drawing.named_points(end, labels, view, colours[1])[0])
     title = f"Procrustes {'configuration' if joint else 'transformation'} plot"
     panel = Panel(marks, keys=list(map(key, conf["labels"], colours)))
-    return view.draw(Picture(title, [panel], axis_titles(dimensions)))
+    return view.draw(Picture(title, [panel], view.axis_titles))
 
 
 def with_arrows(
@@ -90,9 +93,9 @@ def with_arrows(
     plot_dim: Any,
     graphical: Graphical,
 ) -> Figure:
-    view = MapView.of(plot_dim, graphical)
+    view = MapView.of(plot_dim, table.shape[1], graphical)
     conf = listed_options("vec_conf", conf, col=None, cex=0.8, length=0.1)
-    dimensions = view.plane(table.shape[1], "A biplot")
+    dimensions = view.plane("A biplot")
     tips = vectors.to_numpy()[:, dimensions]
     reach = np.abs(table.to_numpy()[:, dimensions]).max()
     if scale is None:
@@ -142,21 +145,25 @@ def stars(
     view: MapView,
 ) -> Figure:
     """`clouds` are (n, p, refits). Each object's points are joined to its centre."""
-    dimensions = view.plane(table.shape[1], "This plot")
+    dimensions = view.plane("This plot")
     looks = Palette.of_texts(names_of(table.index), view.style)
     count, refits = len(table), clouds.shape[2]
     own = colours_of("col_p", colours[0], looks.colours[:-1], count)
     ends = clouds[:, dimensions].transpose(0, 2, 1).reshape(-1, 2)
     rays = colours_of("col_l", colours[1], own, count).repeat(refits, axis=0)
     centres = centres[:, dimensions]
-    marks: list[Mark] = [Segments("stars", centres.repeat(refits, axis=0), ends, rays)] * lines
+    marks: list[Mark] = (
+        [Segments("stars", centres.repeat(refits, axis=0), ends, rays)] if lines else []
+    )
     marks.append(Dots("centres", centres, own, names=looks.texts[:-1], scale=0.5))
     if not legend:
         marks.append(Labels("object names", table.to_numpy()[:, dimensions], looks.texts[:-1], own))
-    keys = [
-        Key(text, tuple(colour)) for text, colour in zip(looks.texts, own, strict=False)
-    ] * legend
-    return view.draw(Picture("Jackknife plot", [Panel(marks, keys=keys)], axis_titles(dimensions)))
+    keys = (
+        ([Key(text, tuple(colour)) for text, colour in zip(looks.texts, own, strict=False)])
+        if legend
+        else []
+    )
+    return view.draw(Picture("Jackknife plot", [Panel(marks, keys=keys)], view.axis_titles))
 
 
 def cumulative_stress(
@@ -201,14 +208,14 @@ def map_of_starts(table: pd.DataFrame, stresses: Floats, view: MapView) -> Figur
     ]
     keys = [key(f"stress {stresses[row]:.4f}", colours[[row]]) for row in order[[0, -1]]]
     return view.draw(
-        Picture("Ends of the random starts", [Panel(marks, keys=keys)], axis_titles([0, 1]))
+        Picture("Ends of the random starts", [Panel(marks, keys=keys)], view.axis_titles)
     )
 
 
 def with_drift(
     table: pd.DataFrame, tips: pd.DataFrame, adjust: Any, colour: Any, graphical: Graphical
 ) -> Figure:
-    view, points = MapView.of((1, 2), graphical), table.to_numpy()
+    view, points = MapView.of((1, 2), table.shape[1], graphical), table.to_numpy()
     ends = points + positive("adjust", adjust) * (tips.to_numpy() - points)
     arrows = Arrows("drift", ends, colours_of("col_drift", colour, SECOND, len(points)), points)
     return view.draw(drawing.map_picture("Drift vectors", table, view, [arrows]))
@@ -235,5 +242,5 @@ def with_regions(
         view, style=replace(view.style, col=list(map(tuple, palette.colours[classes.codes])))
     )
     picture = drawing.map_picture("Regions of the classes", table, own, under)
-    keys = list(map(key, palette.texts[: classes.size], palette.colours[:, None])) * legend
+    keys = list(map(key, palette.texts[: classes.size], palette.colours[:, None])) if legend else []
     return view.draw(replace(picture, panels=[replace(picture.panels[0], keys=keys)], margin=0.0))

@@ -98,7 +98,7 @@ class DropObjects(Action):
 
 
 class DropObjectsOfSources(DropObjects):
-    """The same for every source. In Python that takes more than a line to type."""
+    """Leave objects out of every source. In Python that takes more than a line to type."""
 
     def python(self) -> str:
         return ""

@@ -245,7 +245,7 @@ def _missing_codes(ratings: pd.DataFrame) -> Finding | None:
         f"answer, but was fitted as a value, {amount(times, 'time')}. Otherwise "
         f"the values run from {scale[0]:g} to {scale[-1]:g}."
     )
-    names = tuple(ratings.columns[np.isin(cells, codes).any(axis=0)])
-    gappy = tuple(ratings.columns[np.isnan(cells).any(axis=0)])
+    names = tuple(ratings.columns[np.flatnonzero(np.isin(cells, codes).any(axis=0))])
+    gappy = tuple(ratings.columns[ratings.isna().any()])
     action = DeclareMissing(dict.fromkeys(names, codes.tolist()), gappy, in_all_columns=True)
     return Finding("missing code", text, Remedy.of("If it is one, declare it", action), names)

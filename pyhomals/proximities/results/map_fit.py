@@ -41,7 +41,7 @@ class MapFit(Fit, ProximityResult):
         """Draw the map in three dimensions with Matplotlib, with the arguments of `plot`."""
         from pyhomals.proximities.plots.drawing import in_space
 
-        return in_space(self._map_picture, plot_dim, options)
+        return in_space(self._map_picture, plot_dim, self._scores_only().shape[1], options)
 
     def plot3d(
         self,
@@ -53,7 +53,7 @@ class MapFit(Fit, ProximityResult):
         """Draw it with Plotly, to rotate. With `file`, also write a page that needs no network."""
         from pyhomals.proximities.plots.drawing import rotating
 
-        return rotating(self._map_picture, plot_dim, options, file)
+        return rotating(self._map_picture, plot_dim, self._scores_only().shape[1], options, file)
 
     def _map_picture(self, view: Any) -> Any:
         from pyhomals.proximities.plots.drawing import map_picture

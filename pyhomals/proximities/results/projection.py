@@ -160,7 +160,8 @@ class Placer:
 
 
 def warn_of_unplaced(labels: pd.Index, points: Floats, given: str) -> None:
-    if len(lost := labels[np.isnan(points[:, 0])]):
+    lost = labels[np.isnan(points[:, 0])]
+    if len(lost):
         warn(
             f"In {amount(len(lost), 'row')} ({listing(lost)}) there are too few values to fix "
             f"a place in {amount(points.shape[1], 'dimension')}. The coordinates are {given}."
@@ -265,7 +266,8 @@ class _Trilateration:
             )
             safe[taken] = here - gradient / mass[:, None]
             trial[taken] = here - np.einsum("ist,it->is", axes, along)
-            if not len(rows := rows[~settled]):
+            rows = rows[~settled]
+            if not len(rows):
                 break
         return points, losses
 

@@ -8,7 +8,7 @@ from pyhomals.core.arrays import Floats
 from pyhomals.proximities.input import dist
 from pyhomals.proximities.solver import geometry
 
-# Pairs nearer than this share of the usual distance have collapsed.
+# Two points count as collapsed if they are nearer than this share of the usual distance.
 _COLLAPSED = 0.05
 _LOW_STRESS = 0.05
 

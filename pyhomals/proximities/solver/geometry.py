@@ -73,7 +73,7 @@ def distances(x: Floats, found: Floats | None = None) -> Floats:
 
 
 def distances_of(points: Floats) -> Floats:
-    """Of one configuration, (n, p)."""
+    """The distances between all pairs of points of one configuration, (n, p)."""
     return distances(np.ascontiguousarray(points.T)[None])[0]
 
 
@@ -112,7 +112,7 @@ def pull(
     if found.min() < NEAREST:
         found = np.where(found < NEAREST, np.inf, found)
     ratios = dist.square((disparities if weights is None else disparities * weights) / found)
-    # One product gives the sums of the ratios too.
+    # With a row of ones added to the points, the same product also sums the ratios.
     sums = np.concatenate([x, np.ones_like(x[:, :1])], axis=1) @ ratios
     return sums[:, -1:] * x - sums[:, :-1], weighted_dot(errors, errors, weights)
 
@@ -144,7 +144,8 @@ def read_only(array: Floats) -> Floats:
 def groups_of(weights: Floats) -> Ints:
     """A number for each object, which those share that pairs with weight connect."""
     count = dist.objects_in(len(weights))
-    # With over half of its pairs each, any two objects have a neighbour in common.
+    # If every object has at least half of its pairs, any two have a neighbour in common. The table
+    # is then connected, and needs no search.
     if dist.sums_by_object(np.sign(weights)).min() >= (count - 1) / 2:
         return np.zeros(count, dtype=int)
     return scipy.sparse.csgraph.connected_components(dist.square(weights) > 0, directed=False)[1]

@@ -12,9 +12,10 @@ import numpy as np
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.core.kernels import CachedKernel
 
-# Objects at a time, so that the scratch arrays stay in the first cache.
+# A loop takes this many objects at a time, so that its scratch arrays stay in the fastest cache.
 TILE = 512
-# Sums may be reordered. NaN and infinity keep their rules.
+# The compiler may reorder sums, which lets it use vector registers. It must still respect NaN and
+# infinity.
 OPTIONS: dict[str, Any] = {
     "nogil": True,
     "fastmath": {"reassoc", "contract"},

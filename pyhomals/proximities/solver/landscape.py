@@ -70,7 +70,8 @@ def with_jumps(points: Floats, dice: Dice) -> Floats:
     members, ndim, count = points.shape
     centre = points.mean(axis=2, keepdims=True)
     centred = points - centre
-    # From one point up to most of them.
+    # The share of the points that move ranges from one point to most of them, evenly on a log
+    # scale.
     shares = np.exp(dice.generator.uniform(-np.log(count), -0.3, (members, 1, 1)))
     sizes = np.ceil(shares * count)
 
@@ -144,7 +145,8 @@ class Landscape(ABC):
         losses: list[float] = []
         tolerance = StoppingRule(control.eps * TIGHTER, 0.0)
         ends = _descend_batch(self, start.state[None], tolerance, control.itmax, losses)
-        # Its last steps may still have gained more than that, and yet less than the user's `eps`.
+        # A descent that ran out of steps before the tighter limit has still converged if its last
+        # gain was below the user's `eps`.
         nearly = len(losses) > 1 and losses[-2] - losses[-1] < control.eps
         end = Minimum(ends.states[0], losses[-1])
         return Descent(end, losses[1:] or losses, bool(ends.settled[0]) or nearly)

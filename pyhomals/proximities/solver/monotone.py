@@ -15,7 +15,8 @@ from pyhomals.proximities.solver import kernels
 from pyhomals.proximities.solver.geometry import NO_WEIGHTS, threads_for
 
 _FIRST_PIECE = 128
-# Tie blocks of this mean size are not sorted, but cut off at limits between them.
+# Where blocks of ties have this mean size or more, sorting within them is slow. Their values are
+# then clipped to limits between neighbouring blocks, which gives the same regression.
 _LARGE_TIES = 16
 _MOST_NEWTON_STEPS, _SETTLED = 60, 1e-10
 
@@ -57,9 +58,10 @@ class LongRegression:
         return self._found
 
     def _sort_ties(self) -> None:
-        if not len(tied := self._tied):
+        tied = self._tied
+        if not len(tied):
             return
-        # They stay in this order, so that the next sort has little to do.
+        # The items are kept in this order, so that the next iteration's sort has little to do.
         values = self._sorted[tied]
         moved = tied[np.argsort(by_group_and_value(self._groups[tied], values), kind="stable")]
         for array in (self._sorted, self._order, self._weights):
@@ -94,7 +96,8 @@ class LongRegression:
 
         At the solution, a limit is the mean of the values that it cuts off on either side.
         """
-        if (limits := self._limits) is None:
+        limits = self._limits
+        if limits is None:
             starts = np.append(0, ends[:-1])
             means = increasing(np.add.reduceat(self._sorted, starts) / (ends - starts))
             limits = np.concatenate([[-np.inf], (means[1:] + means[:-1]) / 2, [np.inf]])
@@ -106,7 +109,7 @@ class LongRegression:
             kernels.tails(self._sorted[part], self._weights[part], own, limits, found)
             return found[:, 1:-1]
 
-        for _ in range(_MOST_NEWTON_STEPS * (len(ends) > 1)):
+        for _ in range(_MOST_NEWTON_STEPS if len(ends) > 1 else 0):
             masses, sums = np.sum(in_parallel(beyond, pieces), axis=0)
             inner = limits[1:-1].copy()
             # A limit that cuts nothing off stays, unless its neighbours push it.

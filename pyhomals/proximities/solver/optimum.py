@@ -15,9 +15,11 @@ from pyhomals.proximities.solver.stress import Stress, guttman, majorised
 from pyhomals.scaling.descent import Descent
 from pyhomals.scaling.search import Effort
 
-# Up to this many pairs, fits in one and in two more dimensions give starts too.
+# A table with up to this many pairs is also fitted in one and in two extra dimensions, and those
+# fits give further starts.
 _MOST_PAIRS_FROM_ABOVE = 250_000
-# Up to this many, each object also looks for a better place.
+# In a table with up to this many pairs, the search also tries moving single objects to better
+# places.
 _MOST_PAIRS_TO_MEND = 250_000
 
 
@@ -62,7 +64,7 @@ class TableLandscape(Landscape):
         return self.nudged(np.array(found))
 
     def nudged(self, points: Floats) -> Floats:
-        """With a little noise, because an axis that starts at 0 would stay there."""
+        """The points with a little noise, because an axis that starts at 0 would stay there."""
         points = self.at_usual_size(points)
         return points + 1e-3 * points.std() * self.dice.normal(*points.shape[:2])
 
@@ -70,7 +72,8 @@ class TableLandscape(Landscape):
         kind, values = self.stress.transformation.allowed.type, self.stress.values[0]
         points = self.points(minimum.state[None])[:1]
         if kind == "interval":
-            # A line that falls puts the most alike objects farthest apart.
+            # An interval fit with a negative slope is unsound: it puts the most alike objects
+            # farthest apart.
             disparities = self.stress.at(points).targets[0]
             return bool(disparities[np.nanargmax(values)] >= disparities[np.nanargmin(values)])
         if kind == "ratio":
@@ -110,7 +113,7 @@ def lowest_stress(stress: Stress, first: Floats, control: Control, effort: Effor
 
 
 def _from_above(stress: Stress, wider: Floats, control: Control) -> Floats:
-    """With more room, points pass one another, and the minimum's leading axes are a good start."""
+    """A start from a fit in more dimensions, where points have room to pass each other."""
     loose = control._replace(eps=max(control.eps, 1e-5))
     return starts.on_principal_axes(majorised(stress, stress.at_start(wider), loose).x)
 
@@ -171,7 +174,10 @@ def _move_along(own: int, order: Ints, places: Floats, table: Floats, side: int)
 
 
 def _polished(stress: Stress, start: Minimum, control: Control) -> Descent[Minimum]:
-    """By L-BFGS. The disparities are optimal at every point, so they add nothing to a gradient."""
+    """The last descent, by L-BFGS.
+
+    The disparities are optimal, so they add nothing to a gradient.
+    """
     shape = (1, *start.state.shape)
     losses = [start.loss]
     # In these units, a unit step along the gradient is about one Guttman transform.

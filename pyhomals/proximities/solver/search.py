@@ -24,7 +24,8 @@ from pyhomals.proximities.solver.landscape import (
 from pyhomals.scaling.descent import Descent, best_of, reached
 from pyhomals.scaling.search import Effort
 
-# There are fewer random starts than this once their pairs pass the budget.
+# The search has 48 random starts, or fewer if together they would have more pairs than the second
+# number.
 _RANDOM_STARTS, _PAIRS_IN_STARTS = 48, 200_000
 # The usual number of jumps in a round, and the fewest that are worth making.
 _JUMPS, _FEWEST_JUMPS = 96, 8
@@ -87,10 +88,10 @@ class Rounds(NamedTuple):
 
 
 def _planned(landscape: Landscape, losses: Floats) -> Rounds:
-    """From the size of a map, and the losses at which the starts ended."""
+    """How many rounds of jumps to make, judged by the map's size and the losses of the starts."""
     affordable = _PAIRS_IN_JUMPS // landscape.pairs
     if affordable < _FEWEST_JUMPS:
-        # In a large table the best map is only mended.
+        # Jumps cost too much in a large table, so only single points of the best map are moved.
         return Rounds(jumps=0, parents=1, patience=1, most=3)
     # A batch of tiny maps takes hardly longer when it has more of them.
     wanted = int(np.clip(_PAIRS_FOR_NOTHING // landscape.pairs, _JUMPS, 3 * _JUMPS))
@@ -113,7 +114,8 @@ def _after_rounds(landscape: Landscape, pool: Reached, ceiling: float, steps: in
         if mended is not None:
             pool = joined(pool, descend(landscape, mended, _SCOUTING, steps))
         if plan.jumps:
-            # The better a parent, the more of the jumps are its own.
+            # Jumps start from the best maps so far. Squaring gives the better ones more of the
+            # jumps.
             shares = np.linspace(0, 1, plan.jumps, endpoint=False) ** 2
             children = landscape.jumped(states[(len(parents) * shares).astype(int)])
             pool = joined(pool, _raced(landscape, children, steps))
@@ -168,7 +170,8 @@ def _best_run_out(
     sound: list[Descent[Minimum]] = []
     degenerate: list[Descent[Minimum]] = []
     for start in _leaders(landscape, pool, ceiling, 3 * _FINALISTS):
-        # Running out gains little, so a start well above a sound end cannot win.
+        # The last descent gains little. So stop once a start is 2% above a sound minimum: it cannot
+        # win.
         if sound and (len(sound) == _FINALISTS or start.loss > 1.02 * sound[0].point.loss):
             break
         descent = landscape.run_out(start, control)

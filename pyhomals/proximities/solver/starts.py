@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 
 from pyhomals.algebra.eigen import leading_by_products
+from pyhomals.algebra.orientation import signs_of_farthest
 from pyhomals.core.arrays import Floats
 from pyhomals.core.threads import in_parallel
 from pyhomals.proximities.input import dist
@@ -16,10 +17,9 @@ _MOST_PATH_WORK = 200_000_000
 
 
 def with_signs(x: Floats) -> Floats:
-    """(..., p, n). On each axis, the first of the coordinates farthest from 0 is positive."""
-    sizes = np.abs(x)
-    first = np.argmax(sizes >= sizes.max(axis=-1, keepdims=True) * (1 - 1e-8), axis=-1)
-    return x * np.where(np.take_along_axis(x, first[..., None], axis=-1) < 0, -1, 1) + 0.0
+    """The maps (..., p, n), with each axis turned by the sign rule."""
+    # Adding 0.0 turns a -0.0 into 0.0, which prints without a sign.
+    return x * signs_of_farthest(x, axis=-1)[..., None] + 0.0
 
 
 def on_principal_axes(x: Floats) -> Floats:
@@ -34,7 +34,10 @@ def double_centred(table: Floats) -> Floats:
 
 
 def of_squares(tables: Floats, ndim: int) -> Floats:
-    """From (..., n, n). An axis whose eigenvalue is not positive is 0."""
+    """Classical scaling of squared distances, (..., n, n).
+
+    An axis with no positive eigenvalue is 0.
+    """
     values, vectors = np.linalg.eigh(-0.5 * double_centred(tables**2))
     leading = np.swapaxes(vectors[..., : -ndim - 1 : -1], -1, -2)
     return _scaled(values[..., : -ndim - 1 : -1], leading)
@@ -79,7 +82,8 @@ def _by_lanczos(pairs: Floats, count: int, ndim: int) -> Floats:
     from pyhomals.proximities.solver import kernels
 
     def part(vector: Floats, rows: tuple[int, int]) -> Floats:
-        kernels.squares_times(pairs, vector, found := np.zeros(count), *rows)
+        found = np.zeros(count)
+        kernels.squares_times(pairs, vector, found, *rows)
         return found
 
     def squares_times(vector: Floats) -> Floats:

@@ -48,7 +48,7 @@ class Stress:
     transformation: Transformation
     laplacian: Laplacian
     total: float
-    # What scales the values themselves to that sum of squares.
+    # For each member, the factor that gives the untransformed values that sum of squares.
     first_scales: Floats
     scratch: dict[int, Floats]
 
@@ -84,7 +84,7 @@ class Stress:
         return Evaluation(x, raw / self.total, pull, targets, scales)
 
     def at(self, x: Floats) -> Evaluation:
-        """With the best disparities for these points."""
+        """The stress at these points, with the disparities that are best for them."""
         if isinstance(self.transformation, Fixed):
             return self.for_targets(x, self.transformation.values, self.first_scales)
         # Fresh memory for millions of pairs would cost more than filling it.
@@ -96,11 +96,11 @@ class Stress:
         return self.for_targets(x, targets, np.sqrt(self.total / lengths.clip(1e-300)), distances)
 
     def at_best_size(self, x: Floats) -> Evaluation:
-        """For one member."""
+        """The stress of one member's points, after scaling them to the size that fits best."""
         return self.at(x * (x * self.at(x).pull).sum() / (x * self.laplacian.times(x)).sum())
 
     def at_start(self, x: Floats, jointly: bool = False) -> Evaluation:
-        """With the values as disparities, and the points on the scale that fits those best."""
+        """The stress with the values as disparities, and the points scaled to fit those best."""
         targets, scales = self.values, self.first_scales
         if self.transformation.present is not None:
             # R starts a missing pair at the disparity 1.
@@ -137,7 +137,7 @@ class Ends(NamedTuple):
 def majorised(
     stress: Stress, start: Evaluation, control: Control, step: Step = guttman, jointly: bool = False
 ) -> Ends:
-    """Until the stress falls by less than `eps`, or rises. With `jointly`, that is their sum."""
+    """Iterate until the stress falls by less than `eps`, or rises. `jointly` sums the members'."""
     size, at = len(start.x), start
     ends = Ends(start.x.copy(), start.stress.copy(), np.zeros(size, int), np.zeros(size, bool), [])
     members, going = np.arange(size), np.ones(size, dtype=bool)
@@ -154,14 +154,16 @@ def majorised(
                         f"Difference:  {gains.mean() if jointly else gains[0]:12.8f} "
                     )
             progress.step()
-            if not (done := going & (settled | (iteration == control.itmax))).any():
+            done = going & (settled | (iteration == control.itmax))
+            if not done.any():
                 continue
             which = members[done]
             ends.x[which] = at.x[done]
             ends.stress[which] = at.stress[done]
             ends.niter[which] = iteration
             ends.converged[which] = np.broadcast_to(settled, len(done))[done]
-            if not (going := going & ~done).any():
+            going = going & ~done
+            if not going.any():
                 break
             if going.mean() <= 1 - _WORTH_DROPPING:
                 kept = np.flatnonzero(going)

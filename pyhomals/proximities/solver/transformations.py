@@ -48,7 +48,7 @@ class Allowed(NamedTuple):
         return self.degree + self.knots + 1
 
     def arguments(self, prefix: str = "") -> dict[str, Any]:
-        """Those of a public function that stand for it."""
+        """The arguments with which a public function asks for this transformation."""
         own = {
             "type": self.type,
             "ties": self.ties,
@@ -72,10 +72,10 @@ def checked_allowed(
     intercept: bool = True,
     prefix: str = "",
 ) -> Allowed:
-    """In R, only `mds` and `unfolding` give a spline its `intercept`."""
+    """The checked type of transformation. In R, only `mds` and `unfolding` have an `intercept`."""
     exact = options.flag("exact", exact)
     return Allowed(
-        choice(f"{prefix}type", type, TYPES + ("spline",) * bool(prefix)),
+        choice(f"{prefix}type", type, TYPES + (("spline",) if prefix else ())),
         choice(f"{prefix}ties", ties, TIES),
         options.whole_number(f"{prefix}spline_degree", degree, 1, 20),
         options.whole_number(f"{prefix}spline_intKnots", knots, 0, 100),
@@ -117,7 +117,7 @@ def block_sums(blocks: Ints, values: Floats) -> Floats:
 
 
 def light_items(values: Floats, weights: Floats | None) -> Flags | None:
-    """Those in a block that has weight, but so little that R overlooks it."""
+    """Which items are in a tie block that has weight, but so little that R overlooks it."""
     if weights is None or not ((weights > 0) & (weights <= LIGHT)).any():
         return None
     blocks = TieBlocks(values).of_items
@@ -251,7 +251,10 @@ def i_splines(distinct: Floats, allowed: Allowed) -> Floats:
 
 
 def _spline_bases(values: Floats, allowed: Allowed) -> tuple[Floats, Ints | None]:
-    """With each value's tie block, for a monotone spline that has few. A gap is in the first."""
+    """The spline bases, and each value's tie block if there are few.
+
+    A gap is in the first block.
+    """
     check_array_size("The spline basis", values.size, allowed.spline_size, "Use fewer knots.")
     first = 0 if allowed.intercept else 1
     bases = np.zeros((len(values), allowed.spline_size - first, values.shape[1]))

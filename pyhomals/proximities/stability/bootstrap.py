@@ -74,7 +74,7 @@ class BootmdsResult(ProximityResult):
         """For each object, the outline (100, 2) that holds 1 - `alpha` of its places."""
         from pyhomals.proximities.plots import drawing, overlays
 
-        chosen = drawing.MapView.of(plot_dim, {}).plane(self.conf.shape[1], "An ellipse")
+        chosen = drawing.MapView.of(plot_dim, self.conf.shape[1], {}).plane("An ellipse")
         shapes = np.array([own.to_numpy()[np.ix_(chosen, chosen)] for own in self.cov.values()])
         # This is the quantile of a chi-square with two degrees of freedom.
         outlines = overlays.ellipse_outlines(
@@ -93,7 +93,7 @@ class BootmdsResult(ProximityResult):
         from pyhomals.proximities.plots import drawing, overlays
 
         outlines = np.array(list(self.ellipses(plot_dim).values()))
-        view = drawing.MapView.of(plot_dim, graphical)
+        view = drawing.MapView.of(plot_dim, self.conf.shape[1], graphical)
         return overlays.with_ellipses(
             f"Bootstrap, {1 - self.alpha:.0%} regions", self.conf, outlines, ell, view
         )

@@ -56,9 +56,9 @@ class ConfidenceEllipses(ProximityResult):
         """Draw R's ellipses for the share `eps`. `ell` is a dict with any of lty, lwd and col."""
         from pyhomals.proximities.plots import drawing, overlays
 
-        view = drawing.MapView.of(plot_dim, graphical)
+        view = drawing.MapView.of(plot_dim, self.X.shape[1], graphical)
         count = len(self.X)
-        chosen = view.plane(self.X.shape[1], "An ellipse")
+        chosen = view.plane("An ellipse")
         places = np.arange(count)[:, None] + count * np.array(chosen)
         blocks = self.h[places[:, :, None], places[:, None, :]]
         shapes = 2 * options.tolerance("eps", eps) * self.s * np.linalg.pinv(blocks, hermitian=True)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from pyhomals.algebra.orientation import nearest_rotation
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.control import Control, checked_control, warn_of_limit
@@ -18,7 +19,6 @@ from pyhomals.proximities.input import dist, inputs
 from pyhomals.proximities.mds.api import mds
 from pyhomals.proximities.mds.result import MdsResult
 from pyhomals.proximities.mds.specification import MdsSpecification
-from pyhomals.proximities.overlays.procrustes import nearest_rotations
 from pyhomals.proximities.results.base import (
     ProximityResult,
     ProximitySpecification,
@@ -83,7 +83,7 @@ class JackknifeResult(ProximityResult):
 
         flags = options.flag("plot_lines", plot_lines), options.flag("legend", legend)
         centres = self.comparison_conf.to_numpy()
-        view = drawing.MapView.of(plot_dim, graphical)
+        view = drawing.MapView.of(plot_dim, self.smacof_conf.shape[1], graphical)
         return overlays.stars(
             self.smacof_conf, centres, self.jackknife_conf, (col_p, col_l), *flags, view
         )
@@ -120,7 +120,7 @@ def _fit(specification: JackknifeSpecification, call: str) -> JackknifeResult:
     model = fit._specification if exact else _as_r_refits(fit._specification)
     maps = _without_each(model, fit._points)
     maps, mean, history = _turned_together(maps, fit._points, specification.control)
-    own = fit._points @ nearest_rotations(fit._points.T @ mean)
+    own = fit._points @ nearest_rotation(fit._points.T @ mean)
     stab = agreement(maps - mean, maps, exact, "stab")
     cross = agreement((own - mean)[None], maps, exact)
     labels = fit._scores_only().axes
@@ -225,12 +225,12 @@ def _turned_together(
 ) -> tuple[Floats, Floats, list[float]]:
     """Each is turned towards the sum of the others. Its missing object goes where they have it."""
     count, history = len(maps), [np.inf]
-    turned = maps @ nearest_rotations(maps.transpose(0, 2, 1) @ guide)
+    turned = maps @ nearest_rotation(maps.transpose(0, 2, 1) @ guide)
     for iteration in counting(1):
         total = turned.sum(axis=0)
         for number, own in enumerate(maps):
             total -= turned[number]
-            turned[number] = own @ nearest_rotations(own.T @ total)
+            turned[number] = own @ nearest_rotation(own.T @ total)
             total += turned[number]
         mean = total * (count - 1) / (count * (count - 2))
         whole = turned - mean[:, None] / (count - 1)

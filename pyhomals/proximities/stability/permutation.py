@@ -70,7 +70,7 @@ class PermtestResult(ProximityResult):
         """Draw the permutations' cumulative stress, beside the fit's and the level `alpha`."""
         from pyhomals.proximities.plots import drawing, overlays
 
-        view = drawing.MapView.of((1, 2), graphical)
+        view = drawing.MapView.of((1, 2), 2, graphical)
         level = options.tolerance("alpha", alpha)
         text = f"= {self.pval:.3g}" if self.pval else f"< {1 / self.nrep:.2g}"
         return overlays.cumulative_stress(self.stressvec, self.stress_obs, text, level, view)

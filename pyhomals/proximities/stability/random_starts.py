@@ -59,7 +59,7 @@ class ExploredStarts(ProximityResult):
         from pyhomals.proximities.plots import drawing, overlays
 
         return overlays.map_of_starts(
-            self.conf, self.stressvec, drawing.MapView.of((1, 2), graphical)
+            self.conf, self.stressvec, drawing.MapView.of((1, 2), self.conf.shape[1], graphical)
         )
 
     def _lines(self) -> list[str]:

@@ -62,7 +62,7 @@ class RawData(NamedTuple):
         return raw
 
     def arguments(self) -> dict[str, Any]:
-        """Those of a public function that stand for it."""
+        """The arguments of `permtest` and `bootmds` that give these answers and their measure."""
         return {"data": self.values, "method_dat": self.measure, "method": self.conversion}
 
     def pairs(self, tables: Floats) -> Floats:

@@ -140,7 +140,10 @@ def _batches(
             yield values, specification.start[members] if several else specification.starts(values)
             continue
         # R draws each start straight after its table.
-        drawn = [(own := tables(1), specification.starts(own, stream)) for _ in range(size)]
+        drawn = []
+        for _ in range(size):
+            table = tables(1)
+            drawn.append((table, specification.starts(table, stream)))
         values, firsts = map(np.concatenate, zip(*drawn, strict=True))
         yield values, firsts
 

@@ -22,7 +22,8 @@ def check_fit(
             f"R fits missing cells that have a weight as values of 0: {struck.sum():,} here. "
             "Give them the weight 0, or use " + EXACT + "."
         )
-    if not ratio and (stuck := gaps | (values < model.control.eps)).any():
+    stuck = gaps | (values < model.control.eps)
+    if not ratio and stuck.any():
         whose = (
             f"the transformation of {amount(stuck.any(axis=1).sum(), 'row')}"
             if model.by_row

@@ -13,7 +13,8 @@ from pyhomals.proximities.solver.transformations import Allowed, TieBlocks, tran
 from pyhomals.scaling.search import Effort
 
 SIDES = ["none", "row", "column"]
-# Cells times iterations between two looks at the keyboard and the progress line.
+# The compiled loop returns to Python after this much work, in cells times iterations, so that
+# Ctrl-C and the progress line work.
 _CELLS_AT_A_TIME = 1 << 24
 MOST_ITERATIONS = 1_000_000
 # An exact fit's least disparity starts at no less than this share of their range.
@@ -38,7 +39,7 @@ class UnfoldingModel:
     effort: Effort
 
     def grouped(self, table: Floats) -> Floats:
-        """With a row for each transformation."""
+        """The table reshaped so that each row holds the cells that share one transformation."""
         return table if self.by_row else table.reshape(1, -1)
 
 
@@ -63,7 +64,10 @@ class Unfolded(NamedTuple):
         return float(np.sqrt((self.weights * errors**2).sum() / self.weights.sum()))
 
     def congruence(self, values: Floats, exact: bool) -> Floats:
-        """Of each row's values and distances. R counts a missing cell too, as a value of 0."""
+        """The congruence of each row's values and distances.
+
+        R counts a missing cell too, as a 0.
+        """
         filled, distances = np.nan_to_num(values), self.distances
         if exact:
             filled, distances = filled * (self.weights > 0), distances * (self.weights > 0)
@@ -154,7 +158,7 @@ def _transformer(data: Floats, weights: Floats, model: UnfoldingModel) -> tuple[
 
     def projected(tables: Any) -> Floats:
         found = projection.fitted(model.grouped(np.ascontiguousarray(tables.targets.T)))
-        # A gap must not be the least disparity, which brakes the steps.
+        # The smallest disparity limits the size of a step, so a gap is given the largest.
         return np.where(gaps, found.max(), found.reshape(data.shape))
 
     return loop.BY_CALLER, projected
@@ -209,7 +213,8 @@ def start_of(disparities: Floats, model: UnfoldingModel) -> tuple[Floats, Floats
         side: own * np.sqrt(size / max((own**2).sum(), 1e-300))
         for side, own in zip(SIDES[1:], (x, y), strict=True)
     }
-    if (own := sides.get(model.circle)) is not None:
+    own = sides.get(model.circle)
+    if own is not None:
         lengths = np.linalg.norm(own, axis=1, keepdims=True)
         sides[model.circle] = own / lengths.clip(1e-300) * lengths.mean()
     return sides["row"], sides["column"]

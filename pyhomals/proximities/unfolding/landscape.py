@@ -19,11 +19,12 @@ from pyhomals.proximities.solver.geometry import NEAREST
 from pyhomals.proximities.solver.landscape import Dice, Landscape, Minimum, keys_of, with_jumps
 from pyhomals.proximities.unfolding.descent import UnfoldingModel
 
-# A row has flown off if its mean squared distance is this many times the median row's.
+# A row can lower the stress by moving far from all columns, where its distances are all alike. It
+# has "flown off" if its mean squared distance is this many times the median row's.
 _FLOWN = 8
-# No step takes a row past this, which cuts its flight short.
+# No step may take a row past this multiple, which ends a hopeless descent early.
 _OUT_OF_REACH = 10
-# A new place within this is near.
+# On the same scale, a row's new place counts as near the others up to this multiple.
 _NEAR = 2
 # A row that looks for a better place goes to the best of so many sites, and takes some steps.
 _SITES, _STEPS_OF_A_ROW = 48, 6
@@ -55,7 +56,7 @@ def _distances(rows: Floats, columns: Floats) -> Floats:
 
 
 def _row_sums(left: Floats, right: Floats) -> Floats:
-    """Of the products of tables, (members, n, 1)."""
+    """Each row's sum of the products of two tables, (members, n, 1)."""
     return np.einsum("...ij,...ij->...i", left, right)[..., None]
 
 
@@ -66,7 +67,7 @@ class UnfoldingLandscape(Landscape):
         self.model = model
         self.guarded = guarded
         self._rows_can_fly = model.by_row and not guarded
-        # Many descents are lost to a flight, so the search needs more of them.
+        # Where rows can fly off, many descents are wasted, so the search needs more of them.
         self.ruggedness = 2 if self._rows_can_fly else 1
         self.pairs = data.size
         self.weights = weights

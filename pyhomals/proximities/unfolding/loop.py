@@ -12,7 +12,8 @@ import numpy as np
 from pyhomals.core.arrays import Floats, Ints
 from pyhomals.proximities.solver.kernels import OPTIONS, compiled
 
-# Who transforms: nobody, the loop (each row's own monotone regression), or its caller.
+# How the disparities are updated: not at all, in the loop by a monotone regression for each row, or
+# by the loop's caller.
 HELD, IN_ROWS, BY_CALLER = range(3)
 # Which points are fixed, or on a circle.
 NEITHER, ROWS, COLUMNS = range(3)
@@ -180,7 +181,7 @@ def _pull(
 def _solve(
     weights: Floats, masses: Floats, inverse: Floats, on_x: Floats, on_y: Floats, spare: Floats
 ) -> None:
-    """From the pulls to the Guttman transform, in place. The rows are eliminated first."""
+    """Turn the pulls into the Guttman transform, in place, by eliminating the rows first."""
     for axis in range(len(on_x)):
         x, y = on_x[axis], on_y[axis]
         for row in range(len(x)):
@@ -211,13 +212,13 @@ def _settle(
     points, metric = side.points, side.metric
     ndim, count = points.shape
     along = squares = 0.0
-    for at in range(count * (short or fixed)):
+    for at in range(count if short or fixed else 0):
         length = 0.0
         for axis in range(ndim):
             if short:
                 moved[axis, at] = points[axis, at] + moved[axis, at] / metric[at]
             length += moved[axis, at] ** 2
-        for axis in range(ndim * (circle or fixed)):
+        for axis in range(ndim if circle or fixed else 0):
             unit = side.fixed[axis, at] if fixed else moved[axis, at] / np.sqrt(length)
             along = along + metric[at] * unit * moved[axis, at]
             squares = squares + metric[at] * unit**2

@@ -53,7 +53,7 @@ def picture(
 def joint_map(rows: pd.DataFrame, columns: pd.DataFrame, view: MapView, looks: Looks) -> Picture:
     """The columns are larger, lie on top, and get room for their names first."""
     what = inputs.choice("what", looks.what, ["both", "columns", "rows"])
-    dimensions = view.chosen(rows.shape[1])
+    dimensions = view.positions
     sides = {
         "columns": (columns, looks.col_columns, SECOND, looks.label_conf_columns),
         "rows": (rows, looks.col_rows, FIRST, looks.label_conf_rows),
@@ -77,9 +77,9 @@ def joint_map(rows: pd.DataFrame, columns: pd.DataFrame, view: MapView, looks: L
         keys.append(key(side, colour))
     title = "Joint configuration plot" if what == "both" else f"Configuration plot of the {what}"
     if len(dimensions) == 1:
-        return pictures.row_picture(title, [*dots, *names], shown, drawing.axis_titles(dimensions))
+        return pictures.row_picture(title, [*dots, *names], shown, view.axis_titles)
     return Picture(
         title,
-        [Panel([*dots, *names], keys=keys * (what == "both"))],
-        drawing.axis_titles(dimensions),
+        [Panel([*dots, *names], keys=(keys if what == "both" else []))],
+        view.axis_titles,
     )

@@ -91,7 +91,7 @@ class UnfoldingResult(MapFit):
 
     @cached_property
     def iord(self) -> list[Ints]:
-        keys = [self.confdist, self.dhat] * (self.trans == "ordinalp") + [self.obsdiss]
+        keys = ([self.confdist, self.dhat] if self.trans == "ordinalp" else []) + [self.obsdiss]
         return list(np.lexsort(tuple(map(self._grouped, keys))) + 1)
 
     def _in_order(self, order: Any) -> Floats:
@@ -175,7 +175,7 @@ class UnfoldingResult(MapFit):
         from pyhomals.proximities.plots import drawing
         from pyhomals.proximities.unfolding.plots import Looks, picture
 
-        view = drawing.MapView.of(plot_dim, graphical)
+        view = drawing.MapView.of(plot_dim, self.conf_row.shape[1], graphical)
         looks = Looks(what, col_rows, col_columns, label_conf_rows, label_conf_columns)
         return view.draw(picture(self, plot_type, view, looks, shepard_x, col_dhat))
 
@@ -206,7 +206,7 @@ class UnfoldingResult(MapFit):
             f"Stress-1 value:    {rounded(self.stress, 6)} ",
             f"Penalized Stress:  {rounded(self.pstress, 6)} ",
             f"Number of iterations: {self.niter} ",
-            *["Note: The fit had not converged when it stopped."] * (not self.converged),
+            *(["Note: The fit had not converged when it stopped."] if not self.converged else []),
         ]
 
     def evidence(self) -> Evidence:

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from pyhomals.algebra.orientation import signs_of_farthest
 from pyhomals.core.arrays import Floats
-from pyhomals.proximities.solver import starts
 from pyhomals.proximities.solver.landscape import Minimum
 from pyhomals.proximities.solver.search import Lowest, lowest_minimum
 from pyhomals.proximities.unfolding.descent import (
@@ -17,13 +17,13 @@ from pyhomals.proximities.unfolding.descent import (
     start_of,
 )
 from pyhomals.proximities.unfolding.landscape import UnfoldingLandscape
-from pyhomals.scaling.descent import reached
+from pyhomals.scaling.descent import best_place, reached
 
 
 def unfolded(
     values: Floats, given: Floats | None, model: UnfoldingModel, search: bool = True
 ) -> Unfolded:
-    """Without `search`, an exact fit descends from R's start alone."""
+    """The fitted unfolding. Without `search`, an exact fit descends from R's start alone."""
     seen = ~np.isnan(values)
     if not model.allowed.exact:
         # R has 0 in the place of a missing value.
@@ -57,7 +57,7 @@ def _exact(data: Floats, weights: Floats, model: UnfoldingModel, search: bool) -
 
 
 def _lowest_stress(data: Floats, weights: Floats, model: UnfoldingModel, search: bool) -> Unfolded:
-    """With the type "ratio" the penalty is constant, so the search looks at the stress alone."""
+    """The search for the type "ratio", whose penalty is constant, so only the stress counts."""
     control = model.control._replace(itmax=model.control.itmax or MOST_ITERATIONS)
     landscape = UnfoldingLandscape(data, weights, model, guarded=model.by_row)
     informed = _informed(landscape, data)
@@ -152,13 +152,13 @@ def _best_descent(data: Floats, weights: Floats, model: UnfoldingModel, count: i
     )
     losses = np.nan_to_num(losses / losses[0], nan=np.inf)
     n_best = reached(losses, model.control.eps)
-    return ends[int(losses.argmin())]._replace(n_starts=count, n_best=n_best)
+    return ends[best_place(losses)]._replace(n_starts=count, n_best=n_best)
 
 
 def _on_principal_axes(found: Unfolded, circle: str) -> Unfolded:
-    """Those of the columns. A circle keeps its centre."""
-    centre = found.y.mean(axis=0) * (circle == "none")
+    """The map, turned to the principal axes of its columns. A circle keeps its centre."""
+    centre = found.y.mean(axis=0) if circle == "none" else 0.0
     x, y = found.x - centre, found.y - centre
     axes = np.linalg.eigh(y.T @ y)[1][:, ::-1]
-    turn = axes * np.where((starts.with_signs((y @ axes).T).T * (y @ axes)).sum(axis=0) < 0, -1, 1)
+    turn = axes * signs_of_farthest(y @ axes)
     return found._replace(x=x @ turn, y=y @ turn)

@@ -54,7 +54,10 @@ class UnfoldingSpecification(ProximitySpecification):
 
 
 def checked_ndim(ndim: Any, table: pd.DataFrame, fixed: str) -> int:
-    """With fixed columns, even one row can be placed in all their dimensions."""
+    """The checked `ndim`.
+
+    With fixed columns, even one row can be placed in all their dimensions.
+    """
     most = table.shape[1] - 1 if fixed == "column" else min(table.shape) - 1
     checked = options.dimensions(ndim, "ndim")
     if checked > most:
@@ -112,7 +115,8 @@ def checked_preferences(
         raise PyhomalsError(
             f"delta has {given.values.shape[1]:,} columns, and the limit is {MAX_COLUMNS:,}."
         )
-    table = given.frame(values := np.array(given.values, order="C"))
+    values = np.array(given.values, order="C")
+    table = given.frame(values)
     weights, used = None, ~np.isnan(values)
     if weightmat is not None:
         weights = inputs.table_like("weightmat", weightmat, table, "delta")
@@ -138,7 +142,8 @@ def checked_preferences(
     inputs.require_scale("delta", high.max())
     if low.min() == high.max():
         raise PyhomalsError("The values of delta are all alike, so there is nothing to unfold.")
-    if by_row and (flat := low == high).any():
+    flat = low == high
+    if by_row and flat.any():
         raise PyhomalsError(
             f"In {amount(flat.sum(), 'row')} ({listing(table.index[flat], 5)}) there is one "
             "value throughout, which gives no order. Leave such rows out, or use "
