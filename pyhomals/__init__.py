@@ -6,6 +6,9 @@
 49
 """
 
+# Python refuses this import once the main thread has ended. Our libraries load on first use and
+# need it, and that may be in a thread which outlives the main one.
+import concurrent.futures.thread  # noqa: F401
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 

@@ -20,7 +20,7 @@ needed <- c(needed, "smacof", "haven", "vegan")
 needed <- c(needed, "mgcv", "deldir")
 absent <- function() needed[!nzchar(vapply(needed, function(p) system.file(package = p), ""))]
 if (length(absent())) install.packages(absent(), lib = library_path)
-if (length(absent())) stop("Could not install: ", toString(absent()))
+failed <- absent()
 
 # A library holds one version of a package, so each gets its own; the bridge looks there.
 versions <- c(homals = "1.0-11", homals = "1.0-0", Gifi = "0.4-0", Gifi = "0.3-10", smacof = "2.1-7")
@@ -30,7 +30,10 @@ for (place in seq_along(versions)) {
   own <- file.path(tools::R_user_dir("pyhomals"), paste0(package, "-", version))
   dir.create(own, recursive = TRUE, showWarnings = FALSE)
   if (!dir.exists(file.path(own, package))) {
-    remotes::install_version(package, version, lib = own, dependencies = FALSE, upgrade = "never")
+    # One version that cannot be had must not keep the others from being installed.
+    try(remotes::install_version(package, version, lib = own, dependencies = FALSE, upgrade = "never"))
   }
-  stopifnot(packageVersion(package, lib.loc = own) == version)
+  found <- tryCatch(packageVersion(package, lib.loc = own) == version, error = function(e) FALSE)
+  if (!found) failed <- c(failed, paste(package, version))
 }
+if (length(failed)) stop("Could not install: ", toString(failed), ". The rest is installed.")

@@ -32,6 +32,7 @@ _TWINS = [
 ]
 # Names of arguments or fields that are less alike than this mean different things.
 MISSPELT = 0.82
+_IGNORED: ContextVar[tuple[type, ...]] = ContextVar("ignored", default=())
 _RECORD: ContextVar[list[str] | None] = ContextVar("record", default=None)
 
 
@@ -93,10 +94,16 @@ def unsupported_dimensions(ndim: int, most: int, reason: str) -> PyhomalsError:
 
 
 @contextmanager
-def ignoring(category: type[Warning]) -> Iterator[None]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", category)
+def ignoring(category: type[PyhomalsWarning]) -> Iterator[None]:
+    """Silence the package's warnings of this category, in this thread only.
+
+    Python's filters are shared by all threads, so changing them here could hide other warnings.
+    """
+    token = _IGNORED.set((*_IGNORED.get(), category))
+    try:
         yield
+    finally:
+        _IGNORED.reset(token)
 
 
 @contextmanager
@@ -119,7 +126,9 @@ def warn(message: str | PyhomalsWarning, category: type[PyhomalsWarning] = DataW
     texts = _RECORD.get()
     if texts is not None:
         texts.append(str(message))
-    warnings.warn(message, category, stacklevel=level)
+    kind = type(message) if isinstance(message, Warning) else category
+    if not issubclass(kind, _IGNORED.get()):
+        warnings.warn(message, kind, stacklevel=level)
 
 
 def warn_of_defect(message: str) -> None:

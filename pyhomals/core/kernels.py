@@ -6,6 +6,8 @@ from typing import Any
 
 import numba
 
+from pyhomals.core.threads import interruptibly
+
 
 class CachedKernel:
     """A kernel that Python calls. With no cache to be had, each process compiles it afresh."""
@@ -23,13 +25,24 @@ class CachedKernel:
     def __call__(self, *arguments: Any) -> Any:
         kernel = self._kernel
         try:
+            if not kernel.overloads:
+                # Ctrl-C in the midst of a first compilation would leave numba broken for good.
+                interruptibly(lambda: kernel.compile(_types_of(arguments)))
             return kernel(*arguments)
-        except Exception:
+        except Exception as error:
+            is_compiled = _types_of(arguments) in kernel.signatures
+            if is_compiled and isinstance(error, OSError):
+                # It could not be saved, as on a full disk, but it is there in memory.
+                return kernel(*arguments)
             # Any error can come of a damaged file, but only before the kernel has been loaded.
-            if kernel is self._fresh or tuple(map(numba.typeof, arguments)) in kernel.signatures:
+            if is_compiled or kernel is self._fresh:
                 raise
         self._kernel = self._fresh
         # This empties the cache's index, so that the next process mends it.
         with suppress(OSError):
             kernel.recompile()
-        return self._fresh(*arguments)
+        return self(*arguments)
+
+
+def _types_of(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+    return tuple(map(numba.typeof, arguments))

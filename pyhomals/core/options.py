@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.core.arrays import Floats, Ints
+from pyhomals.core.containers import plain
 from pyhomals.core.errors import PyhomalsError, listing, suggestion
 from pyhomals.core.limits import MAX_DIMENSIONS
 
@@ -198,6 +199,7 @@ def case_weights(weights: Any, index: pd.Index) -> Floats:
             f"weights must be numbers, not a name. Pass data[{weights!r}], and drop that column "
             "from data."
         )
+    weights = plain(weights)
     if isinstance(weights, pd.Series) and not weights.index.equals(index):
         # Rows numbered afresh after a filter no longer say which of more weights are theirs.
         renumbered = len(weights) > len(index) and index.equals(pd.RangeIndex(len(index)))

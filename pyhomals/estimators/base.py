@@ -14,6 +14,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Flags, Floats
+from pyhomals.core.containers import plain
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.scaling.search import Effort
 from pyhomals.tables.coding import encode_frame
@@ -48,6 +49,11 @@ class Searching(BaseEstimator):  # type: ignore[misc]
         if "fit" in vars(cls):
             cls.fit = _all_or_nothing(cls.fit)
         super().__init_subclass__(**named)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
 
     def _effort(self) -> Effort:
         """Without a `random_state`, the further starts are those of the functions."""
@@ -86,6 +92,7 @@ class Estimator(Searching):
         """A table with the fitted names, in which each column keeps its own type."""
         if not reset:
             check_is_fitted(self)
+        X = plain(X)
         if not hasattr(X, "columns"):
             # A list of rows would turn its numbers and NaN into text.
             mixed = isinstance(X, list | tuple) and np.asarray(X).dtype.kind == "U"
@@ -109,7 +116,7 @@ class Estimator(Searching):
         frame, weights = self._frame(X, reset=True), None
         rows = np.ones(len(frame), dtype=bool)
         if sample_weight is not None:
-            given = np.asarray(sample_weight)
+            given = np.asarray(plain(sample_weight))
             if given.ndim == 1 and not given.any():
                 raise PyhomalsError(
                     "sample_weight is zero for every row, which leaves none to fit."
@@ -170,7 +177,7 @@ class Estimator(Searching):
 
     def _scores_in(self, X: Any, ndim: int) -> Floats:
         check_is_fitted(self)
-        scores = check_array(X, dtype=float, estimator=self)
+        scores = check_array(plain(X), dtype=float, estimator=self)
         if scores.shape[1] != ndim:
             raise PyhomalsError(
                 f"X has {scores.shape[1]} columns, but the fit has {ndim} components."

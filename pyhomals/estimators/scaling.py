@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted, check_non_negative, valida
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats, chunks
+from pyhomals.core.containers import plain
 from pyhomals.estimators.base import Searching
 from pyhomals.proximities.input import associations, conversions
 from pyhomals.proximities.input.dist import numbered
@@ -72,6 +73,7 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Searching):  # type
         self._check_search()
         options.one_of("metric", self.metric, [*associations.DISTANCES, "precomputed"])
         ndim = self._n_components(self.n_components)
+        X = plain(X)
         values = self._values(X, reset=True, ensure_min_samples=ndim + 1)
         labelled = X if isinstance(X, pd.DataFrame) else values
         given = self.metric == "precomputed"
@@ -101,6 +103,7 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Searching):  # type
     def transform(self, X: Any) -> Floats:
         """Each row's best place in the fitted map. One with too few values gets the origin."""
         check_is_fitted(self)
+        X = plain(X)
         values, rows = self._values(X, reset=False), self._rows
         if rows is None:
             named = hasattr(self, "feature_names_in_") and isinstance(X, pd.DataFrame)
@@ -117,6 +120,9 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Searching):  # type
         return self._unit * np.nan_to_num(found)
 
     def _values(self, X: Any, **checks: Any) -> Floats:
+        if isinstance(X, pd.DataFrame) and (X.dtypes == "object").any():
+            # A transposed table of nullable columns holds pd.NA among objects.
+            X = X.where(X.notna(), np.nan)
         values = validate_data(self, X, dtype=float, ensure_all_finite="allow-nan", **checks)
         if self.metric == "precomputed":
             check_non_negative(np.nan_to_num(values), "MDS with metric='precomputed'")

@@ -18,6 +18,7 @@ from sklearn.utils.validation import column_or_1d
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats, are_counts
+from pyhomals.core.containers import plain
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.estimators.engine import LEVELS, SplineEstimator
 from pyhomals.scaling import projection
@@ -46,7 +47,9 @@ class _Supervised(SplineEstimator):
                 f"{type(self).__name__} requires y to be passed, but the target y is None."
             )
         frame, weights, rows = self._training(X, sample_weight, fewest=1)
-        y = column_or_1d(check_array(y, ensure_2d=False, dtype=dtype, input_name="y"), warn=True)
+        y = column_or_1d(
+            check_array(plain(y), ensure_2d=False, dtype=dtype, input_name="y"), warn=True
+        )
         check_consistent_length(rows, y)
         return frame, y[rows], weights
 

@@ -1,12 +1,11 @@
 """Names and labels as they are typed in Python and on the command line."""
 
 import csv
-import re
-import shlex
 from collections.abc import Hashable, Mapping, Sequence
 from io import StringIO
 from typing import Any
 
+from pyhomals.core.shell import for_shell
 from pyhomals.rcompat.text import label_text
 
 Answers = Mapping[Hashable, Sequence[Any]]
@@ -58,16 +57,8 @@ def flags_of(flag: str, names: Sequence[Hashable], value: str | None = None) -> 
         typed = text if value is None else f"{text}={value}"
         # After a space, a leading "-" would be taken for the next flag.
         joiner = "=" if typed.startswith("-") else " "
-        found.append(f"{flag}{joiner}{_quoted(typed)}")
+        found.append(f"{flag}{joiner}{for_shell(typed)}")
     return found
-
-
-def _quoted(text: str) -> str:
-    """In double quotes where those are safe and as short, since they work in Windows too."""
-    for_posix = shlex.quote(text)
-    if re.fullmatch(r'[^"$`\\!]+', text) and len(text) + 2 <= len(for_posix):
-        return f'"{text}"'
-    return for_posix
 
 
 def answer_flags(flag: str, answers: Answers) -> list[str]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
-from pyhomals.core.errors import ignoring, listing, warn
+from pyhomals.core.errors import listing, warn
 from pyhomals.core.keywords import naming_keywords
 from pyhomals.core.limits import check_array_size
 from pyhomals.interpretation import resampling
@@ -163,11 +163,19 @@ def _warn_of_ties(cosines: Floats, dimensions: pd.Index) -> None:
 
 def _intervals(estimates: Floats, samples: Floats, level: float) -> pd.DataFrame:
     flat, shares = samples.reshape(len(samples), -1), [(1 - level) / 2, (1 + level) / 2]
-    with ignoring(RuntimeWarning):
+    # A number that too few resamples have gets NaN. NumPy would warn of it, so it is left out.
+    counts = np.count_nonzero(~np.isnan(flat), axis=0)
+    some, several = counts > 0, counts > 1
+    means, errors = np.full((2, flat.shape[1]), np.nan)
+    ends = np.full((2, flat.shape[1]), np.nan)
+    with np.errstate(invalid="ignore"):
         # Ends at (n + 1) times the shares are not too close together when n is small.
-        ends = np.nanquantile(flat, shares, axis=0, method="weibull").reshape(2, -1)
-        spread = np.nanmean(flat, axis=0) - estimates.ravel(), np.nanstd(flat, axis=0, ddof=1)
-    columns = np.column_stack([estimates.ravel(), *spread, *ends])
+        ends[:, some] = np.nanquantile(flat[:, some], shares, axis=0, method="weibull").reshape(
+            2, -1
+        )
+        means[some] = np.nanmean(flat[:, some], axis=0)
+        errors[several] = np.nanstd(flat[:, several], axis=0, ddof=1)
+    columns = np.column_stack([estimates.ravel(), means - estimates.ravel(), errors, *ends])
     return pd.DataFrame(columns, columns=["estimate", "bias", "se", "lower", "upper"])
 
 

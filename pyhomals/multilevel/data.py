@@ -9,6 +9,7 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Flags, Floats
+from pyhomals.core.containers import plain
 from pyhomals.core.errors import PyhomalsError, listing, warn
 from pyhomals.core.wording import keyword
 from pyhomals.findings.evidence import UsedVariable
@@ -153,8 +154,7 @@ def _split(frame: pd.DataFrame, groups: Any) -> tuple[pd.DataFrame, Variable]:
 
 
 def _labels(groups: Any, index: pd.Index) -> "pd.Series[Any]":
-    if type(groups).__module__.startswith("polars.") and not hasattr(groups, "columns"):
-        groups = as_frame(groups.to_frame()).iloc[:, 0]
+    groups = plain(groups)
     if getattr(groups, "ndim", 1) != 1 or hasattr(groups, "columns") or isinstance(groups, set):
         raise PyhomalsError(
             f"groups must be one column's name or a vector of labels; got a {type(groups).__name__}"

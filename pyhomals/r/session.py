@@ -99,17 +99,18 @@ def use_package(package: str, version: str = "", any_version: bool = True) -> st
     """Load an R package, in this version if it is there, and return the version loaded."""
     if path := value_of("library_of", package, version, any_version).item():
         return value_of("use_package", package, path).item()
-    command = f'install.packages("{package}")'
+    # R's strings are in single quotes and the whole in double ones, which every shell understands.
+    command = f"install.packages('{package}')"
     if not any_version:
         command = (
-            f'install.packages("remotes"); lib <- file.path(tools::R_user_dir("pyhomals"), '
-            f'"{package}-{version}"); dir.create(lib, recursive = TRUE); '
-            f'remotes::install_version("{package}", "{version}", lib = lib)'
+            f"install.packages('remotes'); lib <- file.path(tools::R_user_dir('pyhomals'), "
+            f"'{package}-{version}'); dir.create(lib, recursive = TRUE); "
+            f"remotes::install_version('{package}', '{version}', lib = lib)"
         )
     wanted = package if any_version else f"{package} {version}"
     raise RUnavailableError(
         f"The R package {wanted} is not installed. Run: "
-        f"Rscript -e 'chooseCRANmirror(ind = 1); {command}'"
+        f'Rscript -e "chooseCRANmirror(ind = 1); {command}"'
     )
 
 

@@ -1,8 +1,6 @@
 """The cells below a header, column by column, with each distinct text kept once."""
 
-import os
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,10 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pyhomals.core.arrays import Flags, Ints
+from pyhomals.core.threads import Workers, cores
 from pyhomals.rcompat.text import tidy
 from pyhomals.reading.measurements import Measured, NotPlainError, measured
 
-THREADS = min(os.cpu_count() or 1, 4)
+MOST_THREADS = 4
 
 
 class Row(NamedTuple):
@@ -165,5 +164,5 @@ def joined(blocks: list[Block], place: int) -> Column:
 
 def in_threads(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
     """Arrow's kernels let go of Python's lock."""
-    with ThreadPoolExecutor(THREADS) as pool:
-        return list(pool.map(function, items))
+    with Workers(cores(MOST_THREADS)) as pool:
+        return pool.map(function, items)

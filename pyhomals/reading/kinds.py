@@ -12,7 +12,7 @@ from typing import NoReturn
 from pyhomals.core.errors import PyhomalsError
 from pyhomals.reading.folders import is_parquet_file
 from pyhomals.reading.r_files import is_r_file
-from pyhomals.reading.request import PIECE_BYTES, Request, check_size, chosen
+from pyhomals.reading.request import PIECE_BYTES, Request, check_size, chosen, opened, pieces
 
 # By a file's first bytes: its kind, and its usual extension.
 _MARKS = {
@@ -36,8 +36,8 @@ def kind_of(request: Request) -> tuple[str, str]:
     file = request.file
     if file.is_dir() or is_parquet_file(file):
         return "Parquet", "parquet"
-    with file.open("rb") as opened:
-        start = opened.read(32)
+    with file.open("rb") as raw:
+        start = raw.read(32)
     check_size(request.path, file.stat().st_size)
     if start.startswith(b"%PDF"):
         raise PyhomalsError(f"{request.path} is a PDF document. Save the table as CSV.")
@@ -49,8 +49,7 @@ def kind_of(request: Request) -> tuple[str, str]:
         refuse_password(request)
     if found := next((kind for mark, kind in _MARKS.items() if start.startswith(mark)), None):
         return found
-    # Before version 13, a Stata file starts with its version, its byte order and a 1.
-    if len(start) > 3 and 102 <= start[0] <= 115 and start[1] in (1, 2) and start[2] == 1:
+    if _is_old_stata(start):
         return "Stata", "dta"
     if file.suffix.lower() == ".por":
         return "SPSS", "por"
@@ -67,7 +66,8 @@ def on_disk(request: Request) -> Iterator[Request]:
     path = request.path
     is_pipe = path.exists() and not (path.is_file() or path.is_dir())
     if not is_pipe and not _is_archive(path):
-        yield request
+        with _unpacked(request) as ready:
+            yield ready
         return
     with TemporaryDirectory() as folder:
         if is_pipe:
@@ -75,7 +75,8 @@ def on_disk(request: Request) -> Iterator[Request]:
             with path.open("rb") as source, file.open("wb") as copy:
                 while piece := source.read(PIECE_BYTES):
                     check_size(path, copy.tell() + copy.write(piece))
-            yield replace(request, file=file)
+            with _unpacked(replace(request, file=file)) as ready:
+                yield ready
             return
         with zipfile.ZipFile(path) as archive:
             names = _tables_in(archive, path)
@@ -89,6 +90,35 @@ def on_disk(request: Request) -> Iterator[Request]:
         yield replace(
             request, file=file, sheet=None if names[1:] else request.sheet, member=member.filename
         )
+
+
+@contextmanager
+def _unpacked(request: Request) -> Iterator[Request]:
+    """Text and R's files are unpacked as they are read. Other compressed files need a copy."""
+    if not _is_packed_binary(request.file):
+        yield request
+        return
+    with TemporaryDirectory() as folder:
+        file = Path(folder, "table").with_suffix(Path(request.file.stem).suffix)
+        with file.open("wb") as copy:
+            copy.writelines(pieces(request))
+        yield replace(request, file=file)
+
+
+def _is_packed_binary(file: Path) -> bool:
+    if not file.is_file():
+        return False
+    with file.open("rb") as raw, opened(file) as unpacked:
+        start = unpacked.read(32)
+        if start == raw.read(32):
+            return False
+    is_portable = Path(file.stem).suffix.lower() == ".por"
+    return start.startswith((*_MARKS, b"PAR1")) or _is_old_stata(start) or is_portable
+
+
+def _is_old_stata(start: bytes) -> bool:
+    """Before version 13, a Stata file starts with its version, its byte order and a 1."""
+    return len(start) > 3 and 102 <= start[0] <= 115 and start[1] in (1, 2) and start[2] == 1
 
 
 def _is_archive(path: Path) -> bool:

@@ -24,6 +24,16 @@ def number_in(value: Any) -> int | float | None:
     return value if isinstance(value, int | float) and not isinstance(value, bool) else None
 
 
+def _as_typed(number: float) -> float:
+    """The fraction that was typed, if the file kept it in single precision.
+
+    Such a file holds -9.9 as -9.8999996.
+    """
+    if abs(number) >= 2**23 or float(np.float32(number)) != number:
+        return number
+    return float(str(np.float32(number)))
+
+
 class MissingCode(NamedTuple):
     """`columns` are those that it was given for, or None for all."""
 
@@ -73,6 +83,7 @@ class MissingCodes:
 
         def is_missing(*forms: Any) -> bool:
             texts, numbers = set(map(as_character, forms)), set(map(number_in, forms)) - {None}
+            numbers |= {_as_typed(each) for each in numbers if isinstance(each, float)}
             found = [each for each in codes if each.text in texts or each.number in numbers]
             self.note(
                 name,
@@ -94,6 +105,14 @@ class MissingCodes:
         if not codes:
             return column
         is_missing, values = self.test(name), column.dropna().unique()
+        if column.dtype.kind == "f" and column.dtype.itemsize < 8:  # type: ignore[union-attr]
+            # The codes are rounded as the cells were.
+            narrow = np.asarray(values, f"f{column.dtype.itemsize}")  # type: ignore[union-attr]
+            numbers = np.array([code.number for code in codes if code.number is not None], float)
+            with np.errstate(over="ignore"):
+                near = narrow[np.isin(narrow, numbers.astype(narrow.dtype))]
+            coded = [each for each in near if is_missing(float(each))]
+            return column.mask(column.isin(coded))
         if column.dtype.kind in "iuf":
             values = values[
                 pd.Series(values)

@@ -196,9 +196,11 @@ def cells(path: Path) -> int:
 
 
 def read_parquet(request: Request) -> Table:
-    paths = parquet_files(request.file)
+    # A lazy table is read later, perhaps by a worker that has another working directory.
+    source = request.file.absolute() if request.lazy else request.file
+    paths = parquet_files(source)
     path, files = request.path, list(map(_footer, paths))
-    keys = folder_keys(request.file, paths)
+    keys = folder_keys(source, paths)
     schema, rows = _common_schema(files, keys), sum(sum(file.heights) for file in files)
     gaps = {
         name

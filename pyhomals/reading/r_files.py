@@ -1,6 +1,5 @@
 """R's .rds and .rda files, read without R."""
 
-import warnings
 from collections import deque
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from pyhomals.core.errors import PyhomalsError
 from pyhomals.proximities.input.dist import square
 from pyhomals.rcompat.text import as_character
 from pyhomals.rcompat.values import RValue, as_pandas, from_doubles, from_haven, r_value
+from pyhomals.reading import r_lazy
 from pyhomals.reading.request import Request, Table, chosen, opened, pieces
 
 _STARTS = (b"RDX", b"RDA", b"X\n\0", b"A\n2\n", b"A\n3\n")
@@ -34,9 +34,10 @@ def read_r_file(request: Request) -> Table:
     deque(pieces(request), 0)
     path, raw = request.path, b"".join(pieces(request))
     is_workspace = raw.startswith(b"RD")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        parsed = rdata.parser.parse_data(raw, extension=".rda" if is_workspace else ".rds")
+    extension = ".rda" if is_workspace else ".rds"
+    parsed = rdata.parser.parse_data(
+        raw, altrep_constructor_dict=r_lazy.constructors(), extension=extension
+    )
     convert = _Converter(request.encoding or parsed.extra.encoding or "utf-8")
     objects = convert.pairs(parsed.object) if is_workspace else {path.stem: parsed.object}
     tables = {

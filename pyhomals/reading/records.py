@@ -7,7 +7,7 @@ takes the first rows and any other block, so the two never disagree on a file.
 import csv
 from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from functools import partial
 from itertools import islice
 
@@ -17,7 +17,8 @@ from pyarrow import csv as arrow_csv
 
 from pyhomals.core.arrays import Ints
 from pyhomals.core.progress import Progress
-from pyhomals.reading.columns import THREADS, Block, Row, Shape
+from pyhomals.core.threads import Workers, cores
+from pyhomals.reading.columns import MOST_THREADS, Block, Row, Shape
 
 _QUOTE, _NEWLINE = b'"\n'
 # A column with more distinct texts than this share of a block's rows is kept cell by cell.
@@ -85,7 +86,7 @@ class Records:
     def rest(self, shape: Shape) -> list[Block]:
         """Threads parse the plain blocks, while the next ones are found."""
         distinct, found, pending = set(shape.marks), [], deque[Future[list[Block]]]()
-        with Progress("Reading rows") as progress, ThreadPoolExecutor(THREADS) as pool:
+        with Progress("Reading rows") as progress, Workers(cores(MOST_THREADS)) as pool:
             while self._has_more():
                 text = self._block[self._at :]
                 size, ends = _plain_records(text, self._delimiter)
@@ -102,9 +103,10 @@ class Records:
                 else:
                     work = partial(shape.of_rows, list(self.rows(one_block=True)))
                 pending.append(pool.submit(work))
-                found += pending.popleft().result() if len(pending) > THREADS else []
+                if len(pending) > pool.count:
+                    found += pending.popleft().result()
                 progress.step()
-        return found + [block for each in pending for block in each.result()]
+            return found + [block for each in pending for block in each.result()]
 
 
 def _parsed(

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pyhomals.core.arrays import Floats
+from pyhomals.core.containers import plain
 from pyhomals.rcompat.labelled import Labelled
 from pyhomals.rcompat.text import as_character
 from pyhomals.tables.coding import Variable, encode_frame, rising_codes
@@ -32,14 +33,13 @@ class Column:
 
 def as_table(data: Any, name: str = "x") -> pd.DataFrame:
     """A table, or a vector as a table of one column."""
+    data = plain(data)
     if isinstance(data, pd.Series):
         return as_frame(data.to_frame(name if data.name is None else data.name))
     if isinstance(data, np.ndarray) and data.shape[1:] == (1,):
         data = np.ravel(data)
     is_list = isinstance(data, list | tuple | range) and not any(map(np.ndim, data[:1]))
     is_vector = getattr(data, "ndim", None) == 1 and not getattr(data.dtype, "names", None)
-    if type(data).__module__.startswith("polars.series"):
-        return as_frame(data.to_frame(data.name or name))
     return as_frame({name: data} if is_list or is_vector else data)
 
 

@@ -1,8 +1,6 @@
 """Compiled counting, which threads can share. NumPy's bincount would hold Python's lock."""
 
-import os
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -13,6 +11,7 @@ from numba.extending import intrinsic
 from pyhomals.core.arrays import Floats, Ints, chunks
 from pyhomals.core.kernels import CachedKernel
 from pyhomals.core.progress import Progress
+from pyhomals.core.threads import Workers, cores
 from pyhomals.tables.coding import Variable
 
 # The bits of this many rows of a few categories stay in the processor's cache.
@@ -50,8 +49,7 @@ def cross_by_bits(variables: Sequence[Variable], classes: Sequence[tuple[Any, fl
     """G'WG from a bit for each row and category. `classes` has rows that share a weight."""
     size = sum(variable.size for variable in variables)
     table, blocks = np.zeros((size, size)), list(chunks(size, _CATEGORIES_AT_A_TIME))
-    ends = [block.start for block in blocks], [block.stop for block in blocks]
-    with ThreadPoolExecutor(os.cpu_count()) as pool, Progress("Counting cross-tables") as progress:
+    with Workers(cores(len(blocks))) as pool, Progress("Counting cross-tables") as progress:
         for rows, weight in classes:
             codes = [variable.codes[rows] for variable in variables]
             for some in chunks(len(codes[0]), _ROWS_AT_A_TIME):
@@ -61,7 +59,9 @@ def cross_by_bits(variables: Sequence[Variable], classes: Sequence[tuple[Any, fl
                         for own, each in zip(codes, variables, strict=True)
                     ]
                 )
-                for _ in pool.map(partial(_add_shared, bits, weight, table), *ends):
+                add = partial(_add_shared, bits, weight, table)
+                for started in [pool.submit(add, block.start, block.stop) for block in blocks]:
+                    started.result()
                     progress.step()
     for block in blocks:
         table[block.stop :, block] = table[block, block.stop :].T

@@ -6,21 +6,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pyhomals.core.containers import MADE_CATEGORICAL, plain
 from pyhomals.core.errors import PyhomalsError, listing
 from pyhomals.core.limits import check_data_size
 from pyhomals.core.wording import EXACT
 
-_KINDS = "a pandas or Polars DataFrame, a 2-D array or a dict of columns"
-_MADE_CATEGORICAL = "pyhomals_text_columns"
+_KINDS = "a pandas, Polars, Arrow or xarray table, a 2-D array or a dict of columns"
 
 
 def as_frame(data: Any) -> pd.DataFrame:
     """`data` as a DataFrame with rows and distinct column names, sharing memory where it can."""
+    data = plain(data)
     if isinstance(data, pd.DataFrame):
         check_data_size(*data.shape)
         frame = data
-    elif type(data).__module__.startswith("polars."):
-        frame = _from_polars(data)
     elif type(data).__module__.startswith("dask"):
         raise PyhomalsError(
             "Only multilevel.homals, and homals, gifi.homals and gifi.princals with "
@@ -48,11 +47,12 @@ def as_frame(data: Any) -> pd.DataFrame:
 
 def came_as_categorical(frame: pd.DataFrame, name: Any) -> bool:
     """Whether the user's column had categories, and with them an order, of its own."""
-    made = frame.attrs.get(_MADE_CATEGORICAL, ())
+    made = frame.attrs.get(MADE_CATEGORICAL, ())
     return isinstance(frame.dtypes[name], pd.CategoricalDtype) and name not in made
 
 
 def _from_columns(columns: Mapping[Any, Any]) -> pd.DataFrame:
+    columns = {name: plain(column) for name, column in columns.items()}
     for name, column in columns.items():
         if not pd.api.types.is_list_like(column, allow_sets=False) or not (
             hasattr(column, "__len__") and getattr(column, "ndim", 1) == 1
@@ -85,29 +85,3 @@ def _from_array(data: Any) -> pd.DataFrame:
         )
     check_data_size(*array.shape)
     return pd.DataFrame(array, columns=[f"V{j + 1}" for j in range(array.shape[1])], copy=False)
-
-
-def _from_polars(data: Any) -> pd.DataFrame:
-    import polars as pl
-
-    if not isinstance(data, pl.DataFrame):
-        raise PyhomalsError(
-            f"data must be {_KINDS}; got a Polars {type(data).__name__}. "
-            "Call collect() on a LazyFrame first."
-        )
-    check_data_size(*data.shape)
-    columns: dict[str, Any] = {}
-    for column in data.iter_columns():
-        declared = column.dtype == pl.Enum
-        if declared or column.dtype in (pl.String, pl.Categorical):
-            if not declared:
-                column = column.cast(pl.String)
-                column = column.cast(pl.Enum(column.drop_nulls().unique().sort()))
-            codes = column.to_physical().cast(pl.Int32).fill_null(-1).to_numpy()
-            categories = pd.Index(column.dtype.categories.to_list())  # type: ignore[attr-defined]
-            columns[column.name] = pd.Categorical.from_codes(codes, categories, ordered=declared)
-        else:
-            columns[column.name] = column.to_numpy()
-    frame = _from_columns(columns)
-    frame.attrs[_MADE_CATEGORICAL] = [name for name in columns if data.schema[name] != pl.Enum]
-    return frame

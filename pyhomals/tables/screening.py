@@ -1,11 +1,11 @@
 """Checks on coded columns that hold for every method."""
 
-import shlex
 from collections.abc import Sequence
 
 import pandas as pd
 
 from pyhomals.core.errors import PyhomalsError, amount, listing, warn
+from pyhomals.core.shell import for_shell
 from pyhomals.core.wording import Worded
 from pyhomals.tables.coding import Variable
 
@@ -24,7 +24,7 @@ def require_variation(
         if fault == "constant" and boxes and not circumstance:
             remedy += '. If a blank means "no", use ' + Worded(
                 f"pyhomals.blank_as_no(data, {boxes!r})",
-                " ".join(f"--blank-is-no {shlex.quote(str(name))}" for name in boxes),
+                " ".join(f"--blank-is-no {for_shell(str(name))}" for name in boxes),
             )
         raise PyhomalsError(
             f"{subject.format(listing(names))} {fault}{circumstance}. A variable needs at "

@@ -130,11 +130,10 @@ def test_the_compiled_passes_give_what_numpy_does(model, kind, monkeypatch):
     small = smacof.mds(values, **options)
     monkeypatch.setattr(geometry, "is_large", lambda *_: True)
     monkeypatch.setattr(geometry, "_PAIRS_FOR_A_THREAD", 100)
+    monkeypatch.setattr(geometry, "cores", lambda *_: 3)
     monkeypatch.setattr(transformations, "_LONG", 0)
     monkeypatch.setattr(starts, "_OBJECTS_FOR_LANCZOS", 1)
-    geometry.row_ranges.cache_clear()
     large = smacof.mds(values, **options)
-    geometry.row_ranges.cache_clear()
     close(large.conf, small.conf, 1e-7)
     close(large.stress, small.stress, 1e-8)
 

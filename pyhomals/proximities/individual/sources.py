@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pyhomals.core.arrays import Floats
+from pyhomals.core.containers import plain
 from pyhomals.core.errors import PyhomalsError, listing
 from pyhomals.core.limits import check_array_size
 from pyhomals.proximities.input import inputs
@@ -49,6 +50,7 @@ def _asymmetry(tables: Floats) -> float:
 
 
 def checked_sources(delta: Any, weightmat: Any, exact: bool) -> Sources:
+    delta, weightmat = plain(delta), plain(weightmat)
     listed = _listed(delta)
     given = {1: delta} if listed is None else listed
     if not given:

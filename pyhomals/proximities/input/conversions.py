@@ -11,6 +11,7 @@ from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, listing, warn_of_defect
 from pyhomals.core.keywords import naming_keywords
+from pyhomals.core.progress import Progress
 from pyhomals.core.wording import EXACT
 from pyhomals.proximities.input import associations, inputs
 from pyhomals.proximities.input import dist as pairs
@@ -34,6 +35,8 @@ METHODS = {
     "probability": (0, 1),
 }
 _TINY = np.finfo(float).eps
+# More work than this is done a row at a time, so that it shows progress and hears Ctrl-C.
+_MOST_TERMS_AT_ONCE = 500_000_000
 _IN_SCIPY = {"euclidean": "euclidean", "maximum": "chebyshev", "manhattan": "cityblock"}
 
 
@@ -163,14 +166,22 @@ def dist(x: Any, method: str = "euclidean") -> Dist:
     method = inputs.choice("method", method, associations.DISTANCES)
     values, labels, _ = inputs.require_finite("x", inputs.table_of("x", x, True), gaps=True)
     inputs.check_objects(len(values), inputs.MAX_OBJECTS)
-    if method in _IN_SCIPY and not np.isnan(values.sum()):
+    in_scipy = method in _IN_SCIPY and not np.isnan(values.sum())
+    n_pairs = len(values) * (len(values) - 1) // 2
+    if in_scipy and n_pairs * values.shape[1] <= _MOST_TERMS_AT_ONCE:
         return Dist(scipy.spatial.distance.pdist(values, _IN_SCIPY[method]), labels)
-    found = np.empty(len(values) * (len(values) - 1) // 2)
+    found, rows = np.empty(n_pairs), np.ascontiguousarray(values)
     columns = values.T[None]
-    for row, span in pairs.spans(len(values)):
-        found[span] = associations.between(columns[:, :, [row]], columns[:, :, row + 1 :], method)[
-            0, 0
-        ]
+    with Progress("Measuring distances", n_pairs) as progress:
+        for row, span in pairs.spans(len(values)):
+            if in_scipy:
+                found[span] = scipy.spatial.distance.cdist(
+                    rows[[row]], rows[row + 1 :], _IN_SCIPY[method]
+                )[0]
+            else:
+                own, later = columns[:, :, [row]], columns[:, :, row + 1 :]
+                found[span] = associations.between(own, later, method)[0, 0]
+            progress.step(span.stop - span.start)
     return Dist(found, labels)
 
 

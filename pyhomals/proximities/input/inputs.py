@@ -11,6 +11,7 @@ import pandas as pd
 
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
+from pyhomals.core.containers import plain
 from pyhomals.core.errors import PyhomalsError, listing
 from pyhomals.core.wording import Worded
 from pyhomals.proximities.input import dist
@@ -74,21 +75,26 @@ def numbers(argument: str, given: Any) -> Floats:
         raise PyhomalsError(
             f"{argument} must hold numbers, and not a fit. Pass its points, such as fit.conf."
         )
+    given = plain(given)
     try:
         if isinstance(given, pd.DataFrame | pd.Series):
             types = pd.DataFrame(given.iloc[:0]).dtypes
             if any(dtype.kind in "cmM" for dtype in types):
                 raise TypeError("got times or complex numbers")
+            if any(dtype == np.dtype(object) for dtype in types):
+                # A transposed table of nullable columns holds pd.NA among objects.
+                return np.where(given.isna(), np.nan, given.to_numpy(object)).astype(float)
             return given.to_numpy(float, na_value=np.nan)
         dtype = np.asarray(given).dtype
         if dtype.kind in "cmM":
             raise TypeError(f"got {dtype}")
-        masked = isinstance(given, np.ma.MaskedArray)
-        return np.asarray(given.astype(float).filled(np.nan) if masked else given, float)
+        return np.asarray(given, float)
     except (TypeError, ValueError) as error:
         hint = (
             " A column of labels belongs in the index." if isinstance(given, pd.DataFrame) else ""
         )
+        if not hasattr(given, "__len__"):
+            hint = f" It is a {type(given).__name__}."
         raise PyhomalsError(f"{argument} must hold numbers only ({error}).{hint}") from error
 
 
@@ -106,8 +112,9 @@ def only_counts(labels: pd.Index | None) -> bool:
 
 
 def table_of(argument: str, given: Any, vector_as_column: bool = False) -> Numbers:
-    if type(given).__module__.startswith(("polars", "dask")) or isinstance(given, dict):
-        given = as_frame(given.to_frame() if hasattr(given, "to_frame") else given)
+    given = plain(given)
+    if type(given).__module__.startswith("dask") or isinstance(given, dict):
+        given = as_frame(given)
     if isinstance(given, pd.Series) and vector_as_column:
         given = given.to_frame()
     values = numbers(argument, given)
@@ -188,6 +195,7 @@ def table_like(argument: str, given: Any, like: pd.DataFrame, other: str) -> Flo
 
 def square_of(argument: str, given: Any) -> Numbers:
     """A square table with its columns in the order of its rows, also from a condensed vector."""
+    given = plain(given)
     if _is_vector(given):
         pairs = _condensed(argument, given)
         return Numbers(dist.square(pairs), pairs.labels, pairs.labels)
@@ -242,6 +250,7 @@ def pairs_of(argument: str, given: Any, average: bool = False) -> tuple[Dist, Sy
 
     With `average`, each pair has the mean of the two.
     """
+    given = plain(given)
     if _is_vector(given):
         pairs = _condensed(argument, given)
         return frozen_dist(np.array(pairs), pairs.labels), Symmetry()

@@ -5,18 +5,20 @@ An array with one member serves the whole batch. Small work runs in NumPy, which
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import chain, pairwise
 
 import numpy as np
 import scipy
 
 from pyhomals.core.arrays import Floats, Ints
-from pyhomals.core.threads import Found, cores, in_parallel
+from pyhomals.core.threads import MOST_THREADS, Found, cores, in_parallel, interruptibly
 from pyhomals.proximities.input import dist
 
 # Points nearer than this push each other in no direction.
 NEAREST = 1e-12
+# Inverting a matrix of up to this order is over before anyone would press Ctrl-C.
+MOST_QUICKLY_INVERTED = 1_000
 NO_WEIGHTS = np.zeros(0)
 _PAIRS_FOR_A_THREAD = 60_000
 _FEWEST_COMPILED, _MANY_CELLS = 60, 300_000
@@ -38,13 +40,18 @@ def _for_members(work: Callable[[int], Found], members: int, count: int) -> list
 
 
 def threads_for(pairs: int) -> int:
-    return max(min(cores(), pairs // _PAIRS_FOR_A_THREAD), 1)
+    worthwhile = pairs // _PAIRS_FOR_A_THREAD
+    return cores(min(worthwhile, MOST_THREADS)) if worthwhile > 1 else 1
+
+
+def row_ranges(count: int) -> list[tuple[int, int]]:
+    """For each thread, rows that have about as many pairs."""
+    return _row_ranges(count, threads_for(count * (count - 1) // 2))
 
 
 @lru_cache(8)
-def row_ranges(count: int) -> list[tuple[int, int]]:
-    """For each thread, rows that have about as many pairs."""
-    shares = np.linspace(1, 0, threads_for(count * (count - 1) // 2) + 1)
+def _row_ranges(count: int, threads: int) -> list[tuple[int, int]]:
+    shares = np.linspace(1, 0, threads + 1)
     return list(pairwise((count * (1 - shares**0.5)).round().astype(int).tolist()))
 
 
@@ -174,7 +181,9 @@ class Laplacian:
         together = groups[:, :, None] == groups[:, None, :]
         means = together / together.sum(axis=2, keepdims=True)
         size = self.matrix.diagonal(axis1=1, axis2=2).mean(axis=1)[:, None, None]
-        return np.linalg.inv(self.matrix + size * means) - means / size
+        invert = partial(np.linalg.inv, self.matrix + size * means)
+        inverse = interruptibly(invert) if self.count > MOST_QUICKLY_INVERTED else invert()
+        return inverse - means / size
 
     @cached_property
     def bound(self) -> float:

@@ -12,6 +12,7 @@ import numpy as np
 
 from pyhomals.core.arrays import Floats
 from pyhomals.core.control import Control
+from pyhomals.core.progress import Progress
 from pyhomals.proximities.solver.landscape import (
     TIGHTER,
     Landscape,
@@ -65,12 +66,13 @@ def lowest_minimum(
     if n_random:
         starts = np.concatenate([informed, landscape.random(n_random)])
     steps = min(control.itmax, _MOST_SCOUTING_STEPS)
-    ends = descend(landscape, starts, _SCOUTING, steps)
-    if ceiling is None:
-        ceiling = ends.losses[0] * (1 + _ALIKE)
+    with Progress("Searching"):
+        ends = descend(landscape, starts, _SCOUTING, steps)
+        if ceiling is None:
+            ceiling = ends.losses[0] * (1 + _ALIKE)
 
-    pool = _after_rounds(landscape, ends, ceiling, steps)
-    best = _best_run_out(landscape, pool, ceiling, control)
+        pool = _after_rounds(landscape, ends, ceiling, steps)
+        best = _best_run_out(landscape, pool, ceiling, control)
     n_best = reached([best.point.loss, *ends.losses], control.eps) - 1
     return Lowest(best, len(starts), max(n_best, 1))
 

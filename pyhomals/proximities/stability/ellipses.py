@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -10,6 +11,8 @@ import pandas as pd
 from pyhomals.core import options
 from pyhomals.core.arrays import Floats
 from pyhomals.core.errors import PyhomalsError, warn_of_defect
+from pyhomals.core.progress import Progress
+from pyhomals.core.threads import interruptibly
 from pyhomals.core.wording import USE_EXACT
 from pyhomals.proximities.input import inputs
 from pyhomals.proximities.results.base import (
@@ -159,20 +162,22 @@ class _Sources:
         laplacians = Laplacian(len(x), self.weights).matrix
         before = np.inf
         inverse = None
-        for _ in range(most):
-            _, pulls, stress = self._state(x, spaces)
-            metrics = spaces @ spaces.transpose(0, 2, 1)
-            if inverse is None or self.constraint != "identity":
-                inverse = np.linalg.pinv(
-                    _summed_products(metrics, laplacians), 1e-12, hermitian=True
-                )
-            x = (inverse @ (pulls @ x @ metrics).sum(axis=0).ravel("F")).reshape(x.shape, order="F")
-            if self.constraint != "identity":
+        with Progress("Settling the map") as progress:
+            for _ in range(most):
                 _, pulls, stress = self._state(x, spaces)
-                spaces = self._next_spaces(x.T @ laplacians @ x, x.T @ pulls @ x, spaces)
-            if before - stress < eps:
-                break
-            before = stress
+                metrics = spaces @ spaces.transpose(0, 2, 1)
+                if inverse is None or self.constraint != "identity":
+                    inverse = _pseudoinverse(_summed_products(metrics, laplacians))
+                x = (inverse @ (pulls @ x @ metrics).sum(axis=0).ravel("F")).reshape(
+                    x.shape, order="F"
+                )
+                if self.constraint != "identity":
+                    _, pulls, stress = self._state(x, spaces)
+                    spaces = self._next_spaces(x.T @ laplacians @ x, x.T @ pulls @ x, spaces)
+                if before - stress < eps:
+                    break
+                before = stress
+                progress.step()
         return x, spaces
 
     def _next_spaces(self, squares: Floats, pulls: Floats, spaces: Floats) -> Floats:
@@ -207,3 +212,8 @@ def _summed_products(metrics: Floats, tables: Floats) -> Floats:
     """The sum over the sources of their Kronecker products."""
     size = metrics.shape[1] * tables.shape[1]
     return np.tensordot(metrics, tables, (0, 0)).transpose(0, 2, 1, 3).reshape(size, size)
+
+
+def _pseudoinverse(matrix: Floats) -> Floats:
+    invert = partial(np.linalg.pinv, matrix, 1e-12, hermitian=True)
+    return interruptibly(invert) if len(matrix) > geometry.MOST_QUICKLY_INVERTED else invert()
