@@ -24,6 +24,9 @@ class CachedKernel:
 
     def __call__(self, *arguments: Any) -> Any:
         kernel = self._kernel
+        if not hasattr(kernel, "overloads"):
+            # With NUMBA_DISABLE_JIT it is the plain Python function.
+            return kernel(*arguments)
         try:
             if not kernel.overloads:
                 # Ctrl-C in the midst of a first compilation would leave numba broken for good.

@@ -259,7 +259,7 @@ def test_what_r_has_no_original_of(in_r):
         r.princals(NAILS, exact=True)
     with pytest.raises(ph.PyhomalsError, match="class 'lm'"):
         r.from_r(session.call("function() lm(dist ~ speed, cars)"))
-    with pytest.raises(r.RUnavailableError, match=r"install\.packages\(\"absent\"\)"):
+    with pytest.raises(r.RUnavailableError, match=r"install\.packages\('absent'\)"):
         session.use_package("absent")
 
 
