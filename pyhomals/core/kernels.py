@@ -30,7 +30,7 @@ class CachedKernel:
         try:
             if not kernel.overloads:
                 # Ctrl-C in the midst of a first compilation would leave numba broken for good.
-                interruptibly(lambda: kernel.compile(_types_of(arguments)))
+                interruptibly(lambda: kernel.compile(_types_of(arguments)), may_abandon=True)
             return kernel(*arguments)
         except Exception as error:
             is_compiled = _types_of(arguments) in kernel.signatures

@@ -81,10 +81,12 @@ def in_parallel(work: Callable[[Part], Found], parts: Sequence[Part]) -> list[Fo
     return [work(parts[0]), *(each.result() for each in others)]
 
 
-def interruptibly(work: Callable[[], Found]) -> Found:
+def interruptibly(work: Callable[[], Found], may_abandon: bool = False) -> Found:
     """Do work that cannot be stopped midway in another thread, so that Ctrl-C ends the wait.
 
-    The work itself then runs on to its end, and so leaves nothing half done.
+    The work itself then runs on to its end, and so leaves nothing half done. Python waits for it
+    before it exits, unless it `may_abandon` it. Work in BLAS must be waited for: OpenBLAS hangs if
+    the process exits in the midst of a call.
     """
     if threading.current_thread() is not threading.main_thread():
         return work()
@@ -99,7 +101,7 @@ def interruptibly(work: Callable[[], Found]) -> Found:
         ended.set()
 
     try:
-        threading.Thread(target=run, daemon=True).start()
+        threading.Thread(target=run, daemon=may_abandon).start()
     except RuntimeError:
         return work()
     # On Windows, only a wait with a time limit hears Ctrl-C.
