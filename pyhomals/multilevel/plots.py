@@ -174,9 +174,7 @@ def objplot(view: ClusterView) -> Picture:
     points, marks = view.coordinates(scores), []
     for cluster in view.clusters:
         rows = np.flatnonzero(codes == cluster)
-        crowd = Crowd(
-            points[rows], None, len(view.clusters), list(view.style.limits[: points.shape[1]])
-        )
+        crowd = Crowd(points[rows], None, len(view.clusters), view.window)
         marks.append([pictures.styled_objects(crowd, view.style, scores.index, rows)])
     return view.by_cluster("Object scores", marks, [])
 

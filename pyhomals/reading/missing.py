@@ -85,10 +85,7 @@ class MissingCodes:
             texts, numbers = set(map(as_character, forms)), set(map(number_in, forms)) - {None}
             numbers |= {_as_typed(each) for each in numbers if isinstance(each, float)}
             found = [each for each in codes if each.text in texts or each.number in numbers]
-            self.note(
-                name,
-                found,
-            )
+            self.note(name, found)
             return bool(found)
 
         return is_missing

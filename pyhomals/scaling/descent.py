@@ -115,11 +115,11 @@ def best_of(descents: Iterable[Descent[Point]], margin: float) -> Descent[Point]
     return best
 
 
-def best_place(losses: Floats, margin: float = 0.0) -> int:
+def best_place(losses: Floats) -> int:
     """The place of the loss that `best_of` would choose."""
     best = 0
     for place, loss in enumerate(losses):
-        if _wins(loss, losses[best], margin):
+        if _wins(loss, losses[best], ROUNDING):
             best = place
     return best
 

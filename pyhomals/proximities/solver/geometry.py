@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from pyhomals.core.arrays import Floats, Ints
-from pyhomals.core.threads import MOST_THREADS, Found, cores, in_parallel, interruptibly
+from pyhomals.core.threads import Found, cores, in_parallel, interruptibly
 from pyhomals.proximities.input import dist
 
 # Points nearer than this push each other in no direction.
@@ -41,7 +41,7 @@ def _for_members(work: Callable[[int], Found], members: int, count: int) -> list
 
 def threads_for(pairs: int) -> int:
     worthwhile = pairs // _PAIRS_FOR_A_THREAD
-    return cores(min(worthwhile, MOST_THREADS)) if worthwhile > 1 else 1
+    return min(cores(), worthwhile) if worthwhile > 1 else 1
 
 
 def row_ranges(count: int) -> list[tuple[int, int]]:
